@@ -1,1 +1,3 @@
-//! Meaning of CUE.
+//! The meaning of CUE: packages, names, values and what is wrong with them.
+
+pub mod ir;

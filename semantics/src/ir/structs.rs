@@ -1,0 +1,133 @@
+//! Struct literals and what they declare.
+
+use std::sync::Arc;
+
+use super::{Expr, Name, Site};
+
+/// Below this many fields a scan is quicker than an index.
+const INDEXED_FROM: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StructLit {
+    /// The fields with a fixed name, in source order. A name may repeat.
+    pub fields: Box<[Field]>,
+    /// Every other declaration but `let` and `...`, in source order.
+    pub decls: Box<[Decl]>,
+    pub lets: Box<[Expr]>,
+    /// Where `...` stands.
+    pub ellipsis: Option<Site>,
+    /// Embedding is plain unification here, as the explicitopen experiment has it.
+    pub explicit_open: bool,
+    /// Some declaration did not parse, so the struct may have fields that we cannot see.
+    pub is_broken: bool,
+    /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
+    pub has_regular_name: bool,
+    /// The name keys of `fields` with their positions, sorted.
+    index: Box<[(u64, u32)]>,
+}
+
+impl StructLit {
+    /// A literal without `...`, under the classic rules; the caller sets what differs.
+    pub fn new(fields: Vec<Field>, decls: Vec<Decl>, lets: Vec<Expr>) -> StructLit {
+        let mut index = Vec::new();
+        if fields.len() >= INDEXED_FROM {
+            index.extend(fields.iter().map(|field| field.name.key()).zip(0..));
+            index.sort_unstable();
+        }
+        StructLit {
+            has_regular_name: fields.iter().any(|field| field.name.is_regular()),
+            fields: fields.into(),
+            decls: decls.into(),
+            lets: lets.into(),
+            ellipsis: None,
+            explicit_open: false,
+            is_broken: false,
+            index: index.into(),
+        }
+    }
+
+    /// The fields of this name, in source order.
+    pub fn fields_named<'a>(&'a self, name: &Name) -> impl Iterator<Item = &'a Field> + use<'a> {
+        let key = name.key();
+        let scanned = if self.index.is_empty() { &*self.fields } else { &[] };
+        let start = self.index.partition_point(|entry| entry.0 < key);
+        let indexed = self.index.iter().skip(start).take_while(move |entry| entry.0 == key);
+        let scanned = scanned.iter().filter(move |field| field.name.key() == key);
+        scanned.chain(indexed.filter_map(|entry| self.fields.get(entry.1 as usize)))
+    }
+}
+
+/// Ordered by strength: a field has the strongest presence that any declaration gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Presence {
+    Optional,
+    Required,
+    Regular,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Field {
+    /// The label, without its `?` or `!`.
+    pub site: Site,
+    pub name: Name,
+    pub presence: Presence,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decl {
+    /// How many of the literal's `fields` stand before it.
+    pub after_fields: u32,
+    pub kind: DeclKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum DeclKind {
+    Dynamic(Box<DynamicField>),
+    Pattern(Box<Pattern>),
+    Embedding(Expr),
+    Comprehension(Arc<Comprehension>),
+}
+
+/// `(label): value`, or a label with an interpolation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DynamicField {
+    /// The whole label.
+    pub site: Site,
+    pub label: Expr,
+    pub presence: Presence,
+    pub value: Expr,
+}
+
+/// `[filter]: value`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern {
+    /// The whole label, brackets included.
+    pub site: Site,
+    pub filter: Expr,
+    /// It has an alias for the label or the field, so `value` stands in a frame of its own.
+    pub binds: bool,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comprehension {
+    /// The clauses, without the body.
+    pub site: Site,
+    pub clauses: Vec<Clause>,
+    /// Always a struct literal.
+    pub body: Expr,
+    /// The struct literal after `else` or `otherwise`.
+    pub fallback: Option<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Clause {
+    For(Expr),
+    If(Expr),
+    Let(Expr),
+    /// `try { ... }`: the body counts only if each of its `?` references finds its field.
+    Try,
+    /// `try x = value`.
+    TryLet(Expr),
+}
