@@ -1,1 +1,60 @@
-//! Syntax of CUE.
+//! CUE as text: a recovering parser to a lossless tree, typed nodes, and literals.
+//!
+//! Any text parses. The parser takes the syntax of every experiment and language version; whether a file may use it
+//! is for the caller to say.
+
+pub mod ast;
+pub mod attribute;
+mod kind;
+mod lexer;
+pub mod literal;
+mod parser;
+
+pub use kind::{CueLanguage, SyntaxKind};
+pub use lexer::{Header, header};
+pub use rowan::{GreenNode, NodeOrToken, TextRange, TextSize, TokenAtOffset, WalkEvent};
+
+pub type SyntaxNode = rowan::SyntaxNode<CueLanguage>;
+pub type SyntaxToken = rowan::SyntaxToken<CueLanguage>;
+pub type SyntaxElement = rowan::SyntaxElement<CueLanguage>;
+
+/// Nodes below this depth are given up with an error, so that code which walks a tree may recurse.
+pub const MAX_DEPTH: usize = 1000;
+
+/// A tree and its errors. Unlike its nodes, it can cross threads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parse {
+    green: GreenNode,
+    errors: Vec<SyntaxError>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    pub range: TextRange,
+    pub message: String,
+}
+
+impl Parse {
+    pub fn syntax(&self) -> SyntaxNode {
+        SyntaxNode::new_root(self.green.clone())
+    }
+
+    pub fn file(&self) -> ast::SourceFile {
+        ast::SourceFile(self.syntax())
+    }
+
+    /// In source order, and at most one a line: a second is nearly always an echo of the first.
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
+    }
+}
+
+/// Parses a file. The text must be shorter than 4 GiB.
+pub fn parse(text: &str) -> Parse {
+    let (green, errors) = parser::parse(text);
+    Parse { green, errors }
+}
+
+fn range(start: usize, end: usize) -> TextRange {
+    TextRange::new(TextSize::new(start as u32), TextSize::new(end.max(start) as u32))
+}

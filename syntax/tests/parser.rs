@@ -1,0 +1,160 @@
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{MAX_DEPTH, SyntaxKind, SyntaxNode, WalkEvent, parse};
+
+fn outline(node: &SyntaxNode) -> String {
+    let children: Vec<_> = node.children().map(|child| outline(&child)).collect();
+    match node.kind() {
+        SyntaxKind::NameRef | SyntaxKind::Literal => node.to_string(),
+        SyntaxKind::Label if children.is_empty() => node.to_string(),
+        kind => format!("{kind:?}({})", children.join(" ")),
+    }
+}
+
+#[track_caller]
+fn tree(text: &str, expected: &str) {
+    let parsed = parse(text);
+    assert_eq!(parsed.errors(), []);
+    assert_eq!(parsed.syntax().to_string(), text);
+    assert_eq!(parsed.syntax().children().map(|node| outline(&node)).collect::<Vec<_>>().join(" "), expected);
+}
+
+/// `«»` mark the one error. The field `next` must come through at the top level.
+#[track_caller]
+fn recovers(marked: &str) {
+    let text = marked.replace(['«', '»'], "") + "\nnext: 1\n";
+    let parsed = parse(&text);
+    assert_eq!(parsed.syntax().to_string(), text);
+    let mut shown = text.clone();
+    for error in parsed.errors().iter().rev() {
+        shown.insert(error.range.end().into(), '»');
+        shown.insert(error.range.start().into(), '«');
+    }
+    assert_eq!(shown, format!("{marked}\nnext: 1\n"), "{:?}", parsed.errors());
+    assert_eq!(parsed.syntax().last_child().unwrap().to_string(), "next: 1");
+}
+
+#[test]
+fn operators_of_one_precedence_share_a_node() {
+    tree("a: *1 | 2 | x & >3 + 4", "Field(a BinaryExpr(UnaryExpr(1) 2 BinaryExpr(x BinaryExpr(UnaryExpr(3) 4))))");
+}
+
+#[test]
+fn labels() {
+    tree("a: b?: \"c\"!: 1 @go(x)", "Field(a Field(b Field(\"c\" 1 Attribute())))");
+    tree("if: for: 1, let!: null: 2", "Field(if Field(for 1)) Field(let Field(null 2))");
+    tree("X=[K=_]: V=1", "Field(PrefixAlias() Label(ListLit(AliasExpr(PrefixAlias() _))) AliasExpr(PrefixAlias() 1))");
+    tree("(a)~(K,V)?: 1", "Field(Label(ParenExpr(a)) PostfixAlias() 1)");
+    tree("\"a\\(b)\": 1", "Field(Label(Interpolation(b)) 1)");
+}
+
+#[test]
+fn postfix_forms() {
+    tree("a.b?[0]...", "Embedding(PostfixExpr(IndexExpr(PostfixExpr(SelectorExpr(a)) 0)))");
+    tree("f(a,\nb\n)[:c]", "Embedding(SliceExpr(CallExpr(f ArgList(a b)) c))");
+    tree("#A(b: 1)", "Embedding(ShorthandCall(#A FieldArgs(Field(b 1))))");
+}
+
+#[test]
+fn comprehensions() {
+    tree("for k, v in a\nlet b = v\nif b {}", "Comprehension(ForClause(a) LetClause(v) IfClause(b) StructLit())");
+    tree("try x = a? {} else {}", "Comprehension(TryClause(PostfixExpr(a)) StructLit() Fallback(StructLit()))");
+}
+
+#[test]
+fn line_breaks_stand_for_commas() {
+    tree("\u{feff}a: 1 // c\r\nb:\r\n\t2 |\r\n\t3\r\n", "Field(a 1) Field(b BinaryExpr(2 3))");
+    tree("a: [1\n, 2\n3]", "Field(a ListLit(1 2 3))");
+}
+
+#[test]
+fn unfinished_values() {
+    recovers("a: b«.»");
+    recovers("a: 1 «&»");
+    recovers("a: {\n\tb«:»\n}");
+    recovers("a: {\n\tb«:»\n\tif c {}\n}");
+    recovers("a: 1 «^» 2");
+    recovers("a: 1 «b»: 2");
+    recovers("a «=» 1");
+    recovers("if «a»");
+    recovers("for x «in»");
+    recovers("a: [1 «2»]");
+    recovers("a.b«:» 1");
+}
+
+#[test]
+fn unpaired_brackets() {
+    recovers("a: «{»\n\tb: 1");
+    recovers("a: {\n\tb: «{»\n\t\tc: 1\n\td: 2\n}");
+    recovers("a: {\n\tb: f«(»1\n\tc: [g()]\n}");
+    recovers("a: «[»{\n\tb: 1\n}");
+    recovers("a: {\n\tb: 1«}»\n\tc: 2\n}");
+    recovers("a: 1«)»");
+}
+
+#[test]
+fn unclosed_text() {
+    recovers("a: {b: «\"text}»");
+    recovers("a: \"x«\\(»b\"");
+    recovers("a: «\"\"\"»\n\ttext\nb: \"\"\"\n\tmore\n\t\"\"\"");
+    recovers("a: \"\"\"\n\t«\\(»b\n\t\"\"\"");
+    recovers("a: 1 «@go(»x");
+}
+
+#[test]
+fn bad_literals() {
+    recovers("a: \"«\\q»\"");
+    recovers("a: \"«\\x»41\"");
+    recovers("a: «017»");
+    recovers("a: «1__0»");
+    recovers("a: \"\"\"\n\t\tb\n«\tc»\n\t\t\"\"\"");
+}
+
+#[test]
+fn depth_is_limited() {
+    for (open, close) in [("[", "]"), ("{a: ", "}"), ("(", ""), ("b: ", ""), ("-", ""), ("", ".a"), ("(", ").a.b")] {
+        let text = format!("a: {}x{}\nnext: 1", open.repeat(100_000), close.repeat(100_000));
+        let parsed = parse(&text);
+        assert_eq!(parsed.errors().len(), 1, "{open}{close}");
+        assert_eq!(parsed.syntax().last_child().unwrap().to_string(), "next: 1");
+        let depths = parsed.syntax().preorder().scan(0, |depth, event| {
+            *depth = if matches!(event, WalkEvent::Enter(_)) { *depth + 1 } else { *depth - 1 };
+            Some(*depth)
+        });
+        assert!(depths.max() <= Some(2 * MAX_DEPTH + 10));
+    }
+}
+
+#[test]
+fn any_text_gives_a_lossless_tree() {
+    let pieces: Vec<_> = r##"a # _ 1 0x . ... : , ? ! ~ = | * { } [ ] ( ) " """ ' #" "# \ \( \u @ @a( // é if for in let try else import package"##
+        .split(' ')
+        .chain([" ", "\n", "\n\t", "\r\n"])
+        .collect();
+    let mut state = 1_u64;
+    let mut random = |below: usize| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) as usize % below
+    };
+    for _ in 0..20_000 {
+        let text: String = (0..random(24)).map(|_| pieces[random(pieces.len())]).collect();
+        let parsed = parse(&text);
+        assert_eq!(parsed.syntax().to_string(), text);
+        assert!(parsed.errors().iter().all(|error| text.get(std::ops::Range::<usize>::from(error.range)).is_some()));
+        let is_damaged = parsed.syntax().descendants().any(|node| node.kind() == SyntaxKind::Error);
+        assert!(!is_damaged || !parsed.errors().is_empty(), "{text:?}");
+    }
+}
+
+#[test]
+fn doc_comments() {
+    let parsed = parse("// One.\n// Two.\na: 1 // Not b's.\nb: 2\n// Apart.\n\nc: 3\n// Of e.\nd: e: 4");
+    let docs: Vec<_> = parsed.syntax().descendants().filter_map(ast::Field::cast).map(|f| f.doc_comment()).collect();
+    assert_eq!(docs, [Some("One.\nTwo.".into()), None, None, None, Some("Of e.".into())]);
+}
+
+#[test]
+fn header_stops_at_the_first_field() {
+    let header = cue_syntax::header("@if(x)\npackage p\nimport \"a\"\nimport (\n\tb \"c\"\n\t\"d\"\n)\n\"e\": 1");
+    assert_eq!((header.attributes, header.package), (vec!["@if(x)".into()], Some("p".into())));
+    assert_eq!(header.imports, ["a", "c", "d"]);
+}
