@@ -3,6 +3,7 @@
 pub(crate) mod json;
 #[cfg(test)]
 mod tests;
+mod toml;
 mod yaml;
 
 use std::collections::HashMap;
@@ -20,6 +21,7 @@ pub enum Format {
     Json,
     JsonLines,
     Yaml,
+    Toml,
 }
 
 /// A value and the bytes that it was read from.
@@ -59,6 +61,7 @@ pub fn read(format: Format, text: &str) -> Result<Vec<Node>, SyntaxError> {
         Format::Json => Ok(vec![json::read_one(text)?]),
         Format::JsonLines => json::read_stream(text),
         Format::Yaml => yaml::read(text),
+        Format::Toml => Ok(vec![toml::read(text)?]),
     }
 }
 

@@ -27,6 +27,7 @@ pub(crate) enum Rounding {
     Ceiling,
     TowardZero,
     HalfAway,
+    HalfEven,
 }
 
 pub(crate) fn power_of_ten(exponent: i64) -> UBig {
@@ -45,6 +46,10 @@ impl Decimal {
 
     pub fn is_zero(&self) -> bool {
         self.coefficient.is_zero()
+    }
+
+    pub fn abs(&self) -> Decimal {
+        Decimal { negative: false, ..self.clone() }
     }
 
     pub fn digits(&self) -> i64 {
@@ -97,6 +102,7 @@ impl Decimal {
                 Rounding::Ceiling => !self.negative,
                 Rounding::TowardZero => false,
                 Rounding::HalfAway => dropped * 2u8 >= unit,
+                Rounding::HalfEven => dropped * 2u8 + &kept % 2u8 > unit,
             };
         Decimal { negative: self.negative, coefficient: kept + u8::from(away), exponent: self.exponent + count }
     }

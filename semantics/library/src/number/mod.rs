@@ -7,6 +7,7 @@ pub(crate) mod decimal;
 mod literal;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transcendental;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -33,7 +34,7 @@ enum Repr {
 struct General {
     value: Decimal,
     is_int: bool,
-    /// The literal, where it differs from how the value prints. YAML output repeats it.
+    /// The literal, where it differs from how the value prints. YAML output repeats it in lists.
     spelling: Option<Box<str>>,
 }
 
@@ -85,6 +86,28 @@ impl Number {
     /// The value without its fraction.
     pub(crate) fn to_big(&self) -> IBig {
         self.decimal().to_integer(Rounding::TowardZero)
+    }
+
+    /// The shortest decimal that reads back as the value.
+    pub(crate) fn from_f64(value: f64) -> Result<Number, Error> {
+        let parsed = Number::parse_literal(&format!("{:e}", value.abs())).map_err(|_| not_finite())?;
+        Ok(Number::new(Decimal { negative: value.is_sign_negative(), ..parsed.decimal().into_owned() }, false))
+    }
+
+    /// The nearest 64-bit float, unless the value is too large for one.
+    pub(crate) fn to_f64(&self) -> Option<f64> {
+        self.to_string().parse().ok().filter(|value: &f64| value.is_finite())
+    }
+
+    /// The kind that the library gives its decimal results: `int` if the value is whole.
+    pub(crate) fn int_if_whole(&self) -> Number {
+        match &self.0 {
+            Repr::General(general) if general.value.is_integral() => {
+                let whole = Decimal::from_big(self.to_big(), 0);
+                Number::new(Decimal { negative: general.value.negative, ..whole }, true)
+            }
+            _ => self.without_spelling(),
+        }
     }
 
     /// Whether the kind is `int`.
@@ -234,6 +257,11 @@ impl Number {
             _ => text,
         }
     }
+}
+
+/// `cue` carries on with infinities and NaN, which its language does not have; we stop without an error.
+pub(crate) fn not_finite() -> Error {
+    Error::incomplete("the result is not a finite number")
 }
 
 impl From<i64> for Number {

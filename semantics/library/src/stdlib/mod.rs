@@ -3,7 +3,24 @@
 #[macro_use]
 mod table;
 
+mod crypto;
+mod encoding;
+mod html;
+mod list;
+mod math;
+mod net;
+mod path;
+mod regexp;
+mod strconv;
+mod strings;
 mod structs;
+#[cfg(test)]
+mod testing;
+mod text;
+mod time;
+mod tool;
+mod unicode;
+mod uuid;
 
 use crate::{Data, Error, Kinds};
 
@@ -47,7 +64,41 @@ pub enum Body {
     Unsupported,
 }
 
-static PACKAGES: &[&Package] = &[&structs::PACKAGE];
+static PACKAGES: &[&Package] = &[
+    &crypto::ED25519,
+    &crypto::HMAC,
+    &crypto::MD5,
+    &crypto::SHA1,
+    &crypto::SHA256,
+    &crypto::SHA512,
+    &encoding::base64::PACKAGE,
+    &encoding::csv::PACKAGE,
+    &encoding::hex::PACKAGE,
+    &encoding::json::PACKAGE,
+    &encoding::openapi::PACKAGE,
+    &encoding::toml::PACKAGE,
+    &encoding::yaml::PACKAGE,
+    &html::PACKAGE,
+    &list::PACKAGE,
+    &math::PACKAGE,
+    &math::bits::PACKAGE,
+    &net::PACKAGE,
+    &path::PACKAGE,
+    &regexp::PACKAGE,
+    &strconv::PACKAGE,
+    &strings::PACKAGE,
+    &structs::PACKAGE,
+    &text::tabwriter::PACKAGE,
+    &text::template::PACKAGE,
+    &time::PACKAGE,
+    &tool::TOOL,
+    &tool::CLI,
+    &tool::EXEC,
+    &tool::FILE,
+    &tool::HTTP,
+    &tool::OS,
+    &uuid::PACKAGE,
+];
 
 /// Every package, ordered by import path.
 pub fn packages() -> &'static [&'static Package] {

@@ -49,7 +49,11 @@ impl Writer {
                         self.start_line(indent);
                     }
                     self.out.push_str("- ");
-                    self.value(item, indent + INDENT);
+                    // Only in a list does `cue` keep a number's literal as it was written.
+                    match item {
+                        Data::Number(number) if let Some(spelling) = number.spelling() => self.out.push_str(spelling),
+                        _ => self.value(item, indent + INDENT),
+                    }
                 }
             }
             Data::Struct(fields) => {
@@ -149,9 +153,6 @@ impl Writer {
 }
 
 fn spell(number: &Number) -> String {
-    if let Some(spelling) = number.spelling() {
-        return spelling.to_owned();
-    }
     let text = number.to_string();
     if number.is_int() || text.contains(['.', 'E']) { text } else { text + "." }
 }
@@ -172,7 +173,10 @@ fn reads_as_other(text: &str) -> bool {
     ];
     let is_hex =
         text.strip_prefix("0x").is_some_and(|hex| !hex.is_empty() && hex.chars().all(|c| c.is_ascii_hexdigit()));
-    scalar::resolve(text) != Type::String || OLD_WORDS.contains(&text) || is_hex || looks_like_time(text)
+    !matches!(scalar::resolve(text), Type::String | Type::Merge)
+        || OLD_WORDS.contains(&text)
+        || is_hex
+        || looks_like_time(text)
 }
 
 /// Digits and punctuation around a `-`, `:` or `T`.

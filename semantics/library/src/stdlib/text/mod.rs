@@ -1,0 +1,2 @@
+pub(super) mod tabwriter;
+pub(super) mod template;
