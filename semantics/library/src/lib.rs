@@ -10,6 +10,7 @@ mod kinds;
 mod number;
 mod regex;
 pub mod stdlib;
+pub mod text;
 pub mod yaml;
 
 pub use data::Data;

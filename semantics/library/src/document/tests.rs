@@ -27,6 +27,21 @@ fn ranges_count_bytes() {
 }
 
 #[test]
+fn toml_keeps_order_and_places() {
+    let text = "z = 1_000\r\n[\"é\".b]\r\nat = [1979-05-27]";
+    let nodes = read(Format::Toml, text).unwrap();
+    assert_eq!(marked(&nodes[0], text), ["z", "1_000", "\"é\"", "b", "at", "1979-05-27"]);
+    assert_eq!(read(Format::Toml, "a = 1\nb = @").unwrap_err().range, 10..11);
+}
+
+#[test]
+fn yaml_is_as_lenient_as_in_cue() {
+    assert_eq!(as_json(Format::Yaml, "a: [\n1,\n]\nb: |\n x"), r#"{"a":[1],"b":"x"}"#);
+    assert_eq!(read(Format::Yaml, "é: 1\nb: 'open\n").unwrap_err().range, 9..10);
+    assert!(read(Format::Yaml, "a: 123456789012345678901234567890").is_err());
+}
+
+#[test]
 fn json_is_strict() {
     for text in ["", "[1,]", "{a: 1}", "01", "1.", "\"\t\"", r#""\ud800""#, "1 2", "// c\n1"] {
         assert!(read(Format::Json, text).is_err(), "{text}");
@@ -69,6 +84,9 @@ fn bombs_are_refused() {
     }
     assert!(read(Format::Yaml, &bomb).unwrap_err().message.contains("aliases expand"));
     assert!(read(Format::Yaml, "&a [*a]").is_err());
+    for deep in [format!("a = {}", "[".repeat(100_000)), format!("{}a = 1", "a.".repeat(100_000))] {
+        assert!(read(Format::Toml, &deep).is_err());
+    }
     for (format, unit) in [(Format::Json, "["), (Format::Yaml, "["), (Format::Yaml, "- ")] {
         assert_eq!(read(format, &unit.repeat(100_000)).unwrap_err().kind, ErrorKind::Limit, "{format:?} {unit}");
     }

@@ -85,6 +85,9 @@ pub(crate) fn decode(text: &str, resolved: Type, is_tagged: bool) -> Result<Data
         Type::String => Ok(text.into()),
         Type::Float if looks_octal && !is_tagged => Ok(text.into()),
         Type::Float if is_infinite_or_nan(text) => Err(Error::invalid(format!("CUE has no number {text}"))),
+        Type::Float if !text.contains(['.', 'e', 'E']) => Err(Error::invalid(format!(
+            "CUE cannot read {text:?} from YAML: an integer must fit 64 bits, and a float needs a point or an exponent"
+        ))),
         Type::Int | Type::Float => match Number::parse_literal(&as_cue_number(text)) {
             Ok(number) if number.is_int() || resolved == Type::Float => Ok(number.into()),
             _ => Err(Error::invalid(format!("CUE cannot read {text:?} as a number"))),

@@ -1,14 +1,15 @@
 //! YAML, built from parser events without recursion. Aliases and merge keys are expanded as they are met.
 
+mod events;
+
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
-
 use super::{Entry, MAX_DEPTH, Node, SyntaxError, Value};
 use crate::yaml::scalar::{self, Type};
 use crate::{Data, Error};
+use events::{Event, Parser};
 
 /// As many nodes as `cue` lets the aliases of one file expand to.
 const MAX_ALIAS_NODES: usize = 50_000;
@@ -22,42 +23,18 @@ pub(super) fn read(text: &str) -> Result<Vec<Node>, SyntaxError> {
         return Err(SyntaxError::at(text, offset, "invalid YAML: control characters are not allowed"));
     }
     let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-    let offsets = Offsets::new(body, text.len() - body.len());
+    let skipped = text.len() - body.len();
+    let mut parser = Parser::new(body);
     let mut builder = Builder::default();
-    for event in Parser::new_from_str(body) {
-        let (event, span) = event.map_err(|error| {
-            let offset = offsets.byte(error.marker().index());
-            match error.info() {
-                "recursion limit exceeded" => SyntaxError::too_deep(SyntaxError::at(text, offset, "").range),
-                info => SyntaxError::at(text, offset, format!("invalid YAML: {info}")),
-            }
+    loop {
+        let (event, range) = parser.next_event().map_err(|problem| {
+            SyntaxError::at(text, skipped + problem.offset, format!("invalid YAML: {}", problem.message))
         })?;
-        let start = offsets.byte(span.start.index());
-        let source = text.get(start..offsets.byte(span.end.index())).unwrap_or_default();
-        builder.accept(event, start..start + source.trim_end().len())?;
-    }
-    Ok(builder.documents)
-}
-
-/// Turns the parser's character counts into byte offsets.
-struct Offsets {
-    start: usize,
-    length: usize,
-    /// For each wide character, its index and the extra bytes up to and including it.
-    wide: Vec<(usize, usize)>,
-}
-
-impl Offsets {
-    fn new(text: &str, start: usize) -> Offsets {
-        let characters = text.char_indices().enumerate().filter(|(_, (_, c))| !c.is_ascii());
-        let wide = characters.map(|(index, (byte, c))| (index, byte + c.len_utf8() - index - 1)).collect();
-        Offsets { start, length: text.len(), wide }
-    }
-
-    fn byte(&self, index: usize) -> usize {
-        let before = self.wide.partition_point(|(wide, _)| *wide < index);
-        let extra = before.checked_sub(1).and_then(|last| self.wide.get(last)).map_or(0, |(_, extra)| *extra);
-        self.start + (index + extra).min(self.length)
+        if matches!(event, Event::EndOfStream) {
+            return Ok(builder.documents);
+        }
+        let start = text.floor_char_boundary(skipped + range.start);
+        builder.accept(event, start..start + body.get(range).unwrap_or_default().trim_end().len())?;
     }
 }
 
@@ -78,7 +55,7 @@ enum Key {
 
 struct Open {
     range: Range<usize>,
-    anchor: usize,
+    anchor: Option<String>,
     is_map: bool,
     children: Vec<Built>,
 }
@@ -87,42 +64,47 @@ struct Open {
 struct Builder {
     documents: Vec<Node>,
     open: Vec<Open>,
-    anchors: HashMap<usize, Built>,
+    anchors: HashMap<String, Built>,
     alias_nodes: usize,
     anchored_nodes: usize,
 }
 
 impl Builder {
-    fn accept(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), SyntaxError> {
+    fn accept(&mut self, event: Event, range: Range<usize>) -> Result<(), SyntaxError> {
         match event {
-            Event::Scalar(text, style, anchor, tag) => {
+            Event::Scalar { text, is_plain, tag, anchor } => {
                 let is_key = self.open.last().is_some_and(|open| open.is_map && open.children.len() % 2 == 0);
-                self.finish(read_scalar(&text, style, tag.as_deref(), range, is_key)?, anchor)
+                self.finish(read_scalar(&text, is_plain, tag, range, is_key)?, anchor)
             }
             Event::Alias(anchor) => {
-                let built = self.expand_alias(anchor, range)?;
-                self.finish(built, 0)
+                let built = self.expand_alias(&anchor, range)?;
+                self.finish(built, None)
             }
-            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
+            Event::Start { is_map, anchor } => {
                 if self.open.len() >= MAX_DEPTH {
                     return Err(SyntaxError::too_deep(range));
                 }
-                let is_map = matches!(event, Event::MappingStart(..));
+                if let Some(name) = &anchor {
+                    self.anchors.remove(name);
+                }
                 self.open.push(Open { range, anchor, is_map, children: Vec::new() });
                 Ok(())
             }
-            Event::SequenceEnd | Event::MappingEnd => {
-                let Some(open) = self.open.pop() else { return Ok(()) };
-                let anchor = open.anchor;
+            Event::End => {
+                let Some(mut open) = self.open.pop() else { return Ok(()) };
+                let anchor = open.anchor.take();
                 self.finish(close(open, range)?, anchor)
             }
-            _ => Ok(()),
+            Event::DocumentBoundary | Event::EndOfStream => Ok(()),
         }
     }
 
-    fn expand_alias(&mut self, anchor: usize, range: Range<usize>) -> Result<Built, SyntaxError> {
-        let Some(target) = self.anchors.get(&anchor) else {
-            return Err(SyntaxError::new(range, "invalid YAML: the anchor's value contains itself"));
+    fn expand_alias(&mut self, anchor: &str, range: Range<usize>) -> Result<Built, SyntaxError> {
+        let Some(target) = self.anchors.get(anchor) else {
+            return Err(SyntaxError::new(
+                range,
+                format!("invalid YAML: no value before this one has the anchor {anchor:?}"),
+            ));
         };
         self.alias_nodes += target.size;
         if self.alias_nodes > MAX_ALIAS_NODES {
@@ -136,8 +118,8 @@ impl Builder {
         Ok(built)
     }
 
-    fn finish(&mut self, built: Built, anchor: usize) -> Result<(), SyntaxError> {
-        if anchor != 0 {
+    fn finish(&mut self, built: Built, anchor: Option<String>) -> Result<(), SyntaxError> {
+        if let Some(anchor) = anchor {
             self.anchored_nodes += built.size;
             if self.anchored_nodes > MAX_ANCHORED_NODES {
                 return Err(SyntaxError::from_error(built.node.range, Error::limit("the anchors hold too much data")));
@@ -154,15 +136,15 @@ impl Builder {
 
 fn read_scalar(
     text: &str,
-    style: ScalarStyle,
-    tag: Option<&Tag>,
+    is_plain: bool,
+    tag: Option<String>,
     range: Range<usize>,
     is_key: bool,
 ) -> Result<Built, SyntaxError> {
-    let tag = tag.map(|tag| format!("{}{}", tag.handle, tag.suffix)).filter(|tag| tag != "!");
+    let tag = tag.filter(|tag| tag != "!");
     let resolved = match &tag {
         Some(tag) => Type::of_tag(tag),
-        None if style == ScalarStyle::Plain => Ok(scalar::resolve(text)),
+        None if is_plain => Ok(scalar::resolve(text)),
         None => Ok(Type::String),
     };
     let fail = |error| SyntaxError::from_error(range.clone(), error);
