@@ -1,0 +1,212 @@
+//! Files and folders as salsa inputs.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use cue_library::stdlib::{self, Package};
+use dashmap::DashMap;
+use salsa::Setter;
+
+use super::system::entry_towards;
+use super::{Database, Entry, FileSystem};
+use crate::ir::FileId;
+
+/// The standard library's CUE text seems to lie here.
+const LIBRARY_FOLDER: &str = "/<cue standard library>";
+
+#[salsa::input(debug)]
+pub struct File {
+    #[returns(deref)]
+    pub path: PathBuf,
+    #[returns(copy)]
+    pub id: FileId,
+    /// Without a byte-order mark. Empty unless the status is readable.
+    pub text: Arc<str>,
+    pub status: Status,
+    /// The bytes on disk, where they are not those of `text`.
+    pub raw: Option<Arc<[u8]>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Utf8,
+    Utf16,
+    /// Bytes that are not text in an encoding that can be told.
+    Binary,
+    Missing,
+    Unreadable(String),
+}
+
+#[salsa::input(debug)]
+pub struct Folder {
+    #[returns(deref)]
+    pub path: PathBuf,
+    #[returns(copy)]
+    pub exists: bool,
+    /// Sorted by name; unsaved files included.
+    #[returns(deref)]
+    pub entries: Vec<Entry>,
+}
+
+pub fn library_path(package: &Package) -> PathBuf {
+    Path::new(LIBRARY_FOLDER).join(format!("{}.cue", package.path))
+}
+
+/// The standard package that a virtual file stands for.
+pub fn library_package(path: &Path) -> Option<&'static Package> {
+    stdlib::package(path.strip_prefix(LIBRARY_FOLDER).ok()?.to_str()?.strip_suffix(".cue")?)
+}
+
+struct Content {
+    text: Arc<str>,
+    status: Status,
+    raw: Option<Arc<[u8]>>,
+}
+
+impl Content {
+    fn of_text(text: Arc<str>) -> Content {
+        Content { text, status: Status::Utf8, raw: None }
+    }
+
+    fn decode(bytes: Vec<u8>) -> Content {
+        let utf16 = |units: &[u8], read: fn([u8; 2]) -> u16| {
+            let (pairs, rest) = units.as_chunks::<2>();
+            let text = char::decode_utf16(pairs.iter().copied().map(read)).collect::<Result<String, _>>().ok();
+            text.filter(|text| rest.is_empty() && !text.contains('\0')).map(|text| (text.into(), Status::Utf16))
+        };
+        let decoded = match bytes.as_slice() {
+            [0xff, 0xfe, units @ ..] => utf16(units, u16::from_le_bytes),
+            [0xfe, 0xff, units @ ..] => utf16(units, u16::from_be_bytes),
+            // A zero this early is UTF-16 without a mark.
+            [0, ..] | [_, 0, ..] => None,
+            [0xef, 0xbb, 0xbf, rest @ ..] => str::from_utf8(rest).ok().map(|text| (text.into(), Status::Utf8)),
+            plain => match str::from_utf8(plain) {
+                Ok(text) => return Content::of_text(text.into()),
+                Err(_) => None,
+            },
+        };
+        let (text, status) = decoded.unwrap_or(("".into(), Status::Binary));
+        Content { text, status, raw: Some(bytes.into()) }
+    }
+}
+
+pub(super) struct Files {
+    pub system: Arc<dyn FileSystem>,
+    by_path: DashMap<PathBuf, File>,
+    by_id: DashMap<FileId, File>,
+    folders: DashMap<PathBuf, Folder>,
+    unsaved: DashMap<PathBuf, Arc<str>>,
+    next_id: AtomicU32,
+}
+
+impl Files {
+    pub fn new(system: Arc<dyn FileSystem>) -> Files {
+        let (by_path, by_id, folders, unsaved) = Default::default();
+        Files { system, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
+    }
+
+    pub fn by_id(&self, id: FileId) -> Option<File> {
+        self.by_id.get(&id).map(|file| *file)
+    }
+
+    pub fn file(&self, db: &Database, path: &Path) -> File {
+        if let Some(file) = self.by_path.get(path) {
+            return *file;
+        }
+        let content = self.read(path);
+        *self.by_path.entry(path.to_owned()).or_insert_with(|| {
+            let id = FileId(self.next_id.fetch_add(1, Ordering::Relaxed));
+            let file = File::new(db, path.to_owned(), id, content.text, content.status, content.raw);
+            self.by_id.insert(id, file);
+            file
+        })
+    }
+
+    pub fn folder(&self, db: &Database, path: &Path) -> Folder {
+        if let Some(folder) = self.folders.get(path) {
+            return *folder;
+        }
+        let (exists, entries) = self.list(path);
+        *self.folders.entry(path.to_owned()).or_insert_with(|| Folder::new(db, path.to_owned(), exists, entries))
+    }
+
+    fn read(&self, path: &Path) -> Content {
+        if let Some(text) = self.unsaved.get(path) {
+            return Content::of_text(text.clone());
+        }
+        if let Some(package) = library_package(path) {
+            return Content::of_text(package.source.into());
+        }
+        self.system.read(path).map(Content::decode).unwrap_or_else(|error| {
+            let status = match error.kind() {
+                ErrorKind::NotFound | ErrorKind::NotADirectory => Status::Missing,
+                _ => Status::Unreadable(error.to_string()),
+            };
+            Content { text: "".into(), status, raw: None }
+        })
+    }
+
+    fn list(&self, path: &Path) -> (bool, Vec<Entry>) {
+        let on_disk = self.system.list(path);
+        let exists = on_disk.is_ok();
+        let mut entries = on_disk.unwrap_or_default();
+        entries.extend(self.unsaved.iter().filter_map(|file| entry_towards(path, file.key())));
+        entries.sort_by(|left, right| left.name.cmp(&right.name));
+        entries.dedup_by(|left, right| left.name == right.name);
+        (exists || !entries.is_empty(), entries)
+    }
+
+    pub fn set_unsaved(&self, db: &mut Database, path: &Path, text: Option<Arc<str>>) {
+        let stays_open = text.is_some() && self.unsaved.contains_key(path);
+        if !stays_open {
+            // A reader that is listing a folder now could enter a stale listing after we have looked.
+            db.cancel_others();
+        }
+        match text {
+            Some(text) => _ = self.unsaved.insert(path.to_owned(), text),
+            None => _ = self.unsaved.remove(path),
+        }
+        let file = self.file(db, path);
+        self.reload_file(db, file);
+        if !stays_open {
+            self.reload_folders(db, |folder| path.starts_with(folder));
+        }
+    }
+
+    pub fn refresh(&self, db: &mut Database, path: &Path) {
+        db.cancel_others();
+        let below = self.by_path.iter().filter(|file| file.key().starts_with(path));
+        for file in below.map(|file| *file).collect::<Vec<_>>() {
+            self.reload_file(db, file);
+        }
+        self.reload_folders(db, |folder| folder.starts_with(path) || path.starts_with(folder));
+    }
+
+    fn reload_file(&self, db: &mut Database, file: File) {
+        let content = self.read(file.path(db));
+        if *file.text(db) != content.text {
+            file.set_text(db).to(content.text);
+        }
+        if *file.status(db) != content.status {
+            file.set_status(db).to(content.status);
+        }
+        if *file.raw(db) != content.raw {
+            file.set_raw(db).to(content.raw);
+        }
+    }
+
+    fn reload_folders(&self, db: &mut Database, is_affected: impl Fn(&Path) -> bool) {
+        let affected = self.folders.iter().filter(|folder| is_affected(folder.key()));
+        for folder in affected.map(|folder| *folder).collect::<Vec<_>>() {
+            let (exists, entries) = self.list(folder.path(db));
+            if folder.exists(db) != exists {
+                folder.set_exists(db).to(exists);
+            }
+            if folder.entries(db) != entries {
+                folder.set_entries(db).to(entries);
+            }
+        }
+    }
+}

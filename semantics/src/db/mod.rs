@@ -1,0 +1,126 @@
+//! The salsa database. Its only inputs are files and folder listings, each read on first use.
+
+mod files;
+mod system;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub use files::{File, Folder, Status, library_package, library_path};
+pub use salsa::{CancellationToken, Cancelled};
+pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, normalize};
+
+use crate::ir::FileId;
+use files::Files;
+
+/// Evaluation and tree walks recurse, so every thread that runs queries is given this much stack.
+pub const STACK_SIZE: usize = 256 << 20;
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// The file at an absolute, normalized path, whether or not it exists.
+    fn file(&self, path: &Path) -> File;
+
+    fn folder(&self, path: &Path) -> Folder;
+
+    fn file_by_id(&self, id: FileId) -> Option<File>;
+
+    /// Where `cue` unpacks the modules that it downloads.
+    fn module_cache(&self) -> Option<PathBuf>;
+
+    /// A handle for another thread. A write waits until every handle is dropped.
+    fn fork(&self) -> Database;
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    files: Arc<Files>,
+    executed: Option<Arc<Mutex<Vec<String>>>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, path: &Path) -> File {
+        self.files.file(self, path)
+    }
+
+    fn folder(&self, path: &Path) -> Folder {
+        self.files.folder(self, path)
+    }
+
+    fn file_by_id(&self, id: FileId) -> Option<File> {
+        self.files.by_id(id)
+    }
+
+    fn module_cache(&self) -> Option<PathBuf> {
+        self.files.system.module_cache()
+    }
+
+    fn fork(&self) -> Database {
+        self.clone()
+    }
+}
+
+impl Database {
+    pub fn new(system: Arc<dyn FileSystem>) -> Database {
+        Database { storage: salsa::Storage::new(None), files: Arc::new(Files::new(system)), executed: None }
+    }
+
+    /// A database for tests, which logs the queries that run.
+    pub fn logging(system: Arc<dyn FileSystem>) -> Database {
+        let executed = Arc::new(Mutex::new(Vec::new()));
+        let log = executed.clone();
+        let storage = salsa::Storage::new(Some(Box::new(move |event: salsa::Event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                log.lock().unwrap_or_else(PoisonError::into_inner).push(format!("{database_key:?}"));
+            }
+        })));
+        Database { storage, files: Arc::new(Files::new(system)), executed: Some(executed) }
+    }
+
+    /// A logging database over [`MemoryFileSystem::from_fixture`].
+    pub fn from_fixture(fixture: &str) -> Database {
+        Database::logging(Arc::new(MemoryFileSystem::from_fixture(fixture)))
+    }
+
+    /// A file of the fixture, by its name there.
+    pub fn fixture_file(&self, name: &str) -> File {
+        self.file(&Path::new(MemoryFileSystem::ROOT).join(name))
+    }
+
+    /// The names of the queries that a logging database ran since the last call.
+    pub fn take_executed(&self) -> Vec<String> {
+        let Some(log) = &self.executed else { return Vec::new() };
+        let keys = std::mem::take(&mut *log.lock().unwrap_or_else(PoisonError::into_inner));
+        keys.iter().filter_map(|key| key.split('(').next()).map(str::to_owned).collect()
+    }
+
+    /// Lets an editor's text stand for the file or, with `None`, goes back to the disk.
+    pub fn set_unsaved(&mut self, path: &Path, text: Option<Arc<str>>) {
+        self.files.clone().set_unsaved(self, path, text);
+    }
+
+    /// Reads again what is known at, below and above a path that has changed on disk.
+    pub fn refresh(&mut self, path: &Path) {
+        self.files.clone().refresh(self, path);
+    }
+
+    pub fn cancellation_token(&self) -> CancellationToken {
+        salsa::Database::cancellation_token(self)
+    }
+
+    /// Stops the work on every other handle, and waits until those are dropped.
+    pub fn cancel_others(&mut self) {
+        salsa::Database::trigger_cancellation(self);
+    }
+
+    /// Unwinds with [`Cancelled`] if a write is waiting or this handle's token has fired.
+    pub fn stop_if_cancelled(&self) {
+        salsa::Database::unwind_if_revision_cancelled(self);
+    }
+}

@@ -1,0 +1,151 @@
+//! The inputs of a command line, read as `cue` reads them.
+
+use std::path::{Path, PathBuf};
+
+use super::package::{conditions_among, cue_files, package_source};
+use super::tags::Tag;
+use super::{Extra, Instance, conditions, header, imports, instance_files, instance_of_files, module_root};
+use super::{packages_in, transitive_imports};
+use crate::db::{Db, EntryKind, File, Status, normalize};
+use crate::ir::Injection;
+use crate::lower;
+
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    pub instances: Vec<Instance>,
+    /// One message for each argument that names nothing usable.
+    pub problems: Vec<String>,
+}
+
+/// Reads `.`, `./dir`, `./dir:name`, `./...`, import paths, and files, which together form one instance.
+pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[String]) -> Inputs {
+    let mut inputs = Inputs::default();
+    let mut files = Vec::new();
+    let here = [".".to_owned()];
+    for argument in if arguments.is_empty() { &here } else { arguments } {
+        let path = normalize(&cwd.join(argument));
+        let is_cue = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cue"));
+        let outcome = if (is_cue || lower::data_format(&path).is_some()) && !db.folder(&path).exists(db) {
+            let file = db.file(&path);
+            let exists = *file.status(db) != Status::Missing;
+            files.extend(Some(file).filter(|file| exists && !files.contains(file)));
+            if exists { Ok(Vec::new()) } else { Err("there is no such file".to_owned()) }
+        } else {
+            packages(db, cwd, argument, tags)
+        };
+        match outcome {
+            Ok(found) => inputs.instances.extend(found),
+            Err(problem) => inputs.problems.push(format!("{argument}: {problem}")),
+        }
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    inputs.instances.retain(|&instance| seen.insert(instance));
+    let named = files.iter().flat_map(|&file| &header(db, file).attributes).cloned().collect::<Vec<_>>();
+    if !files.is_empty() {
+        add_files(db, &mut inputs, files, tags);
+    }
+    if inputs.problems.is_empty() {
+        let unused = tags.iter().filter(|tag| !conditions::mentioned(&named).contains(tag));
+        let unused = unused.filter(|tag| !inputs.instances.iter().any(|&instance| uses_tag(db, instance, tag)));
+        inputs.problems =
+            unused.map(|tag| format!("-t {tag}: no `@tag` or `@if` in the input uses this tag")).collect();
+    }
+    inputs
+}
+
+fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[String]) {
+    files.retain(|&file| conditions::hold(&header(db, file).attributes, &conditions_among(tags)));
+    let mut names: Vec<&str> = files.iter().filter_map(|&file| header(db, file).package.as_deref()).collect();
+    names.retain(|&name| name != "_");
+    names.dedup();
+    if let [first, second, ..] = names.as_slice() {
+        return inputs.problems.push(format!("the files belong to two packages, `{first}` and `{second}`"));
+    }
+    // Files beside one package join it.
+    if let &[package] = inputs.instances.as_slice() {
+        files.retain(|file| !instance_files(db, package).contains(file));
+        files.splice(0..0, instance_files(db, package).iter().copied());
+        inputs.instances.clear();
+    }
+    inputs.instances.push(instance_of_files(db, files, tags));
+}
+
+fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<Vec<Instance>, String> {
+    let qualified = argument.rsplit_once(':').filter(|parts| !parts.1.contains(['/', '\\']));
+    let (location, name) = qualified.map_or((argument, None), |(location, name)| (location, Some(name)));
+    let conditions = conditions_among(tags);
+    let in_folder = |folder: &Path| {
+        let names = name.map_or_else(|| packages_in(db, folder, &conditions), |name| vec![name.to_owned()]);
+        let instance = |name: &String| {
+            let source = package_source(db, folder, name, Extra::None);
+            Instance::new(db, source, module_root(db, folder), conditions.as_slice(), tags)
+        };
+        names.iter().map(instance).filter(|&found| !instance_files(db, found).is_empty()).collect::<Vec<_>>()
+    };
+    if let Some((top, tail)) = location.split_once("...") {
+        let top = normalize(&cwd.join(top));
+        let folders =
+            folders_below(db, top).into_iter().filter(|folder| folder.ends_with(tail.trim_start_matches('/')));
+        let found: Vec<Instance> = folders.flat_map(|folder| in_folder(&folder)).collect();
+        return if found.is_empty() {
+            Err("there is no CUE package in or below this folder".into())
+        } else {
+            Ok(found)
+        };
+    }
+    let folder = normalize(&cwd.join(location));
+    if !db.folder(&folder).exists(db) {
+        if *db.file(&folder).status(db) != Status::Missing {
+            return Err("this is neither a folder that can be read nor a CUE, JSON, YAML or TOML file".into());
+        }
+        if location.starts_with(['.', '/']) || imports::ImportPath::parse(argument).is_standard() {
+            return Err("there is no such folder".into());
+        }
+        let found = imports::locate(db, module_root(db, cwd).as_deref(), None, &conditions, argument);
+        let found = found.map_err(|error| error.message)?;
+        return Ok(vec![Instance::new(db, found.source(db), found.main_module(db), found.conditions(db), tags)]);
+    }
+    match (in_folder(&folder), name) {
+        (found, _) if !found.is_empty() => Ok(found),
+        (_, Some(name)) => Err(format!("no file that is built in this folder has `package {name}`")),
+        _ => match cue_files(db, db.folder(&folder)) {
+            [] => Err("there is no CUE file in this folder".into()),
+            _ => Err("no file here is built as a package; name the files, or give them a package clause".into()),
+        },
+    }
+}
+
+/// Leaves out hidden folders, links and other modules.
+fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
+    let (mut found, mut pending) = (Vec::new(), vec![top]);
+    while let Some(folder) = pending.pop() {
+        let entries = db.folder(&folder).entries(db);
+        let is_other_module = entries.iter().any(|entry| entry.name == "cue.mod")
+            && found.first().is_some_and(|top: &PathBuf| module_root(db, top).is_some());
+        if !is_other_module {
+            let visible = entries.iter().filter(|entry| !entry.name.starts_with(['.', '_']) && entry.name != "cue.mod");
+            pending.extend(
+                visible.filter(|entry| entry.kind == EntryKind::Folder).rev().map(|entry| folder.join(&entry.name)),
+            );
+            found.push(folder);
+        }
+    }
+    found
+}
+
+fn uses_tag(db: &dyn Db, instance: Instance, tag: &String) -> bool {
+    let files = instance_files(db, instance);
+    let mut injections = files.iter().flat_map(|&file| &lower::first_pass(db, instance, file).injections);
+    let is_injected = injections.any(|found| {
+        matches!(&found.injection, Injection::Tag(body) if Tag::parse(body).is_ok_and(|declared| declared.given(tag).is_some()))
+    });
+    // A file that the tag excludes is no longer among the instance's own.
+    let folders =
+        std::iter::once(&instance).chain(transitive_imports(db, instance)).filter_map(|found| found.folder(db));
+    let levels = folders.flat_map(|folder| {
+        let root = module_root(db, folder).unwrap_or_else(|| folder.to_owned());
+        folder.ancestors().take_while(move |level| level.starts_with(&root))
+    });
+    let mut neighbours = levels.flat_map(|level| cue_files(db, db.folder(level)));
+    is_injected || neighbours.any(|&file| conditions::mentioned(&header(db, file).attributes).contains(tag))
+}

@@ -1,0 +1,173 @@
+//! From paths to instances: which files form a package, and what its imports and attributes bring in.
+//!
+//! All that decides membership is read from file headers, so an edit to a file's body reruns nothing here.
+
+pub(crate) mod conditions;
+mod embed;
+mod imports;
+mod inputs;
+mod module;
+mod package;
+mod tags;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use embed::embedded_files;
+pub use imports::{ImportError, ImportPath, find_import, resolve_import, transitive_imports};
+pub use inputs::{Inputs, resolve_inputs};
+pub use module::{Module, Version, module_of, module_root};
+pub use package::{header, instance_files, instance_of, instance_of_files, instance_with_tags, packages_in};
+
+use crate::db::{Database, Db, File, STACK_SIZE};
+use crate::diagnostics::Diagnostic;
+use crate::ir::{Expr, Injection, Site, mix};
+use crate::lower;
+
+/// One package as `cue` builds it, or files that are taken together.
+#[salsa::interned(unsafe(no_lifetime), revisions = usize::MAX, debug)]
+pub struct Instance {
+    pub source: Source,
+    /// The root of the module whose dependencies decide what an import means, for imported packages too.
+    pub main_module: Option<PathBuf>,
+    /// The tags that `@if` sees.
+    pub conditions: Vec<String>,
+    /// `key=value` and shorthands, for `@tag`. An imported package has none.
+    pub tags: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    /// A package under `cue.mod/{gen,pkg,usr}` is known by its folder under `gen`.
+    Package {
+        folder: PathBuf,
+        name: String,
+        extra: Extra,
+    },
+    Files(Vec<File>),
+    /// A standard package, by its import path.
+    Library(&'static str),
+}
+
+/// Files that `cue` leaves out of a package, but that are checked with it when they are open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Extra {
+    None,
+    Tools,
+    Tests,
+    File(File),
+}
+
+impl Instance {
+    /// Tells this package's hidden names from those of others.
+    pub fn key(self, db: &dyn Db) -> u64 {
+        match self.source(db) {
+            Source::Package { folder, name, .. } => {
+                mix(hash_bytes(folder.as_os_str().as_encoded_bytes()), hash_bytes(name.as_bytes()))
+            }
+            Source::Files(_) => 1,
+            Source::Library(path) => hash_bytes(path.as_bytes()),
+        }
+    }
+
+    /// The folder of the package, or of the first file.
+    pub fn folder(self, db: &dyn Db) -> Option<&std::path::Path> {
+        match self.source(db) {
+            Source::Package { folder, .. } => Some(folder),
+            Source::Files(files) => files.first()?.path(db).parent(),
+            Source::Library(_) => None,
+        }
+    }
+}
+
+pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |hash, &byte| mix(hash, byte.into()))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Injected<'db> {
+    Value(&'db Expr),
+    /// A tag with no value, or a file in a format that we cannot read.
+    Unset,
+    /// It has a static diagnostic.
+    Failed,
+}
+
+/// What the `@tag` or `@embed` at a site adds to its field.
+pub fn injected<'db>(db: &'db dyn Db, instance: Instance, site: Site, injection: &Injection) -> Injected<'db> {
+    match injection_outcome(db, instance, site, injection.clone()) {
+        Ok(Some(value)) => Injected::Value(value),
+        Ok(None) => Injected::Unset,
+        Err(_) => Injected::Failed,
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum InjectionError {
+    /// To be shown at the attribute.
+    Attribute(String),
+    /// The embedded file does not parse.
+    Data(Box<Diagnostic>),
+}
+
+#[salsa::tracked]
+pub(crate) fn injection_outcome(
+    db: &dyn Db,
+    instance: Instance,
+    site: Site,
+    injection: Injection,
+) -> Result<Option<Expr>, InjectionError> {
+    match injection {
+        Injection::Tag(body) => tags::value(&body, instance.tags(db), site).map_err(InjectionError::Attribute),
+        Injection::Embed(body) => embed::value(db, site, &body),
+    }
+}
+
+/// All that `cue` rejects before it evaluates, in the instance and in what it imports.
+pub fn instance_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    if let Some(root) = instance.main_module(db) {
+        found.extend_from_slice(module::diagnostics(db, db.folder(root)));
+    }
+    for &file in instance_files(db, instance) {
+        found.extend_from_slice(lower::static_diagnostics(db, instance, file));
+    }
+    for &imported in transitive_imports(db, instance).iter().filter(|&&imported| imported != instance) {
+        found.extend_from_slice(imported_diagnostics(db, imported));
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    found.retain(|diagnostic| seen.insert((diagnostic.file, diagnostic.range, diagnostic.code)));
+    found
+}
+
+#[salsa::tracked(returns(deref))]
+fn imported_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
+    let files = instance_files(db, instance).iter();
+    files.flat_map(|&file| lower::diagnostics_when_imported(db, instance, file)).collect()
+}
+
+/// Parses the files of an instance and of its imports on all cores, which the queries would do one by one.
+pub fn preload(db: &Database, instance: Instance) {
+    const FILES_PER_THREAD: usize = 4;
+    let instances = std::iter::once(&instance).chain(transitive_imports(db, instance));
+    let work: Vec<(Instance, File)> = instances
+        .flat_map(|&instance| instance_files(db, instance).iter().map(move |&file| (instance, file)))
+        .collect();
+    let next = AtomicUsize::new(0);
+    let run = |db: &Database| {
+        while let Some(&(instance, file)) = work.get(next.fetch_add(1, Ordering::Relaxed)) {
+            lower::first_pass(db, instance, file);
+        }
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(work.len() / FILES_PER_THREAD);
+    std::thread::scope(|scope| {
+        for db in (1..threads).map(|_| db.fork()) {
+            // Whatever stops a helper is met again by the thread that needs the file.
+            let help = move || _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(&db)));
+            let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, help);
+        }
+        run(db);
+    });
+}

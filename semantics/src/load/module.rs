@@ -1,0 +1,154 @@
+//! `cue.mod/module.cue`: a module's path, language version and dependencies.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use cue_syntax::TextRange;
+use cue_syntax::ast::{self, AstNode};
+
+use crate::db::{Db, File, Folder, Status};
+use crate::diagnostics::{Code, Diagnostic, Severity};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Module {
+    pub root: PathBuf,
+    /// Without the major version; empty if the module has no path.
+    pub path: String,
+    pub major: String,
+    pub language: Option<Version>,
+    /// By path and major version: `example.com/a@v0`.
+    pub(super) dependencies: BTreeMap<String, Dependency>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Dependency {
+    pub version: Option<String>,
+    pub is_default: bool,
+    pub replacement: Option<String>,
+}
+
+/// A semantic version. Pre-releases of one version count as equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version {
+    numbers: [u64; 3],
+    is_release: bool,
+}
+
+impl Version {
+    /// The language that we implement.
+    pub const CURRENT: Version = Version { numbers: [0, 17, 1], is_release: true };
+
+    pub const fn minor(minor: u64) -> Version {
+        Version { numbers: [0, minor, 0], is_release: true }
+    }
+
+    pub fn parse(text: &str) -> Option<Version> {
+        let text = text.strip_prefix('v')?.split('+').next()?;
+        let numbers = text.split('-').next()?.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<_>>>()?;
+        Some(Version { numbers: numbers.try_into().ok()?, is_release: !text.contains('-') })
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [major, minor, patch] = self.numbers;
+        write!(f, "v{major}.{minor}.{patch}{}", if self.is_release { "" } else { " (pre-release)" })
+    }
+}
+
+/// The nearest folder, from this one up, that holds a `cue.mod`.
+pub fn module_root(db: &dyn Db, folder: &Path) -> Option<PathBuf> {
+    folder.ancestors().find(|level| db.folder(&level.join("cue.mod")).exists(db)).map(Path::to_owned)
+}
+
+/// The module that a folder lies in.
+pub fn module_of<'db>(db: &'db dyn Db, folder: &Path) -> Option<&'db Module> {
+    Some(module(db, db.folder(&module_root(db, folder)?)))
+}
+
+fn module_file(db: &dyn Db, root: Folder, name: &str) -> File {
+    db.file(&root.path(db).join("cue.mod").join(name))
+}
+
+#[salsa::tracked]
+fn module(db: &dyn Db, root: Folder) -> Module {
+    let mut module = Module { root: root.path(db).to_owned(), ..Module::default() };
+    for name in ["module.cue", "local-module.cue"] {
+        for Leaf { labels, value, .. } in leaves(module_file(db, root, name).text(db)) {
+            match labels.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
+                ["module"] => {
+                    let (path, major) = value.split_once('@').unwrap_or((&value, "v0"));
+                    (module.path, module.major) = (path.to_owned(), major.to_owned());
+                }
+                ["language", "version"] => module.language = Version::parse(&value),
+                ["deps", path, key] => {
+                    let dependency = module.dependencies.entry((*path).to_owned()).or_default();
+                    match *key {
+                        "v" => dependency.version = Version::parse(&value).map(|_| value),
+                        "default" => dependency.is_default = value == "true",
+                        "replaceWith" => dependency.replacement = Some(value),
+                        _ => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    module
+}
+
+/// A literal of a module file, which is plain data.
+struct Leaf {
+    labels: Vec<String>,
+    value: String,
+    range: TextRange,
+}
+
+fn leaves(text: &str) -> Vec<Leaf> {
+    let literals = cue_syntax::parse(text).syntax().descendants().filter_map(ast::Literal::cast);
+    let leaf = |literal: ast::Literal| {
+        let fields = literal.syntax().ancestors().filter_map(ast::Field::cast);
+        let mut labels: Vec<String> = fields.filter_map(|field| field.label()?.name()).collect();
+        labels.reverse();
+        let text = literal.syntax().to_string();
+        Leaf { labels, value: cue_syntax::literal::unquote(&text).unwrap_or(text), range: literal.range() }
+    };
+    literals.map(leaf).collect()
+}
+
+#[salsa::tracked(returns(deref))]
+pub(super) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
+    let file = module_file(db, root, "module.cue");
+    if *file.status(db) == Status::Missing {
+        return Vec::new();
+    }
+    let text = file.text(db);
+    let error = |range, message: &str| Diagnostic::new(file, range, Code::Syntax, message);
+    let warning = |range, message: &str| Diagnostic { severity: Severity::Warning, ..error(range, message) };
+    let mut found = Vec::from_iter(crate::lower::reading_diagnostic(db, file));
+    found.extend(cue_syntax::parse(text).errors().iter().map(|syntax| error(syntax.range, &syntax.message)));
+    if !found.is_empty() {
+        return found;
+    }
+    let leaves = leaves(text);
+    let current = Version::CURRENT;
+    match leaves.iter().find(|leaf| leaf.labels == ["language", "version"]) {
+        None => {
+            let message =
+                format!("this module names no language version, so it is checked as {current}; run `cue mod fix`");
+            found.push(warning(leaves.first().map(|leaf| leaf.range).unwrap_or_default(), &message));
+        }
+        Some(leaf) => match Version::parse(&leaf.value) {
+            None => found.push(error(leaf.range, &format!("a language version is written like \"{current}\""))),
+            Some(version) if version.numbers[..2] > current.numbers[..2] => {
+                found.push(warning(
+                    leaf.range,
+                    &format!("this language version is newer than ours; it is checked as {current}"),
+                ));
+            }
+            Some(_) => {}
+        },
+    }
+    found
+}

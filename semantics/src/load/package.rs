@@ -1,0 +1,148 @@
+//! The files of a package.
+
+use std::path::{Path, PathBuf};
+
+use cue_syntax::Header;
+
+use super::{Extra, Instance, Source, conditions, module_root};
+use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
+
+const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
+
+#[salsa::tracked]
+pub fn header(db: &dyn Db, file: File) -> Header {
+    if is_cue(file.path(db)) { cue_syntax::header(file.text(db)) } else { Header::default() }
+}
+
+fn is_cue(path: &Path) -> bool {
+    crate::lower::data_format(path).is_none()
+}
+
+fn file_name(db: &dyn Db, file: File) -> &str {
+    file.path(db).file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
+fn package_name(db: &dyn Db, file: File) -> &str {
+    header(db, file).package.as_deref().unwrap_or("_")
+}
+
+/// The `.cue` files that `cue` would look at, by name.
+#[salsa::tracked(returns(deref))]
+pub(super) fn cue_files(db: &dyn Db, folder: Folder) -> Vec<File> {
+    let entries = folder.entries(db).iter().filter(|entry| entry.kind == EntryKind::File);
+    let visible = entries.filter(|entry| entry.name.ends_with(".cue") && !entry.name.starts_with(['.', '_']));
+    visible.map(|entry| db.file(&folder.path(db).join(&entry.name))).collect()
+}
+
+fn is_included(db: &dyn Db, file: File, extra: Extra, conditions: &[String]) -> bool {
+    let name = file_name(db, file);
+    (extra == Extra::Tools || !name.ends_with("_tool.cue"))
+        && (extra == Extra::Tests || !name.ends_with("_test.cue"))
+        && conditions::hold(&header(db, file).attributes, conditions)
+}
+
+/// The names of the packages that have files in a folder, sorted.
+pub fn packages_in(db: &dyn Db, folder: &Path, conditions: &[String]) -> Vec<String> {
+    let files = cue_files(db, db.folder(folder)).iter().filter(|&&file| is_included(db, file, Extra::None, conditions));
+    let mut names: Vec<&str> = files.map(|&file| package_name(db, file)).filter(|&name| name != "_").collect();
+    names.sort_unstable();
+    names.dedup();
+    names.into_iter().map(str::to_owned).collect()
+}
+
+/// For a folder under `cue.mod/{gen,pkg,usr}`: the `cue.mod` folder, and the import path.
+fn vendored<'a>(db: &dyn Db, folder: &'a Path) -> Option<(PathBuf, &'a Path)> {
+    let cue_mod = module_root(db, folder)?.join("cue.mod");
+    let path = VENDOR_FOLDERS.iter().find_map(|kind| folder.strip_prefix(cue_mod.join(kind)).ok())?;
+    Some((cue_mod, path))
+}
+
+/// Each folder that holds the package, with the highest folder whose files may join it.
+pub(super) fn homes(db: &dyn Db, folder: &Path) -> Vec<(PathBuf, PathBuf)> {
+    match vendored(db, folder) {
+        Some((cue_mod, path)) => VENDOR_FOLDERS.map(|kind| (cue_mod.join(kind).join(path), cue_mod.join(kind))).into(),
+        None => vec![(folder.to_owned(), module_root(db, folder).unwrap_or_else(|| folder.to_owned()))],
+    }
+}
+
+/// In `cue`'s order: those of parent folders first, then by name.
+#[salsa::tracked(returns(deref))]
+pub fn instance_files(db: &dyn Db, instance: Instance) -> Vec<File> {
+    let (folder, name, extra) = match instance.source(db) {
+        Source::Package { folder, name, extra } => (folder, name, *extra),
+        Source::Files(files) => return files.clone(),
+        Source::Library(path) => {
+            return Vec::from_iter(cue_library::stdlib::package(path).map(|package| db.file(&library_path(package))));
+        }
+    };
+    let mut files = Vec::new();
+    for (home, top) in homes(db, folder) {
+        for level in home.ancestors().take_while(|level| level.starts_with(&top)) {
+            let candidates = cue_files(db, db.folder(level));
+            let mut is_declared = false;
+            for &file in candidates {
+                let is_member = package_name(db, file) == name;
+                is_declared |= is_member;
+                // A file that cannot be read may be anyone's, and must not vanish without a word.
+                let is_member = is_member || level == home && crate::lower::is_unreadable(db, file);
+                if is_member && is_included(db, file, extra, instance.conditions(db)) {
+                    files.push(file);
+                }
+            }
+            if name == "_" || level == home && !is_declared {
+                break;
+            }
+        }
+    }
+    if let Extra::File(file) = extra {
+        files.retain(|&other| other != file);
+        files.push(file);
+    }
+    files.sort_by_cached_key(|file| (file.path(db).components().count(), file.path(db).as_os_str()));
+    files
+}
+
+pub(super) fn conditions_among(tags: &[String]) -> Vec<String> {
+    tags.iter().filter(|tag| !tag.contains('=')).cloned().collect()
+}
+
+pub(super) fn package_source(db: &dyn Db, folder: &Path, name: &str, extra: Extra) -> Source {
+    let folder =
+        vendored(db, folder).map_or_else(|| folder.to_owned(), |(cue_mod, path)| cue_mod.join("gen").join(path));
+    Source::Package { folder, name: name.to_owned(), extra }
+}
+
+/// Files that form one instance, whatever their folders and packages.
+pub fn instance_of_files(db: &dyn Db, files: Vec<File>, tags: &[String]) -> Instance {
+    let root = files.first().and_then(|file| module_root(db, file.path(db).parent()?));
+    Instance::new(db, Source::Files(files), root, conditions_among(tags), tags)
+}
+
+/// The instance in which an editor checks a file.
+pub fn instance_of(db: &dyn Db, file: File) -> Instance {
+    instance_with_tags(db, file, &[])
+}
+
+/// As [`instance_of`]. If the file's `@if` excludes it under these tags, they are changed until it does not.
+pub fn instance_with_tags(db: &dyn Db, file: File, tags: &[String]) -> Instance {
+    if let Some(package) = library_package(file.path(db)) {
+        return library_instance(db, package.path);
+    }
+    let (name, package) = (file_name(db, file), package_name(db, file));
+    let Some(folder) = file.path(db).parent().filter(|_| package != "_" && name.ends_with(".cue")) else {
+        return instance_of_files(db, vec![file], tags);
+    };
+    let given = conditions_among(tags);
+    let (conditions, extra) = match conditions::satisfying(&header(db, file).attributes, &given) {
+        Some(found) if name.starts_with(['.', '_']) => (found, Extra::File(file)),
+        Some(found) if name.ends_with("_tool.cue") => (found, Extra::Tools),
+        Some(found) if name.ends_with("_test.cue") => (found, Extra::Tests),
+        Some(found) => (found, Extra::None),
+        None => (given, Extra::File(file)),
+    };
+    Instance::new(db, package_source(db, folder, package, extra), module_root(db, folder), conditions, tags)
+}
+
+pub(super) fn library_instance(db: &dyn Db, path: &'static str) -> Instance {
+    Instance::new(db, Source::Library(path), None::<PathBuf>, Vec::new(), Vec::new())
+}

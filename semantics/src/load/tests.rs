@@ -1,0 +1,115 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Instance, instance_diagnostics, instance_files, instance_of, resolve_import, resolve_inputs};
+use crate::db::{Database, MemoryFileSystem};
+
+const MODULE: &str = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.17.0\"\n";
+
+/// Checks `a.cue`'s instance. Each diagnostic's line must end in `//! CODE MARKED-TEXT [WORD-OF-THE-MESSAGE]`.
+#[track_caller]
+pub(crate) fn check(fixture: &str) {
+    let db = Database::from_fixture(fixture);
+    let found = instance_diagnostics(&db, instance_of(&db, db.fixture_file("a.cue")));
+    for diagnostic in &found {
+        let text = diagnostic.file.text(&db);
+        let line = text[diagnostic.range.start().into()..].lines().next().unwrap_or_default();
+        let expected = line.split_once("//! ").unwrap_or_else(|| panic!("unexpected: {}", diagnostic.message)).1;
+        let mut words = expected.split(' ');
+        assert_eq!((words.next(), words.next()), (Some(diagnostic.code.as_str()), Some(&text[diagnostic.range])));
+        assert!(words.all(|word| diagnostic.message.contains(word)), "{}", diagnostic.message);
+    }
+    assert_eq!(found.len(), fixture.matches("//!").count(), "{found:?}");
+}
+
+fn names(db: &Database, instance: Instance) -> String {
+    let name =
+        |file: &crate::db::File| file.path(db).strip_prefix(MemoryFileSystem::ROOT).unwrap().display().to_string();
+    instance_files(db, instance).iter().map(name).collect::<Vec<_>>().join(" ")
+}
+
+fn package_files(paths: &[&str]) -> String {
+    MODULE.to_owned() + &paths.iter().map(|path| format!("-- {path} --\npackage p\n")).collect::<String>()
+}
+
+#[test]
+fn a_package_spans_parent_folders() {
+    let db = Database::from_fixture(&package_files(&["z.cue", "d/b.cue", "d/a.cue", "d/_c.cue", "d/x_tool.cue"]));
+    assert_eq!(names(&db, instance_of(&db, db.fixture_file("d/b.cue"))), "z.cue d/a.cue d/b.cue");
+    assert_eq!(names(&db, instance_of(&db, db.fixture_file("d/x_tool.cue"))), "z.cue d/a.cue d/b.cue d/x_tool.cue");
+}
+
+#[test]
+fn an_open_file_meets_its_own_condition() {
+    let db = Database::from_fixture("-- a.cue --\n@if(x)\npackage p\n-- b.cue --\n@if(!x)\npackage p\n");
+    assert_eq!(names(&db, instance_of(&db, db.fixture_file("a.cue"))), "a.cue");
+    assert_eq!(names(&db, instance_of(&db, db.fixture_file("b.cue"))), "b.cue");
+}
+
+#[test]
+fn imports_are_found_in_the_module_its_vendor_folders_and_the_cache() {
+    let files = package_files(&["a.cue", "d/a.cue", "cue.mod/gen/v.test/p/a.cue", "cue.mod/usr/v.test/p/b.cue"]);
+    let cached = "-- .cache/d.test/!q@v1.2.0/cue.mod/module.cue --\n-- .cache/d.test/!q@v1.2.0/p/a.cue --\npackage p\n";
+    let deps = "deps: \"d.test/Q@v1\": v: \"v1.2.0\"\nlanguage";
+    let db = Database::from_fixture(&(files.replacen("language", deps, 1) + cached));
+    let file = db.fixture_file("a.cue");
+    let imported = |path| names(&db, resolve_import(&db, instance_of(&db, file), file, path).unwrap());
+    assert_eq!(imported("m.test/d:p"), "a.cue d/a.cue");
+    assert_eq!(imported("v.test/p"), "cue.mod/gen/v.test/p/a.cue cue.mod/usr/v.test/p/b.cue");
+    assert_eq!(imported("d.test/Q/p@v1"), ".cache/d.test/!q@v1.2.0/p/a.cue");
+}
+
+#[test]
+fn bad_imports() {
+    let import = |line: &str, rest: &str| check(&format!("{MODULE}-- a.cue --\npackage p\nimport b {line}\nb\n{rest}"));
+    import("\"x.test/b\" //! unresolved \"x.test/b\" tidy", "");
+    import("\"json\" //! unresolved \"json\" encoding/json", "");
+    import("\"m.test/b\" //! unresolved \"m.test/b\" m.test/b:c", "-- b/b.cue --\npackage c");
+    let back = "-- b/b.cue --\npackage b\nimport \"m.test:p\" //! unresolved \"m.test:p\" cycle\np";
+    import("\"m.test/b\" //! unresolved \"m.test/b\" cycle", back);
+}
+
+#[test]
+fn bad_attributes() {
+    let attribute =
+        |line: &str| check(&format!("{MODULE}-- a.cue --\n@extern(embed)\npackage p\n{line}\n-- b.json --\n{{"));
+    attribute("a: _ @embed(file=\"../b.json\") //! invalid @embed(file=\"../b.json\") down");
+    attribute("a: _ @embed(glob=*.yaml) //! invalid @embed(glob=*.yaml) matches");
+    attribute("a: _ @embed(glob=*.json) //! syntax @embed(glob=*.json) b.json");
+    attribute("a: _ @embed(file=b.json,type=text)");
+    attribute("a?: _ @tag(a) //! syntax @tag(a) optional");
+}
+
+#[test]
+fn command_line_inputs() {
+    let db =
+        Database::from_fixture(&package_files(&["d/a.cue", "d/e/a.cue", "_f/a.cue", "g/cue.mod/a.cue", "g/a.cue"]));
+    let resolve = |argument: &str, tags: &[String]| {
+        let inputs = resolve_inputs(&db, Path::new(MemoryFileSystem::ROOT), &[argument.into()], tags);
+        (inputs.instances.iter().map(|&found| names(&db, found)).collect::<Vec<_>>().join(", "), inputs.problems.len())
+    };
+    assert_eq!(resolve("./...", &[]), ("d/a.cue, d/a.cue d/e/a.cue".into(), 0));
+    assert_eq!(resolve("d/e/a.cue", &[]), ("d/e/a.cue".into(), 0));
+    assert_eq!(resolve("m.test/d:p", &[]), ("d/a.cue".into(), 0));
+    assert_eq!(resolve("./d:q", &[]).1, 1);
+    assert_eq!(resolve("./d", &["unknown=1".into()]).1, 1);
+}
+
+#[test]
+fn membership_follows_the_disk_and_the_editor_but_not_a_file_s_body() {
+    let system = Arc::new(MemoryFileSystem::from_fixture("package p"));
+    let mut db = Database::logging(system.clone());
+    let path = |name| Path::new(MemoryFileSystem::ROOT).join(name);
+    let instance = instance_of(&db, db.fixture_file("a.cue"));
+    assert_eq!(names(&db, instance), "a.cue");
+    system.write(&path("b.cue"), "package p");
+    db.refresh(&path("b.cue"));
+    db.set_unsaved(&path("c.cue"), Some("package p".into()));
+    assert_eq!(names(&db, instance), "a.cue b.cue c.cue");
+    db.take_executed();
+    db.set_unsaved(&path("c.cue"), Some("package p\na: 1".into()));
+    names(&db, instance);
+    assert_eq!(db.take_executed(), ["header"]);
+    db.set_unsaved(&path("c.cue"), None);
+    assert_eq!(names(&db, instance), "a.cue b.cue");
+}

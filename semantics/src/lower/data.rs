@@ -1,0 +1,123 @@
+//! JSON, YAML and TOML as IR, with sites in the data file.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use cue_library::document::{self, Format, Node, Value};
+use cue_library::{Data, ErrorKind};
+use cue_syntax::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
+
+use super::positions::Recorder;
+use super::{Lowered, root_site};
+use crate::db::{Db, File};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::ir::{Decl, DeclKind, Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit, mix};
+
+/// By a file extension or the `type` of an `@embed`.
+pub(crate) fn format_named(name: &str) -> Option<Format> {
+    match name {
+        "json" | "geojson" | "topojson" => Some(Format::Json),
+        "jsonl" | "ndjson" | "ldjson" => Some(Format::JsonLines),
+        "yaml" | "yml" => Some(Format::Yaml),
+        "toml" => Some(Format::Toml),
+        _ => None,
+    }
+}
+
+/// The format of a data file, by its extension.
+pub fn data_format(path: &Path) -> Option<Format> {
+    format_named(&path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// The site of the label under which a glob embeds a file.
+pub(crate) fn label_site(root: Site) -> Site {
+    root.child(u64::MAX)
+}
+
+#[salsa::tracked]
+pub(crate) fn documents(db: &dyn Db, file: File, format: Format) -> Result<Vec<Expr>, Box<Diagnostic>> {
+    lower_documents(db, file, format, &mut Recorder::default())
+}
+
+fn lower_documents(
+    db: &dyn Db,
+    file: File,
+    format: Format,
+    recorder: &mut Recorder,
+) -> Result<Vec<Expr>, Box<Diagnostic>> {
+    let nodes = document::read(format, file.text(db)).map_err(|error| {
+        let code = if error.kind == ErrorKind::Limit { Code::Limit } else { Code::Syntax };
+        Diagnostic::new(file, text_range(&error.range), code, error.message)
+    })?;
+    let root = root_site(db, file);
+    Ok(nodes.iter().zip(0..).map(|(node, index)| lower_node(node, root.child(index), recorder)).collect())
+}
+
+pub(super) fn lower_file(db: &dyn Db, file: File, format: Format) -> Lowered {
+    let outcome = documents(db, file, format);
+    let embed = |document: &Expr| Decl { after_fields: 0, kind: DeclKind::Embedding(document.clone()) };
+    let mut literal = StructLit::new(Vec::new(), outcome.iter().flatten().map(embed).collect(), Vec::new());
+    literal.is_broken = outcome.is_err();
+    let kind = match outcome.as_deref() {
+        Ok([Expr { kind: only @ ExprKind::Struct(_), .. }]) => only.clone(),
+        _ => ExprKind::Struct(Arc::new(literal)),
+    };
+    let error = outcome.as_ref().err().filter(|_| !super::is_unreadable(db, file));
+    Lowered {
+        ir: Expr { site: root_site(db, file), kind },
+        diagnostics: Vec::from_iter(error.map(|error| (**error).clone())),
+        exported_names: Vec::new(),
+        free_names: Default::default(),
+        imports: Vec::new(),
+        injections: Vec::new(),
+    }
+}
+
+pub(super) fn record(db: &dyn Db, file: File) -> Recorder {
+    let mut recorder = Recorder::active();
+    let root = recorder.record(root_site(db, file), TextRange::default);
+    recorder.record(label_site(root), TextRange::default);
+    // An `@embed` may have named another format than the extension does. Sites do not depend on the format.
+    let mut formats =
+        data_format(file.path(db)).into_iter().chain(["json", "toml", "yaml"].into_iter().filter_map(format_named));
+    formats.find(|&format| lower_documents(db, file, format, &mut recorder).is_ok());
+    recorder
+}
+
+fn text_range(range: &Range<usize>) -> TextRange {
+    TextRange::at(TextSize::new(range.start as u32), TextSize::new(range.len() as u32))
+}
+
+fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {
+    recorder.record(site, || text_range(&node.range));
+    let kind = match &node.value {
+        Value::Scalar(Data::Null) => ExprKind::Null,
+        Value::Scalar(Data::Bool(value)) => ExprKind::Bool(*value),
+        Value::Scalar(Data::Number(number)) => ExprKind::Number(Arc::new(number.clone())),
+        Value::Scalar(Data::String(text)) => ExprKind::String(text.clone()),
+        Value::Scalar(Data::Bytes(bytes)) => ExprKind::Bytes(bytes.clone()),
+        Value::Scalar(Data::List(_) | Data::Struct(_)) => ExprKind::Broken,
+        Value::List(items) => {
+            let element = |(item, index)| Element::Value(lower_node(item, site.child(index), recorder));
+            ExprKind::List(Arc::new(ListLit { elements: items.iter().zip(0..).map(element).collect(), tail: None }))
+        }
+        Value::Map(entries) => {
+            let mut occurrences = FxHashMap::default();
+            let field = |entry: &document::Entry| {
+                let name = Name::regular(entry.key.clone());
+                let occurrence = *occurrences.entry(name.key()).and_modify(|count| *count += 1).or_insert(0);
+                let site = recorder.record(site.child(mix(name.key(), occurrence)), || text_range(&entry.key_range));
+                Field {
+                    site,
+                    name,
+                    presence: Presence::Regular,
+                    value: lower_node(&entry.value, site.child(0), recorder),
+                }
+            };
+            ExprKind::Struct(Arc::new(StructLit::new(entries.iter().map(field).collect(), Vec::new(), Vec::new())))
+        }
+    };
+    Expr { site, kind }
+}

@@ -1,0 +1,124 @@
+//! A file's attributes, package clause and imports.
+
+use cue_library::stdlib::{self, Package};
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize, literal};
+
+use super::EXPERIMENTS;
+use super::lowerer::Lowerer;
+use super::scopes::Target;
+use crate::diagnostics::Code;
+use crate::load::{ImportPath, conditions};
+
+impl Lowerer<'_> {
+    pub(super) fn file_attributes(&mut self, source: &ast::SourceFile) {
+        let mut has_condition = false;
+        for attribute in source.leading_attributes() {
+            let (name, body) = attribute.name_and_body();
+            let problem = match name.as_str() {
+                "if" if std::mem::replace(&mut has_condition, true) => Some("a file can have only one `@if`".into()),
+                "if" if conditions::evaluate(&body, &[]).is_none() => {
+                    Some("`@if` takes tags, joined by `&&`, `||` and `!`".into())
+                }
+                "extern" if source.package().is_none() => Some("`@extern` needs a package clause after it".into()),
+                _ => self.dialect.apply(&name, &body),
+            };
+            if let Some(message) = problem {
+                self.report(attribute.range(), Code::Syntax, message);
+            }
+        }
+        if let Some(name) = source.package().and_then(|clause| clause.name()).filter(|name| name.text().contains('#')) {
+            self.report(name.text_range(), Code::Syntax, "a package's name cannot be that of a definition");
+        }
+    }
+
+    pub(super) fn import_specs(&mut self, source: &ast::SourceFile) {
+        for spec in source.imports() {
+            let (Some(token), Some(path)) = (spec.path_token(), spec.path()) else { continue };
+            let alias = spec.alias();
+            if let Some(alias) = &alias {
+                if alias.text().contains('#') {
+                    self.report(alias.text_range(), Code::Syntax, "an import's name cannot be that of a definition");
+                }
+                self.check_not_reserved(alias);
+            }
+            let name = self.identifier(alias.as_ref().map_or(ImportPath::parse(&path).name, |alias| alias.text()));
+            let decl =
+                spec.syntax().parent().and_then(ast::ImportDecl::cast).filter(|decl| decl.specs().nth(1).is_none());
+            let removal = self.declaration_lines(decl.as_ref().map_or(spec.syntax(), |decl| decl.syntax()));
+            self.bind(name, Target::Import(path.as_str().into()), spec.range(), Some(removal));
+            self.imports.push((path, token.text_range()));
+        }
+    }
+
+    /// The range of a declaration with its comma and, if it stands alone, its lines.
+    pub(super) fn declaration_lines(&self, node: &SyntaxNode) -> TextRange {
+        let range = node.text_range();
+        let before = self.text.get(..range.start().into()).unwrap_or_default();
+        let after = self.text.get(range.end().into()..).unwrap_or_default();
+        let kept_before = before.trim_end_matches([' ', '\t']);
+        let kept_after = after.trim_start_matches([' ', '\t', ',', '\r']);
+        let (before, after) = match kept_after.strip_prefix('\n') {
+            Some(next_line) if kept_before.is_empty() || kept_before.ends_with('\n') => (kept_before, next_line),
+            _ => (before, kept_after),
+        };
+        TextRange::new(TextSize::of(before), TextSize::of(self.text) - TextSize::of(after))
+    }
+
+    /// Reports syntax that needs an experiment which is off.
+    pub(super) fn require(&mut self, is_on: bool, experiment: &str, range: TextRange, feature: &str) {
+        if is_on {
+            return;
+        }
+        let since = EXPERIMENTS.iter().find(|known| known.0 == experiment).map(|known| known.1);
+        let message = format!("{feature} needs `@experiment({experiment})` at the top of the file");
+        if let Some(since) = since.filter(|&since| self.dialect.version < since) {
+            return self.report(
+                range,
+                Code::Syntax,
+                format!("{message}, and language version {since} in cue.mod/module.cue"),
+            );
+        }
+        self.report(range, Code::Syntax, message);
+        self.offer(
+            format!("Turn on the {experiment} experiment"),
+            TextRange::default(),
+            format!("@experiment({experiment})\n\n"),
+        );
+    }
+}
+
+/// The standard package that a file would know by this name.
+pub fn standard_package_named(name: &str) -> Option<&'static Package> {
+    let named = stdlib::packages().iter().copied().filter(|package| ImportPath::parse(package.path).name == name);
+    named.min_by_key(|package| package.path.len())
+}
+
+/// The edit that adds an import to a file.
+pub fn import_edit(source: &ast::SourceFile, path: &str) -> (TextRange, String) {
+    let quoted = literal::quote(path);
+    let Some(decl) = source.import_decls().last() else {
+        let header = source.package().map(|clause| clause.range());
+        return match header.or_else(|| source.leading_attributes().last().map(|attribute| attribute.range())) {
+            Some(header) => (end_of_line(source, header.end()), format!("\n\nimport {quoted}")),
+            None => (TextRange::default(), format!("import {quoted}\n\n")),
+        };
+    };
+    let is_group = decl.syntax().children_with_tokens().any(|child| child.kind() == SyntaxKind::LParen);
+    if !is_group || !decl.syntax().text().contains_char('\n') {
+        return (end_of_line(source, decl.range().end()), format!("\nimport {quoted}"));
+    }
+    let earlier = decl.specs().take_while(|spec| spec.path().is_some_and(|other| other.as_str() < path)).last();
+    let before = earlier.map_or(decl.range().start(), |spec| spec.range().end());
+    match end_of_line(source, before) {
+        inside if inside.start() < decl.range().end() => (inside, format!("\n\t{quoted}")),
+        after => (after, format!("\nimport {quoted}")),
+    }
+}
+
+fn end_of_line(source: &ast::SourceFile, from: TextSize) -> TextRange {
+    let rest = source.syntax().text().slice(from..);
+    let length = rest.find_char('\n').unwrap_or(rest.len());
+    let has_return = length > 0.into() && rest.char_at(length - TextSize::new(1)) == Some('\r');
+    TextRange::empty(from + length - TextSize::new(has_return.into()))
+}

@@ -1,0 +1,235 @@
+//! Declaring and resolving names.
+
+use std::sync::Arc;
+
+use cue_library::{Kinds, Number};
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{SyntaxToken, TextRange};
+
+use super::lowerer::Lowerer;
+use super::predeclared::{self, Predeclared};
+use super::scopes::{Binding, Target};
+use super::{PREDECLARED, import_edit, standard_package_named};
+use crate::diagnostics::{Code, Related, nearest};
+use crate::ir::{Builtin, Comparison, Expr, ExprKind, Name, Site};
+use crate::load::{self, Version};
+
+/// Looking for what was meant costs time, and a file with more mistakes than this has another problem.
+const MOST_SUGGESTIONS: usize = 100;
+
+impl Lowerer<'_> {
+    pub(super) fn check_not_reserved(&mut self, name: &SyntaxToken) {
+        if name.text().starts_with("__") {
+            let message = format!("`{}`: names that begin with `__` are reserved for the language", name.text());
+            self.report(name.text_range(), Code::Syntax, message);
+        }
+    }
+
+    /// Declares an alias, a `let` or a variable. `_` declares nothing.
+    pub(super) fn bind_token(&mut self, token: Option<SyntaxToken>, target: Target, removal: Option<TextRange>) {
+        if let Some(token) = token.filter(|token| token.text() != "_") {
+            self.check_not_reserved(&token);
+            let name = self.identifier(token.text());
+            self.bind(name, target, token.text_range(), removal);
+        }
+    }
+
+    pub(super) fn bind(&mut self, name: Name, target: Target, range: TextRange, removal: Option<TextRange>) {
+        let depth = self.scopes.depth();
+        let mut clashes = false;
+        if let Some(other) = self.scopes.lookup(&name) {
+            let is_import = matches!(other.target, Target::Import(_));
+            let problem = if target.is_alias() != other.target.is_alias() {
+                "an alias or `let` cannot share its name with a field, variable or import, even in another scope"
+            } else if other.depth == depth && (target.is_alias() || is_import) {
+                "this name is declared twice in one scope"
+            } else if other.depth == depth && matches!(target, Target::Field) {
+                return;
+            } else {
+                ""
+            };
+            clashes = !problem.is_empty();
+            if clashes {
+                other.is_used = true;
+                let related = Related { file: self.file, range: other.range, message: "the other declaration".into() };
+                self.report(range, Code::Syntax, format!("`{}`: {problem}", name.text()));
+                self.diagnostics.last_mut().into_iter().for_each(|last| last.related.push(related.clone()));
+            }
+        }
+        self.scopes.bind(name.clone(), target, range, removal);
+        if clashes && let Some(binding) = self.scopes.lookup(&name) {
+            binding.is_used = true;
+        }
+    }
+
+    pub(super) fn close_scope(&mut self) {
+        let (scope, unused) = self.scopes.close();
+        for range in scope.let_cycles() {
+            self.report(
+                range,
+                Code::Cycle,
+                "this `let` depends on itself through another; make one of them a hidden field",
+            );
+        }
+        for Binding { name, target, range, removal, .. } in unused {
+            let (message, title) = match target {
+                Target::Import(path) => (format!("{path:?} is imported but not used"), "Remove the import"),
+                Target::Let(_) => (format!("`let {}` is not used", name.text()), "Remove the `let`"),
+                _ => (format!("the alias `{}` is not used", name.text()), "Remove the alias"),
+            };
+            self.report(range, Code::Unused, message);
+            if let Some(removal) = removal {
+                self.offer(title, removal, "");
+            }
+        }
+    }
+
+    pub(super) fn reference(&mut self, token: &SyntaxToken, site: Site) -> ExprKind {
+        if token.text() == "_" {
+            return ExprKind::Type(Kinds::ANY);
+        }
+        let name = self.identifier(token.text());
+        let Some(binding) = self.scopes.lookup(&name) else { return self.free_reference(name, token, site) };
+        binding.is_used = true;
+        let (target, depth, range) = (binding.target.clone(), binding.depth, token.text_range());
+        let up = self.scopes.up(depth);
+        if self.pattern_floor.as_ref().is_some_and(|barred| barred.contains(&depth)) {
+            let message =
+                format!("a pattern cannot use `{}`, which is declared in the struct that it applies to", name.text());
+            return self.broken(range, Code::Syntax, message);
+        }
+        match target {
+            Target::Field => ExprKind::Field { up, name },
+            Target::FieldAlias(name) => ExprKind::Field { up, name },
+            Target::LabelAlias(label) if label.is_regular() => ExprKind::String(label.text().into()),
+            Target::LabelAlias(_) => {
+                self.broken(range, Code::Syntax, "a definition or hidden field has no label to name")
+            }
+            Target::Let(index) => {
+                if let Some(scope) = self.scopes.at(depth) {
+                    scope.let_uses.extend(scope.current_let.map(|user| (user, index, range)));
+                }
+                ExprKind::Let { up, index }
+            }
+            Target::DynamicField(index) => match self.scopes.at(depth).and_then(|scope| scope.current_label) {
+                Some(user) if user <= index => self.broken(
+                    range,
+                    Code::Cycle,
+                    "an aliased label can use only the aliases of earlier dynamic fields",
+                ),
+                _ => ExprKind::DynamicField { up, index },
+            },
+            Target::DynamicLabel(index) => ExprKind::DynamicLabel { up, index },
+            Target::ValueAlias | Target::Value => ExprKind::FrameValue { up },
+            Target::KeyAlias | Target::Key => ExprKind::FrameKey { up },
+            Target::Import(path) => ExprKind::Import(path),
+        }
+    }
+
+    pub(super) fn broken(&mut self, range: TextRange, code: Code, message: impl Into<String>) -> ExprKind {
+        self.report(range, code, message);
+        ExprKind::Broken
+    }
+
+    fn free_reference(&mut self, name: Name, token: &SyntaxToken, site: Site) -> ExprKind {
+        self.free_names.insert(name.clone());
+        let is_declared = self.package_names.map(|declared| declared.contains(&name));
+        match predeclared::lookup(name.text()) {
+            Some(meaning) if is_declared != Some(true) => self.predeclared(meaning, token, site),
+            _ if is_declared != Some(false) => ExprKind::Field { up: self.scopes.up(0), name },
+            _ if self.imports_implicitly => match standard_package_named(name.text()) {
+                Some(package) => ExprKind::Import(package.path.into()),
+                None => ExprKind::Field { up: self.scopes.up(0), name },
+            },
+            _ if self.salvaged.contains(&name) => ExprKind::Broken,
+            _ => {
+                self.report_unresolved(token);
+                ExprKind::Broken
+            }
+        }
+    }
+
+    fn report_unresolved(&mut self, token: &SyntaxToken) {
+        let (text, range) = (token.text(), token.text_range());
+        let message = format!("`{text}` is not declared");
+        if self.diagnostics.len() > MOST_SUGGESTIONS {
+            return self.report(range, Code::Unresolved, message);
+        }
+        let is_selected_from = token.parent_ancestors().nth(1).and_then(ast::SelectorExpr::cast).is_some();
+        let source = token.parent_ancestors().last().and_then(ast::SourceFile::cast).filter(|_| is_selected_from);
+        if let Some((source, path)) = source.and_then(|source| Some((source, self.importable(text)?))) {
+            self.report(range, Code::Unresolved, format!("{message}; import {path:?} to use it"));
+            let (place, insertion) = import_edit(&source, &path);
+            return self.offer(format!("Import {path:?}"), place, insertion);
+        }
+        let is_quoted_label =
+            |field: ast::Field| field.label().and_then(|label| label.name()).is_some_and(|name| name == text);
+        if token.parent_ancestors().flat_map(|node| node.children()).filter_map(ast::Field::cast).any(is_quoted_label) {
+            return self.report(
+                range,
+                Code::Unresolved,
+                format!("{message}: a quoted label cannot be referred to by name"),
+            );
+        }
+        let declared = self.scopes.names().chain(self.package_names.into_iter().flatten()).map(Name::text);
+        match nearest(text, declared.chain(PREDECLARED.iter().copied()).chain(["true", "false", "null"]))
+            .map(str::to_owned)
+        {
+            Some(meant) => {
+                self.report(range, Code::Unresolved, format!("{message}; did you mean `{meant}`?"));
+                self.offer(format!("Change to `{meant}`"), range, meant);
+            }
+            None => self.report(range, Code::Unresolved, message),
+        }
+    }
+
+    /// The path of a package with this name: one that a sibling file imports, a standard one, or one of the module.
+    fn importable(&self, name: &str) -> Option<String> {
+        let files = load::instance_files(self.db, self.instance).iter();
+        let mut known = files.flat_map(|&file| &load::header(self.db, file).imports);
+        let sibling = known.find(|path| load::ImportPath::parse(path).name == name).cloned();
+        sibling.or_else(|| Some(standard_package_named(name)?.path.to_owned())).or_else(|| {
+            let folder = self.instance.folder(self.db)?;
+            let module = load::module_of(self.db, folder).filter(|module| !module.path.is_empty())?;
+            let mut nearby = folder
+                .ancestors()
+                .map_while(|level| level.strip_prefix(&module.root).ok())
+                .map(|level| level.join(name));
+            let found = nearby.find(|path| {
+                load::packages_in(self.db, &module.root.join(path), &[]).iter().any(|other| other == name)
+            })?;
+            Some(format!("{}/{}", module.path, found.to_str()?.replace('\\', "/")))
+        })
+    }
+
+    fn predeclared(&mut self, meaning: Predeclared, token: &SyntaxToken, site: Site) -> ExprKind {
+        let range = token.text_range();
+        match meaning {
+            Predeclared::Type(kinds) => ExprKind::Type(kinds),
+            Predeclared::Function(Builtin::Error) if self.dialect.version < Version::minor(14) => {
+                self.broken(range, Code::Syntax, self.dialect.too_old("`error`", Version::minor(14)))
+            }
+            Predeclared::Function(builtin) => ExprKind::Builtin(builtin),
+            Predeclared::SelfValue if self.dialect.alias_v2 => {
+                ExprKind::FrameValue { up: self.scopes.up(self.scopes.nearest_composite()) }
+            }
+            Predeclared::SelfValue => {
+                self.require(false, "aliasv2", range, "`self`");
+                ExprKind::Broken
+            }
+            Predeclared::Range { is_int, low, high } => {
+                let mut parts = Vec::new();
+                let mut part = |step, kind| Expr { site: self.recorder.record(site.child(step), || range), kind };
+                parts.extend(is_int.then(|| part(0, ExprKind::Type(Kinds::INT))));
+                for (step, comparison, limit) in
+                    [(1, Comparison::GreaterOrEqual, Some(low)), (3, Comparison::LessOrEqual, high)]
+                {
+                    let Some(limit) = limit.and_then(|limit| Number::parse_literal(&limit).ok()) else { continue };
+                    let limit = part(step + 1, ExprKind::Number(Arc::new(limit.without_spelling())));
+                    parts.push(part(step, ExprKind::Bound(comparison, Arc::new(limit))));
+                }
+                ExprKind::Unify(parts.into())
+            }
+        }
+    }
+}

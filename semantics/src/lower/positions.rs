@@ -1,0 +1,73 @@
+//! Between the IR's sites and the text.
+
+use cue_syntax::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
+
+use super::lowerer::Lowerer;
+use super::{data, data_format, package_names, root_site, second_pass};
+use crate::db::{Db, File};
+use crate::ir::{FileId, Site};
+use crate::load::Instance;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct SourceMap {
+    file: FileId,
+    ranges: FxHashMap<u64, TextRange>,
+}
+
+/// The ranges of a file's sites, gathered only if a map is wanted.
+#[derive(Default)]
+pub(super) struct Recorder(Option<FxHashMap<u64, TextRange>>);
+
+impl Recorder {
+    pub fn active() -> Recorder {
+        Recorder(Some(FxHashMap::default()))
+    }
+
+    pub fn record(&mut self, site: Site, range: impl FnOnce() -> TextRange) -> Site {
+        if let Some(ranges) = &mut self.0 {
+            ranges.insert(site.key, range());
+        }
+        site
+    }
+}
+
+/// For a file of the instance, or a data file that one of them embeds.
+#[salsa::tracked(lru = 128)]
+pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
+    let path = file.path(db);
+    let is_cue = path.extension().is_some_and(|extension| extension == "cue")
+        || data_format(path).is_none() && crate::load::instance_files(db, instance).contains(&file);
+    let recorder = if is_cue {
+        let declared = second_pass(db, instance, file).as_ref().map(|_| package_names(db, instance));
+        let mut lowerer = Lowerer::new(db, instance, file, declared);
+        lowerer.recorder = Recorder::active();
+        lowerer.file().1
+    } else {
+        data::record(db, file)
+    };
+    SourceMap { file: root_site(db, file).file, ranges: recorder.0.unwrap_or_default() }
+}
+
+impl SourceMap {
+    pub fn range(&self, site: Site) -> Option<TextRange> {
+        self.ranges.get(&site.key).copied().filter(|_| site.file == self.file)
+    }
+
+    /// The sites whose range holds an offset or ends at it, the shortest first.
+    pub fn sites_at(&self, offset: TextSize) -> Vec<(Site, TextRange)> {
+        self.sites(|range| range.contains_inclusive(offset))
+    }
+
+    /// The sites with exactly this range. A predeclared name such as `uint8` has several.
+    pub fn sites_with_range(&self, wanted: TextRange) -> Vec<Site> {
+        self.sites(|range| range == wanted).into_iter().map(|found| found.0).collect()
+    }
+
+    fn sites(&self, is_wanted: impl Fn(TextRange) -> bool) -> Vec<(Site, TextRange)> {
+        let wanted = self.ranges.iter().filter(|entry| is_wanted(*entry.1));
+        let mut found: Vec<_> = wanted.map(|(&key, &range)| (Site { file: self.file, key }, range)).collect();
+        found.sort_by_key(|(site, range)| (range.len(), std::cmp::Reverse(range.start()), site.key));
+        found
+    }
+}
