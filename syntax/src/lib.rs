@@ -5,11 +5,13 @@
 
 pub mod ast;
 pub mod attribute;
+mod format;
 mod kind;
 mod lexer;
 pub mod literal;
 mod parser;
 
+pub use format::format;
 pub use kind::{CueLanguage, SyntaxKind};
 pub use lexer::{Header, header};
 pub use rowan::{GreenNode, NodeOrToken, TextRange, TextSize, TokenAtOffset, WalkEvent};
