@@ -16,6 +16,7 @@
 mod name;
 mod site;
 mod structs;
+mod walk;
 
 use std::sync::Arc;
 

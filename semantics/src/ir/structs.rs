@@ -22,6 +22,8 @@ pub struct StructLit {
     pub is_broken: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
     pub has_regular_name: bool,
+    /// See [`Expr::weight`].
+    pub(super) weight: u32,
     /// The name keys of `fields` with their positions, sorted.
     index: Box<[(u64, u32)]>,
 }
@@ -34,7 +36,12 @@ impl StructLit {
             index.extend(fields.iter().map(|field| field.name.key()).zip(0..));
             index.sort_unstable();
         }
+        let mut weight = 1u32;
+        let mut weigh = |expr: &Expr| weight = weight.saturating_add(expr.weight());
+        fields.iter().map(|field| &field.value).chain(&lets).for_each(&mut weigh);
+        decls.iter().for_each(|decl| decl.kind.for_each_expr(&mut weigh));
         StructLit {
+            weight,
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
             fields: fields.into(),
             decls: decls.into(),

@@ -25,6 +25,7 @@ use rustc_hash::FxHashSet;
 pub use data::data_format;
 pub use dialect::{Dialect, EXPERIMENTS};
 pub use header::{import_edit, standard_package_named};
+pub(crate) use positions::site_ranks;
 pub use positions::{SourceMap, source_map};
 pub use predeclared::PREDECLARED;
 

@@ -49,6 +49,16 @@ pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
     SourceMap { file: root_site(db, file).file, ranges: recorder.0.unwrap_or_default() }
 }
 
+/// The place of each of a file's sites in the order of the text. Unlike the map, it outlasts a new comment.
+#[salsa::tracked]
+pub(crate) fn site_ranks(db: &dyn Db, instance: Instance, file: File) -> FxHashMap<u64, u32> {
+    let mut sites: Vec<_> =
+        source_map(db, instance, file).ranges.iter().map(|(&key, range)| (range.start(), key)).collect();
+    sites.sort_unstable();
+    let same_start = sites.chunk_by(|left, right| left.0 == right.0).zip(0..);
+    same_start.flat_map(|(sites, rank)| sites.iter().map(move |site| (site.1, rank))).collect()
+}
+
 impl SourceMap {
     pub fn range(&self, site: Site) -> Option<TextRange> {
         self.ranges.get(&site.key).copied().filter(|_| site.file == self.file)

@@ -1,0 +1,88 @@
+//! Merges the findings of all units, and gives them ranges.
+
+use cue_syntax::{TextRange, TextSize};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::codes::self_reference;
+use super::finding::{Aim, Finding, Report};
+use super::fixes;
+use crate::db::{Db, File};
+use crate::diagnostics::{Code, Diagnostic, Related};
+use crate::ir::Site;
+use crate::load::{self, Instance};
+use crate::lower;
+
+/// `found` holds the diagnostics that needed no evaluation.
+pub(super) fn assemble(
+    db: &dyn Db,
+    instance: Instance,
+    reports: &[&Report],
+    mut found: Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let mut findings: Vec<&Finding> = reports.iter().flat_map(|report| &report.findings).collect();
+    if findings.iter().any(|finding| !finding.unless_extended.is_empty()) {
+        let extended: FxHashSet<u64> = reports.iter().flat_map(|report| &report.extended).copied().collect();
+        findings.retain(|finding| !finding.unless_extended.iter().any(|key| extended.contains(key)));
+    }
+    let mut best: FxHashMap<u64, Aim> = FxHashMap::default();
+    for finding in &findings {
+        best.entry(finding.mistake).and_modify(|aim| *aim = finding.mark.aim.min(*aim)).or_insert(finding.mark.aim);
+    }
+    findings.retain(|finding| best.get(&finding.mistake) == Some(&finding.mark.aim));
+    // Of the fields that show one mistake, that with the shortest path speaks for all.
+    findings.sort_by_key(|finding| (finding.path.as_ref().map(String::len), &finding.path));
+    let mut seen = FxHashSet::default();
+    findings.retain(|finding| {
+        let is_absence =
+            matches!(finding.code, Code::MissingField | Code::Incomplete) || finding.mark.aim == Aim::Nearby;
+        seen.insert((finding.mark.site, finding.code, is_absence.then_some(finding.mistake)))
+    });
+    found.extend(findings.into_iter().filter_map(|finding| place(db, instance, finding)));
+    found.sort_by(|left, right| {
+        let key = |diagnostic: &Diagnostic| (diagnostic.file.path(db), diagnostic.range.start(), diagnostic.code);
+        key(left).cmp(&key(right)).then_with(|| left.message.cmp(&right.message))
+    });
+    found
+}
+
+/// The warnings that one file's IR shows by itself.
+pub(super) fn lints(db: &dyn Db, instance: Instance, file: File) -> impl Iterator<Item = Diagnostic> {
+    self_reference::findings(db, instance, file).iter().filter_map(move |finding| place(db, instance, finding))
+}
+
+/// Where a site of the instance, or of something that it imports or embeds, stands.
+pub(crate) fn locate(db: &dyn Db, instance: Instance, site: Site) -> Option<(File, TextRange)> {
+    let file = db.file_by_id(site.file)?;
+    let candidates = std::iter::once(&instance).chain(load::transitive_imports(db, instance));
+    let mut owners = candidates.copied().filter(|&owner| load::instance_files(db, owner).contains(&file));
+    let range = match owners.next() {
+        Some(first) => {
+            std::iter::once(first).chain(owners).find_map(|owner| lower::source_map(db, owner, file).range(site))
+        }
+        None => lower::source_map(db, instance, file).range(site),
+    };
+    Some((file, range?))
+}
+
+fn place(db: &dyn Db, instance: Instance, finding: &Finding) -> Option<Diagnostic> {
+    // An expression from the command line has no text, but its errors must not be lost.
+    let unplaced = || Some((*load::instance_files(db, instance).first()?, TextRange::default()));
+    let (file, mut range) = locate(db, instance, finding.mark.site).or_else(unplaced)?;
+    if finding.mark.is_opening {
+        let first = file.text(db).get(usize::from(range.start())..).and_then(|rest| rest.chars().next());
+        range = TextRange::at(range.start(), first.map_or(TextSize::new(0), TextSize::of).min(range.len()));
+    }
+    let related = |(site, message): &(Site, String)| {
+        locate(db, instance, *site).map(|(file, range)| Related { file, range, message: message.clone() })
+    };
+    Some(Diagnostic {
+        file,
+        range,
+        code: finding.code,
+        severity: finding.severity,
+        path: finding.path.clone(),
+        message: finding.message.clone(),
+        related: finding.related.iter().filter_map(related).collect(),
+        fixes: fixes::realize(db, instance, &finding.remedies),
+    })
+}

@@ -1,0 +1,82 @@
+//! `incomplete`: an exported field has no concrete value.
+
+use super::missing_field::additions;
+use crate::check::finding::Finding;
+use crate::check::gaps::Gap;
+use crate::check::marks::{Scene, subject};
+use crate::diagnostics::{Code, Severity};
+use crate::eval::{Fault, FaultKind, Label, Split, V, join_some, path_text, shorten};
+use crate::ir::Presence;
+
+pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_error: bool) -> Finding {
+    let eval = scene.eval;
+    let value = eval.evaluate(gap.field);
+    let reason = match (value.incomplete(), value.arms()) {
+        (Some(fault), _) => cause(scene, fault),
+        (None, Some(split)) if split.defaults_cancel => {
+            format!("its defaults cancel out, leaving {}", eval.render(value, 0))
+        }
+        (None, Some(split)) if split.arms.iter().all(|arm| arm.0.is_struct()) => undecided(scene, split),
+        _ => format!("it is only known to be {}", eval.render(eval.default_of(value).unwrap_or(value), 0)),
+    };
+    let reason = shorten(&reason, 200);
+    let message = if gap.holder.is(gap.field) {
+        format!("{} has no concrete value: {reason}", subject(gap.field))
+    } else {
+        let (path, holder_path) = (path_text(gap.field), path_text(gap.holder));
+        let relative = path.strip_prefix(&holder_path).unwrap_or(&path).trim_start_matches('.');
+        format!("{} gives no value for `{}`: {reason}", subject(gap.holder), shorten(relative, 120))
+    };
+    let mut finding = Finding::new(Code::Incomplete, gap.mark, message);
+    if let Some(declared) = scene.declarations(gap.field).first() {
+        finding = Finding { mistake: declared.site.key, ..finding.relate(declared.site, "declared here") };
+    }
+    if let Some(fault) = value.incomplete() {
+        finding = finding.relate(fault.origin.expr.site, "this cannot be evaluated yet");
+    }
+    finding.severity = if is_error { Severity::Error } else { Severity::Warning };
+    finding.remedies = additions(scene, gap);
+    finding
+}
+
+/// Names the fields that would tell the arms apart.
+fn undecided<'a>(scene: Scene<'a, '_>, split: &Split<'a>) -> String {
+    let eval = scene.eval;
+    let is_unwritten = |field: &V<'a>| field.label.is_data() && scene.data_label(*field).is_none();
+    let is_telling =
+        |field: &V<'a>| field.presence.get() == Presence::Required || eval.evaluate(field).arms().is_none();
+    let mut names: Vec<String> = Vec::new();
+    for field in split
+        .arms
+        .iter()
+        .take(16)
+        .flat_map(|arm| eval.fields_as_declared(arm.0))
+        .filter(is_unwritten)
+        .filter(is_telling)
+    {
+        if !names.contains(&subject(field)) && names.len() < 16 {
+            names.push(subject(field));
+        }
+    }
+    let hint =
+        if names.is_empty() { String::new() } else { format!("; one of {} would decide", join_some(names, ", ", 8)) };
+    format!("it fits {} arms of a disjunction{hint}", split.arms.len())
+}
+
+/// Why an expression cannot be evaluated yet.
+pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
+    match fault.kind {
+        FaultKind::Undefined { label: Label::Name(name), .. } => {
+            format!("it needs the field `{name}`, which is not there")
+        }
+        FaultKind::Undefined { .. } | FaultKind::Skipped => "it needs an element that is not there".to_owned(),
+        FaultKind::Unfilled(field) => format!("it needs the required field {}", subject(field)),
+        FaultKind::NotConcrete(other) => {
+            format!("it needs {}, which is only known to be {}", subject(other), scene.eval.render(other, 0))
+        }
+        FaultKind::WrongMatches { .. } => "it does not match its schemas yet".to_owned(),
+        FaultKind::Incomplete(reason) => reason.to_owned(),
+        FaultKind::Limit(_) => "evaluation stopped at a limit".to_owned(),
+        _ => "it depends on something that cannot be evaluated".to_owned(),
+    }
+}

@@ -1,0 +1,63 @@
+//! `missing-field`: written data lacks a `!` field.
+
+use crate::check::finding::{Finding, Remedy};
+use crate::check::gaps::Gap;
+use crate::check::marks::{Scene, reference_text, subject};
+use crate::diagnostics::Code;
+use crate::eval::{Label, V, atom_text, shorten};
+use crate::ir::Presence;
+
+pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Finding {
+    let declared =
+        scene.declarations(gap.field).into_iter().find(|declaration| declaration.presence == Presence::Required);
+    let schema =
+        declared.and_then(|declared| declared.value.context.closer?.chain().find_map(|node| reference_text(node.expr)));
+    let by = schema.map_or(String::new(), |name| format!(", which `{name}` requires"));
+    let wanted = shorten(&scene.eval.render(gap.field, 0), 80);
+    let holder = subject(gap.field.parent.unwrap_or(gap.holder));
+    let adjective = if by.is_empty() { "required " } else { "" };
+    let message = format!("{holder} lacks the {adjective}field {} ({wanted}){by}", subject(gap.field));
+    let mut finding = Finding::new(Code::MissingField, gap.mark, message);
+    if let Some(declared) = declared {
+        finding = Finding { mistake: declared.site.key, ..finding.relate(declared.site, "required here") };
+    }
+    finding.remedies = additions(scene, gap);
+    finding
+}
+
+/// Adds the field, or all that the same struct lacks.
+pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> {
+    let Some(literal) = gap.literal.filter(|_| gap.field.parent.is_some_and(|parent| parent.is(gap.holder))) else {
+        return Vec::new();
+    };
+    let entry = |field: V<'a>| match field.label {
+        Label::Name(name) if name.is_regular() => Some((name.to_string(), placeholder(scene, field))),
+        _ => None,
+    };
+    let required = scene
+        .eval
+        .fields_as_declared(gap.holder)
+        .into_iter()
+        .filter(|field| field.presence.get() == Presence::Required);
+    let all: Vec<_> = required.filter_map(entry).take(100).collect();
+    let mut remedies = vec![Remedy::AddFields { literal, fields: Vec::from_iter(entry(gap.field)) }];
+    if all.len() > 1 && gap.field.presence.get() == Presence::Required {
+        remedies.push(Remedy::AddFields { literal, fields: all });
+    }
+    remedies
+}
+
+/// The value to start a field with: the only one that fits, or else its type, which is never wrong.
+pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: V<'a>) -> String {
+    let value = scene.eval.evaluate(field);
+    let value = scene.eval.default_of(value).unwrap_or(value);
+    let arms = value.arms().into_iter().flat_map(|split| split.arms);
+    let kinds = arms.map(|arm| arm.0.kinds()).reduce(|left, right| left | right).unwrap_or(value.kinds());
+    match value.atom.get() {
+        Some((atom, _)) => atom_text(atom, usize::MAX),
+        None if kinds == cue_library::Kinds::STRUCT => "{}".to_owned(),
+        None if kinds == cue_library::Kinds::LIST => "[]".to_owned(),
+        None if kinds.intersects(cue_library::Kinds::STRUCT | cue_library::Kinds::LIST) => "_".to_owned(),
+        None => kinds.to_string(),
+    }
+}

@@ -1,0 +1,130 @@
+//! `not-allowed`: a closed struct refuses a field.
+
+use crate::check::finding::{Finding, Mark, Remedy};
+use crate::check::marks::{Scene, reference_text};
+use crate::diagnostics::{Code, nearest};
+use crate::eval::{Closer, CloserKind, Label, V, join_some, shorten};
+use crate::ir::{Name, Presence, Site};
+
+/// A struct with no more fields than this has them all listed.
+const MOST_LISTED: usize = 6;
+
+/// What closed a struct, in words.
+pub(crate) struct Closing {
+    pub name: String,
+    /// Completes "it is closed …".
+    pub reason: String,
+    pub site: Site,
+    /// The reference that brought the definition, if it is embedded under the explicitopen rules.
+    pub strict_embedding: Option<Site>,
+    pub used_at: Site,
+}
+
+pub(crate) fn closing<'a>(scene: Scene<'a, '_>, closer: &'a Closer<'a>) -> Closing {
+    let definition = closer.embeds.get().unwrap_or(closer);
+    let name = reference_text(definition.expr).filter(|_| definition.kind == CloserKind::Definition);
+    let is_embedded =
+        definition.chain().take_while(|node| node.at.is(definition.at)).any(|node| node.kind == CloserKind::Embedded);
+    let embedder = scene.eval.embedder(definition.at, definition.expr);
+    let reason = match (&name, definition.kind) {
+        (Some(name), _) if is_embedded && embedder.is_some() => format!("because it embeds the definition `{name}`"),
+        (Some(name), _) => format!("by the definition `{name}`"),
+        (None, CloserKind::Close) => "by `close`".to_owned(),
+        (None, _) => "as a definition is".to_owned(),
+    };
+    let declared =
+        definition.target.and_then(|target| scene.declarations(target).first().map(|declaration| declaration.site));
+    Closing {
+        name: name.unwrap_or_else(|| "the closed struct".to_owned()),
+        reason,
+        site: declared.unwrap_or(definition.expr.site),
+        strict_embedding: embedder.filter(|literal| literal.explicit_open).map(|_| definition.expr.site),
+        used_at: definition.expr.site,
+    }
+}
+
+pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, closer: &'a Closer<'a>) -> Vec<Finding> {
+    let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { return Vec::new() };
+    let eval = scene.eval;
+    let closing = closing(scene, closer);
+    let allowed = allowed_names(scene, parent, name);
+    let is_free = |other: &&Name| eval.child(parent, other).is_some_and(|other| scene.data_label(other).is_none());
+    let suggestion = nearest(name.text(), allowed.iter().copied().filter(is_free).map(Name::text)).map(Name::regular);
+    let advice = match (&suggestion, closing.strict_embedding) {
+        (Some(better), _) => format!("; did you mean `{}`?", shorten(&better.to_string(), 60)),
+        (None, Some(_)) => format!("; embed it as `{}...` to add fields", closing.name),
+        (None, None) => listing(scene, parent, &allowed),
+    };
+    let label = shorten(&name.to_string(), 60);
+    let message = format!("field `{label}` is not allowed: the struct is closed {}{advice}", closing.reason);
+    let schema = eval.closed_literal(parent, closer);
+    let declarations: Vec<_> =
+        scene.declarations(field).into_iter().filter(|declaration| declaration.presence == Presence::Regular).collect();
+    let mistake = declarations.iter().fold(closing.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
+    let data = declarations
+        .iter()
+        .filter(|declaration| !declaration.value.context.is_schema && scene.is_own(declaration.site));
+    let mut marks: Vec<Mark> = data.map(|declaration| Mark::exact(declaration.site)).take(16).collect();
+    let is_exact = !marks.is_empty();
+    if let (false, Some(declaration)) = (is_exact, declarations.first()) {
+        marks.push(scene.nearby(anchor, declaration.site));
+    }
+    let finding = |mark: Mark| {
+        let mut finding = Finding { mistake, ..Finding::new(Code::NotAllowed, mark, message.clone()) };
+        finding = finding.relate(closing.site, format!("closed {}", closing.reason));
+        if let Some(literal) = schema.filter(|_| !closer.at.is(parent)) {
+            finding = finding.relate(literal, "its fields are declared here");
+        }
+        if closer.embeds.get().is_some() || closer.parent.is_some_and(|outer| outer.kind == CloserKind::Embedded) {
+            finding = finding.relate(closing.used_at, "embedded here");
+        }
+        if !is_exact {
+            return declarations
+                .iter()
+                .take(1)
+                .fold(finding, |finding, declared| finding.relate(declared.site, "the field comes from here"));
+        }
+        let remedies = &mut finding.remedies;
+        remedies
+            .extend(suggestion.as_ref().map(|better| Remedy::Replace { site: mark.site, text: better.to_string() }));
+        remedies.extend(closing.strict_embedding.map(Remedy::OpenEmbedding));
+        remedies.push(Remedy::RemoveField(mark.site));
+        if let Some(literal) = schema {
+            let value = eval.evaluate(field).kinds().to_string();
+            let value = match value.as_str() {
+                "struct" => "{...}".to_owned(),
+                "list" => "[...]".to_owned(),
+                _ => value,
+            };
+            remedies.push(Remedy::Declare { literal, schema: closing.name.clone(), label: name.to_string(), value });
+            remedies.push(Remedy::Open { literal, schema: closing.name.clone() });
+        }
+        finding
+    };
+    marks.into_iter().map(finding).collect()
+}
+
+fn allowed_names<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name) -> Vec<&'a Name> {
+    let mut names: Vec<&'a Name> = Vec::new();
+    let mut seen = rustc_hash::FxHashSet::default();
+    scene.eval.all_declarations(parent, |declaration| {
+        if declaration.name.is_regular() && declaration.name != refused && seen.insert(declaration.name) {
+            names.push(declaration.name);
+        }
+    });
+    names.retain(|name| scene.eval.would_refuse(parent, name).is_none());
+    names
+}
+
+fn listing<'a>(scene: Scene<'a, '_>, parent: V<'a>, allowed: &[&Name]) -> String {
+    let names = allowed.iter().map(|name| format!("`{}`", shorten(&name.to_string(), 40)));
+    let patterns = scene
+        .eval
+        .patterns(parent)
+        .filter_map(|(_, filter)| filter)
+        .map(|filter| format!("`[{}]`", scene.eval.render(filter, 0)));
+    match join_some(patterns.chain(names), ", ", MOST_LISTED) {
+        list if list.is_empty() => ", and allows no fields".to_owned(),
+        list => format!(", and allows {list}"),
+    }
+}

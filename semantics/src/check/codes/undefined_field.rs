@@ -1,0 +1,83 @@
+//! `undefined-field`: a selector or index that finds nothing. An error where `cue` rejects it, else a warning.
+
+use crate::check::finding::{Aim, Finding, Mark, Remedy};
+use crate::check::marks::{Scene, reference_text, subject};
+use crate::diagnostics::{Code, Severity, nearest};
+use crate::eval::{Fault, FaultKind, Label, V, shorten};
+use crate::ir::{ExprKind, Name};
+
+pub(super) fn error<'a>(
+    scene: Scene<'a, '_>,
+    anchor: V<'a>,
+    fault: &'a Fault<'a>,
+    base: V<'a>,
+    label: Label<'a>,
+) -> Finding {
+    let expr = fault.origin.expr;
+    let (operand, name_site) = match &expr.kind {
+        ExprKind::Select(select) => (reference_text(&select.operand), Some(select.name_site)),
+        ExprKind::Index(pair) => (reference_text(&pair.0), None),
+        _ => (None, None),
+    };
+    let container = operand.map_or_else(|| subject(base), |text| format!("`{text}`"));
+    let mark = match scene.blame(anchor, fault.origin) {
+        Mark { aim: Aim::Exact, site, .. } => Mark::exact(name_site.unwrap_or(site)),
+        nearby => nearby,
+    };
+    let mut finding = match label {
+        Label::Name(name) => {
+            let mut names = Vec::new();
+            scene.eval.all_declarations(base, |declaration| names.push(declaration.name));
+            let better = nearest(name.text(), names.iter().map(|name| name.text()));
+            let better = names.iter().find(|name| Some(name.text()) == better).map(|name| Name::to_string(name));
+            let advice =
+                better.as_ref().map_or(String::new(), |better| format!("; did you mean `{}`?", shorten(better, 60)));
+            let mut finding = Finding::new(
+                Code::UndefinedField,
+                mark,
+                format!("{container} has no field `{}`{advice}", shorten(&name.to_string(), 60)),
+            );
+            finding.remedies.extend(
+                name_site
+                    .zip(better)
+                    .filter(|_| mark.aim == Aim::Exact)
+                    .map(|(site, text)| Remedy::Replace { site, text }),
+            );
+            finding
+        }
+        Label::Index(index) if base.is_list() => {
+            let message =
+                format!("index {index} is out of range: {container} has a length of {}", scene.eval.list_len(base));
+            Finding::new(Code::UndefinedField, mark, message)
+        }
+        _ => Finding::new(Code::UndefinedField, mark, format!("{container} is not a list, so it has no elements")),
+    };
+    finding.severity = Severity::Error;
+    finding.mistake = expr.site.key;
+    let declared = scene.declarations(base).first().map(|declaration| declaration.site);
+    declared.into_iter().fold(finding.relate(name_site.unwrap_or(expr.site), "selected here"), |finding, site| {
+        finding.relate(site, "declared here")
+    })
+}
+
+/// For a selector into a struct that nothing else will fill, which `cue` only calls incomplete.
+pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
+    let FaultKind::Undefined { base, label: Label::Name(name), .. } = fault.kind else { return None };
+    let eval = scene.eval;
+    let is_settled = base.is_struct()
+        && !base.in_definition
+        && !eval.may_lack_parts(base)
+        && eval.child(base, name).is_none()
+        && eval.openers(base).next().is_none()
+        && eval.patterns(base).next().is_none()
+        && eval.fields(base).next().is_some();
+    if !is_settled || !scene.is_data(fault.origin) || !matches!(fault.origin.expr.kind, ExprKind::Select(_)) {
+        return None;
+    }
+    let unless_extended = base.lineage().filter(|outer| field.is_within(outer)).map(|outer| outer.key).collect();
+    Some(Finding {
+        severity: Severity::Warning,
+        unless_extended,
+        ..error(scene, field, fault, base, Label::Name(name))
+    })
+}

@@ -1,0 +1,104 @@
+//! Diagnostics before they have ranges.
+
+use crate::diagnostics::{Code, Severity};
+use crate::ir::Site;
+
+/// What the check of one unit leaves behind.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Report {
+    pub findings: Vec<Finding>,
+    /// The keys of the structs to which an exported field adds written data. They are judged there.
+    pub extended: Vec<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Finding {
+    pub code: Code,
+    pub severity: Severity,
+    pub mark: Mark,
+    pub path: Option<String>,
+    pub message: String,
+    pub related: Vec<(Site, String)>,
+    /// The likeliest first.
+    pub remedies: Vec<Remedy>,
+    /// Equal for findings that come from one mistake, however far it flowed.
+    pub mistake: u64,
+    /// The finding is void if one of these structs is extended.
+    pub unless_extended: Vec<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Mark {
+    pub site: Site,
+    pub aim: Aim,
+    /// Only its first character is marked: the `{` of a struct that has no label.
+    pub is_opening: bool,
+}
+
+/// How well a mark points at the mistake. Only the best marks for one mistake are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Aim {
+    /// It is the text at fault.
+    Exact,
+    /// The text at fault is a schema's or a dependency's; this is the nearest data.
+    Nearby,
+}
+
+/// A change that would mend a finding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Remedy {
+    Replace {
+        site: Site,
+        text: String,
+    },
+    /// By the site of its label.
+    RemoveField(Site),
+    /// Labels with the text of their values.
+    AddFields {
+        literal: Site,
+        fields: Vec<(String, String)>,
+    },
+    /// Adds an optional field to a schema's literal.
+    Declare {
+        literal: Site,
+        schema: String,
+        label: String,
+        value: String,
+    },
+    /// Adds `...` to a schema's literal.
+    Open {
+        literal: Site,
+        schema: String,
+    },
+    /// Adds postfix `...` to an embedded reference.
+    OpenEmbedding(Site),
+}
+
+impl Mark {
+    pub fn exact(site: Site) -> Mark {
+        Mark { site, aim: Aim::Exact, is_opening: false }
+    }
+}
+
+impl Finding {
+    pub fn new(code: Code, mark: Mark, message: String) -> Finding {
+        Finding {
+            code,
+            severity: code.default_severity(),
+            mark,
+            path: None,
+            message,
+            related: Vec::new(),
+            remedies: Vec::new(),
+            mistake: mark.site.key,
+            unless_extended: Vec::new(),
+        }
+    }
+
+    pub fn relate(mut self, site: Site, message: impl Into<String>) -> Finding {
+        if site != self.mark.site && self.related.iter().all(|related| related.0 != site) {
+            self.related.push((site, message.into()));
+        }
+        self
+    }
+}

@@ -1,0 +1,208 @@
+//! Exported fields that have no value: which of them are the user's omission, and where to say so.
+//!
+//! A struct is *written data* if a literal contributes to it that stands outside any definition, pattern or optional
+//! field, and that has a regular field or is `{}`. A bare schema lacks nothing, and neither does a literal for a
+//! constraint that it states itself. With `concrete`, every gap counts.
+
+use super::codes::{incomplete, missing_field};
+use super::finding::{Aim, Finding, Mark};
+use super::walk::Walker;
+use crate::eval::{Class, Label, Link, V, path_text};
+use crate::ir::{Expr, Presence, Site, StructLit};
+
+/// How a vertex relates to the exported data.
+#[derive(Clone, Copy)]
+pub(super) struct Standing<'a> {
+    pub is_exported: bool,
+    /// The exported field, and the value that it shares, if the walk is within that value.
+    pub stand_in: Option<(V<'a>, V<'a>)>,
+}
+
+impl<'a> Standing<'a> {
+    pub fn of(is_exported: bool) -> Self {
+        Standing { is_exported, stand_in: None }
+    }
+
+    pub fn of_child(self, child: V<'a>) -> Self {
+        let is_filled = child.parent.is_none_or(|parent| parent.presence.get() == Presence::Regular);
+        Standing { is_exported: self.is_exported && child.label.is_data() && is_filled, ..self }
+    }
+
+    pub fn standing_in(self, field: V<'a>, target: V<'a>) -> Self {
+        Standing { stand_in: Some((self.stand_in.map_or(field, |outer| outer.0), target)), ..self }
+    }
+
+    /// The path by which the vertex is exported.
+    fn path(self, vertex: V<'a>) -> String {
+        let own = path_text(vertex);
+        let Some((field, target)) = self.stand_in else { return own };
+        let rest = own.strip_prefix(&path_text(target)).unwrap_or_default().trim_start_matches('.');
+        [path_text(field).as_str(), rest].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
+    }
+}
+
+/// An exported field without a value.
+pub(super) struct Gap<'a> {
+    pub field: V<'a>,
+    /// The written data that should have given it, or the field itself if there is none.
+    pub holder: V<'a>,
+    /// The literal of that data.
+    pub literal: Option<Site>,
+    pub mark: Mark,
+}
+
+pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: Standing<'a>) {
+    let eval = walker.scene.eval;
+    let value = eval.evaluate(vertex);
+    let is_required = vertex.presence.get() == Presence::Required;
+    if !is_required && value.is_concrete() && value.incomplete().is_none() {
+        return note_extensions(walker, value);
+    }
+    if value.incomplete().is_some_and(|fault| fault.class() == Class::Unknown) && !is_required {
+        return;
+    }
+    let finding = match omission(walker, vertex, standing) {
+        Some(gap) if is_required && (walker.concrete || vertex.parent.is_some_and(|parent| parent.is(gap.holder))) => {
+            Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex))
+        }
+        Some(gap) => Some(unless_extended(walker, incomplete::finding(walker.scene, &gap, walker.concrete), vertex)),
+        None if walker.concrete => {
+            let site = vertex.conjuncts.first().map(|conjunct| conjunct.expr.site);
+            let anchor = standing.stand_in.filter(|_| {
+                vertex.lineage().all(|outer| walker.scene.data_label(outer).is_none()) || vertex.in_definition
+            });
+            site.map(|site| {
+                let mark =
+                    Mark { aim: Aim::Exact, ..walker.scene.nearby(anchor.map_or(vertex, |anchor| anchor.0), site) };
+                let gap = Gap { field: vertex, holder: vertex, literal: None, mark };
+                if is_required {
+                    missing_field::finding(walker.scene, &gap)
+                } else {
+                    incomplete::finding(walker.scene, &gap, true)
+                }
+            })
+        }
+        None => None,
+    };
+    let path = Some(standing.path(vertex)).filter(|path| !path.is_empty());
+    walker.report.findings.extend(finding.map(|finding| Finding { path, ..finding }));
+}
+
+fn unless_extended<'a>(walker: &Walker<'a, '_>, finding: Finding, field: V<'a>) -> Finding {
+    let keys = field.lineage().filter(|_| !walker.concrete).map(|outer| outer.key);
+    Finding { unless_extended: keys.collect(), ..finding }
+}
+
+/// Notes the structs that this one builds on, if it adds data of its own to them.
+fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: V<'a>) {
+    let eval = walker.scene.eval;
+    let is_written = |vertex: V<'a>, expr: &Expr| {
+        eval.literals(vertex).any(|frame| frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
+    };
+    for target in eval.targets(value).filter(|target| !target.in_definition && target.is_rooted() && value.is_struct())
+    {
+        let mut own = written_literals(walker, value);
+        if own.any(|(expr, _)| !is_written(eval.open(target), expr)) {
+            walker.report.extended.push(target.key);
+        }
+    }
+}
+
+fn written_literals<'a>(
+    walker: &Walker<'a, '_>,
+    vertex: V<'a>,
+) -> impl Iterator<Item = (&'a Expr, &'a StructLit)> + use<'a> {
+    let literals = walker
+        .scene
+        .eval
+        .literals(vertex)
+        .filter(|frame| !frame.context.is_applied)
+        .filter_map(|frame| frame.literal());
+    literals.filter(|(_, literal)| {
+        let is_empty = literal.fields.is_empty() && literal.decls.is_empty() && literal.ellipsis.is_none();
+        let has_data =
+            literal.fields.iter().any(|field| field.presence == Presence::Regular && field.name.is_regular());
+        (is_empty || has_data) && !literal.is_broken
+    })
+}
+
+/// The gap, if written data is to blame for it.
+fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -> Option<Gap<'a>> {
+    let (scene, eval) = (walker.scene, walker.scene.eval);
+    let is_required = field.presence.get() == Presence::Required;
+    let is_undecided_data = eval
+        .evaluate(field)
+        .arms()
+        .is_some_and(|split| split.arms.iter().all(|arm| written_literals(walker, arm.0).next().is_some()));
+    if !is_required && is_undecided_data {
+        let mark = scene.data_label(field)?;
+        return Some(Gap { field, holder: field, literal: None, mark });
+    }
+    if !is_required
+        && (is_derived(walker, field)
+            || field.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied && conjunct.context.via.is_none()))
+    {
+        return None;
+    }
+    let (holder, child) =
+        field.lineage().skip(1).zip(field.lineage()).take_while(|pair| !matches!(pair.1.label, Label::Inline)).find(
+            |pair| {
+                written_literals(walker, pair.0).next().is_some()
+                    || pair.0.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied)
+            },
+        )?;
+    let Label::Name(name) = child.label else { return None };
+    let states_it = |literal: &StructLit| {
+        let files = || literal.fields_named(name).map(|field| field.site.file);
+        // The outline merges the literals of several files into one.
+        files().next().is_some() && literal.fields.iter().all(|other| files().any(|file| file == other.site.file))
+    };
+    let is_brought = |expr: &Expr| {
+        eval.literals(holder)
+            .any(|frame| frame.context.via.is_some() && frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
+    };
+    let candidates =
+        written_literals(walker, holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
+    let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
+    let may_be_filled = field.lineage().take_while(|outer| outer.depth >= holder.depth).any(|outer| {
+        let is_broken = eval.literals(outer).any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken));
+        is_broken || !outer.is(field) && eval.may_lack_parts(eval.evaluate(outer))
+    });
+    if may_be_filled {
+        return None;
+    }
+    let declared = scene.declarations(holder);
+    let contains = |value: &Expr| {
+        value.site == literal.site || {
+            let mut found = false;
+            value.for_each_child(|inner| found |= inner.site == literal.site);
+            found
+        }
+    };
+    let label = declared
+        .iter()
+        .find(|declaration| contains(declaration.value.expr))
+        .map(|declaration| Mark::exact(declaration.site));
+    let mark = match holder.label {
+        Label::Package if is_required => Mark::exact(scene.declarations(child).first()?.site),
+        Label::Package => return None,
+        Label::Name(_) if standing.stand_in.is_some_and(|pair| pair.1.is(holder)) => {
+            scene.data_label(standing.stand_in?.0)?
+        }
+        Label::Name(_) => label.or_else(|| scene.data_label(holder))?,
+        Label::Index(_) | Label::Inline => Mark { is_opening: true, ..Mark::exact(literal.site) },
+    };
+    Some(Gap { field, holder, literal: Some(literal.site), mark })
+}
+
+/// Whether the field only lacks a value because another does.
+fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
+    let eval = walker.scene.eval;
+    let value = eval.evaluate(field);
+    let is_field = |target: V<'a>| !target.in_definition && target.is_rooted();
+    let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
+    value.incomplete().is_some()
+        || matches!(field.link.get(), Link::Shared(target) if !target.in_definition)
+        || std::iter::once(value).chain(arms).any(|value| eval.targets(value).any(is_field))
+        || eval.may_lack_parts(value) && value.arms().is_none()
+}

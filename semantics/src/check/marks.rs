@@ -1,0 +1,93 @@
+//! Finds the text to blame: what the user wrote, rather than the schema that it offends.
+
+use super::finding::{Aim, Mark};
+use crate::db::Db;
+use crate::eval::{Declaration, Evaluator, Label, Origin, V, shorten};
+use crate::ir::{Builtin, Expr, ExprKind, Site};
+use crate::load::Instance;
+
+/// What the wording of every code needs.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a, 'e> {
+    pub db: &'a dyn Db,
+    pub eval: &'e Evaluator<'a>,
+    pub instance: Instance,
+}
+
+impl<'a> Scene<'a, '_> {
+    /// Whether the site is in the package that is being checked, or in a data file that it embeds.
+    pub fn is_own(self, site: Site) -> bool {
+        self.eval.owner(site.file).is_none_or(|owner| owner == self.instance)
+    }
+
+    pub fn is_data(self, origin: Origin<'a>) -> bool {
+        !origin.is_schema && self.is_own(origin.expr.site)
+    }
+
+    pub fn declarations(self, field: V<'a>) -> Vec<Declaration<'a>> {
+        let mut found = Vec::new();
+        if let (Some(parent), Label::Name(name)) = (field.parent, field.label) {
+            self.eval.declarations(parent, name, |declaration| found.push(declaration));
+        }
+        found
+    }
+
+    /// The label of a field where data declares it, or the start of a list element.
+    pub fn data_label(self, field: V<'a>) -> Option<Mark> {
+        if let Label::Index(_) = field.label {
+            let element = field.conjuncts.iter().find(|conjunct| self.is_data(conjunct.origin()))?.expr;
+            return Some(Mark {
+                is_opening: element.weight() > 1 || matches!(element.kind, ExprKind::Struct(_)),
+                ..Mark::exact(element.site)
+            });
+        }
+        let declarations = self.declarations(field);
+        let data = declarations
+            .iter()
+            .filter(|declaration| !declaration.value.context.is_schema && self.is_own(declaration.site));
+        // One that stands at this very path comes before one that a reference brought.
+        data.min_by_key(|declaration| declaration.value.context.via.is_some())
+            .map(|declaration| Mark::exact(declaration.site))
+    }
+
+    /// The nearest data at or above a vertex, for a fault whose own text is not the user's to change.
+    pub fn nearby(self, vertex: V<'a>, otherwise: Site) -> Mark {
+        let mark = vertex.lineage().find_map(|outer| self.data_label(outer)).unwrap_or(Mark::exact(otherwise));
+        Mark { aim: Aim::Nearby, ..mark }
+    }
+
+    /// The text at `origin` if it is data, or else the data nearest to the vertex.
+    pub fn blame(self, vertex: V<'a>, origin: Origin<'a>) -> Mark {
+        if self.is_data(origin) { Mark::exact(origin.expr.site) } else { self.nearby(vertex, origin.expr.site) }
+    }
+}
+
+/// A reference as it is written, so far as the IR tells.
+pub(crate) fn reference_text(expr: &Expr) -> Option<String> {
+    Some(match &expr.kind {
+        ExprKind::Field { name, .. } => shorten(&name.to_string(), 60),
+        ExprKind::Import(path) => shorten(path.rsplit(['/', ':']).next()?.split('@').next()?, 60),
+        ExprKind::Select(select) => match reference_text(&select.operand) {
+            Some(operand) => shorten(&format!("{operand}.{}", select.name), 120),
+            None => shorten(&select.name.to_string(), 60),
+        },
+        ExprKind::Index(pair) => format!("{}[…]", reference_text(&pair.0)?),
+        ExprKind::Open(inner) | ExprKind::Attempt(inner) => reference_text(inner)?,
+        ExprKind::Unify(operands) => operands.iter().find_map(reference_text)?,
+        ExprKind::Call(call) if call.callee.kind == ExprKind::Builtin(Builtin::Close) => {
+            reference_text(call.args.first()?)?
+        }
+        _ => return None,
+    })
+}
+
+/// A vertex's label for use in a sentence.
+pub(super) fn subject(vertex: V<'_>) -> String {
+    match (vertex.label, vertex.parent.map(|parent| parent.label)) {
+        (Label::Name(name), _) => format!("`{}`", shorten(&name.to_string(), 60)),
+        (Label::Index(index), Some(Label::Name(name))) => format!("`{}[{index}]`", shorten(&name.to_string(), 60)),
+        (Label::Index(index), _) => format!("element {index}"),
+        (Label::Package, _) => "the package".to_owned(),
+        (Label::Inline, _) => "this value".to_owned(),
+    }
+}

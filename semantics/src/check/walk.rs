@@ -1,0 +1,217 @@
+//! Visits every field of a unit, and gathers what is wrong.
+
+use rustc_hash::FxHashSet;
+
+use super::codes::{self, empty_disjunction, limit, undefined_field};
+use super::finding::{Finding, Report};
+use super::gaps::{self, Standing};
+use super::marks::Scene;
+use crate::db::Db;
+use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, deeper, path_text};
+use crate::ir::{Name, Presence};
+use crate::load::Instance;
+use crate::outline::{Scope, Unit};
+
+/// More findings than this in one unit help nobody.
+const MOST_FINDINGS: usize = 2_000;
+
+pub(super) struct Walker<'a, 'e> {
+    pub scene: Scene<'a, 'e>,
+    pub concrete: bool,
+    pub report: Report,
+    root: V<'a>,
+    /// Shared values that were searched for gaps on behalf of an exported field.
+    borrowed: FxHashSet<u64>,
+    limits: usize,
+}
+
+impl<'a, 'e> Walker<'a, 'e> {
+    pub fn new(db: &'a dyn Db, eval: &'e Evaluator<'a>, instance: Instance, concrete: bool) -> Self {
+        let (scene, root) = (Scene { db, eval, instance }, eval.root(instance));
+        Walker { scene, concrete, report: Report::default(), root, borrowed: FxHashSet::default(), limits: 0 }
+    }
+
+    pub fn unit(mut self, unit: &'a Unit) -> Report {
+        let eval = self.scene.eval;
+        let mut vertex = self.root;
+        for name in &unit.path {
+            match self.field_of_node(vertex, name) {
+                Some(field) => vertex = field,
+                None => return self.report,
+            }
+        }
+        let standing = Standing::of(unit.path.iter().all(Name::is_regular));
+        match &unit.scope {
+            Scope::AllBut(others) => self.visit(eval.admitted(vertex), standing, Some(others)),
+            Scope::Only(names) => {
+                for field in names.iter().filter_map(|name| self.field_of_node(vertex, name)).collect::<Vec<_>>() {
+                    self.visit(eval.admitted(field), standing.of_child(field), None);
+                }
+            }
+        }
+        self.report
+    }
+
+    pub fn value(mut self, vertex: V<'a>) -> Report {
+        self.visit(vertex, Standing::of(true), None);
+        self.report
+    }
+
+    /// Nothing if the node is a disjunction, whose fields all belong to the node's own unit.
+    fn field_of_node(&self, node: V<'a>, name: &'a Name) -> Option<V<'a>> {
+        let eval = self.scene.eval;
+        eval.open(node);
+        if eval.has_closers(node) {
+            eval.evaluate(node);
+        }
+        let field = eval.lookup(node, name).ok().flatten();
+        field.filter(|_| node.split().is_none())
+    }
+
+    fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
+        let eval = self.scene.eval;
+        let limits = self.limits;
+        let value = eval.evaluate(vertex);
+        if self.is_out_of_budget(vertex, value) || self.report.findings.len() > MOST_FINDINGS {
+            return;
+        }
+        if let Link::Shared(_) = vertex.link.get() {
+            return self.visit_shared(vertex, standing);
+        }
+        if !value.is(vertex) {
+            return self.visit_arm(vertex, value, standing);
+        }
+        let is_split =
+            vertex.arms().is_some() || vertex.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)));
+        if !is_split {
+            let is_own = |field: &V<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
+            for child in eval.fields(vertex).filter(is_own).chain(eval.elements(vertex)) {
+                eval.admit(vertex, child);
+                deeper(|| self.visit(child, standing.of_child(child), None));
+            }
+            if self.limits == limits {
+                eval.finish(vertex);
+                self.is_out_of_budget(vertex, vertex);
+            }
+        }
+        if standing.stand_in.is_none() {
+            vertex.errors().for_each(|fault| self.error(vertex, fault));
+        }
+        if standing.is_exported && vertex.error.get().is_none() {
+            self.exported(vertex, standing);
+        }
+    }
+
+    fn exported(&mut self, vertex: V<'a>, standing: Standing<'a>) {
+        let eval = self.scene.eval;
+        if let Some(default) =
+            eval.default_of(vertex).filter(|default| !default.is(vertex) && vertex.presence.get() == Presence::Regular)
+        {
+            if default.key == vertex.key && default.is_concrete() {
+                return self.visit(default, standing, None);
+            } else if default.is_concrete() {
+                return self.borrow(vertex, default, standing);
+            }
+        }
+        if let Some(fault) = vertex.incomplete().filter(|_| !self.concrete) {
+            let warning = undefined_field::warning(self.scene, vertex, fault);
+            self.add(vertex, warning);
+        }
+        gaps::judge(self, vertex, standing);
+    }
+
+    /// A shared value is checked where it stands. Here it only matters whether it fails, or is exported only here.
+    fn visit_shared(&mut self, vertex: V<'a>, standing: Standing<'a>) {
+        let eval = self.scene.eval;
+        let error = eval.validate(vertex).error;
+        let Link::Shared(target) = vertex.link.get() else { return self.visit(vertex, standing, None) };
+        if self.is_out_of_budget(vertex, vertex) {
+            return;
+        }
+        match error {
+            Some(_) if standing.stand_in.is_some() => {}
+            Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
+            Some(_) => self.inherited_errors(vertex, target),
+            None if !standing.is_exported => {}
+            None if eval.evaluate(target).is_concrete() && vertex.presence.get() == Presence::Regular => {
+                self.borrow(vertex, target, standing)
+            }
+            None => self.exported_through(vertex, target, standing),
+        }
+    }
+
+    fn exported_through(&mut self, vertex: V<'a>, target: V<'a>, standing: Standing<'a>) {
+        let eval = self.scene.eval;
+        match eval
+            .default_of(eval.evaluate(target))
+            .filter(|default| default.is_concrete() && vertex.presence.get() == Presence::Regular)
+        {
+            Some(default) => self.borrow(vertex, default, standing),
+            None => gaps::judge(self, vertex, standing),
+        }
+    }
+
+    fn inherited_errors(&mut self, vertex: V<'a>, target: V<'a>) {
+        for failure in codes::failures(self.scene, target) {
+            let findings = codes::findings(self.scene, vertex, failure);
+            self.add(vertex, findings);
+        }
+    }
+
+    /// Looks for gaps in a value that `vertex` exports, unless that value is exported where it stands.
+    fn borrow(&mut self, vertex: V<'a>, target: V<'a>, standing: Standing<'a>) {
+        let is_judged_there = target.lineage().all(|outer| {
+            outer.is(self.root)
+                || outer.label.is_data() && outer.parent.is_some() && !matches!(outer.label, Label::Inline)
+        });
+        let is_bare_schema = target.in_definition && !self.concrete;
+        let is_composite = self.scene.eval.evaluate(target).atom.get().is_none();
+        if is_composite && !is_judged_there && !is_bare_schema && self.borrowed.insert(target.key) {
+            deeper(|| self.visit(target, standing.standing_in(vertex, target), None));
+        }
+    }
+
+    fn visit_arm(&mut self, vertex: V<'a>, arm: V<'a>, standing: Standing<'a>) {
+        let eval = self.scene.eval;
+        if standing.stand_in.is_none() {
+            vertex.errors().for_each(|fault| self.error(vertex, fault));
+        }
+        let is_shared = !arm.is_within(vertex);
+        if (is_shared || empty_disjunction::had_rivals(vertex)) && eval.validate(arm).error.is_some() {
+            if standing.stand_in.is_none() {
+                self.inherited_errors(vertex, vertex);
+            }
+        } else if !is_shared && vertex.presence.get() == Presence::Regular {
+            deeper(|| self.visit(arm, standing, None));
+        } else if standing.is_exported {
+            self.exported_through(vertex, arm, standing);
+        }
+    }
+
+    fn error(&mut self, vertex: V<'a>, fault: &'a Fault<'a>) {
+        let findings = codes::findings(self.scene, vertex, codes::Failure::Fault(fault));
+        self.add(vertex, findings);
+    }
+
+    /// A finding keeps its own path if that lies within the vertex.
+    pub fn add(&mut self, vertex: V<'a>, findings: impl IntoIterator<Item = Finding>) {
+        let path = || Some(path_text(vertex)).filter(|path| !path.is_empty());
+        self.report.findings.extend(
+            findings.into_iter().map(|finding| Finding { path: finding.path.clone().or_else(path), ..finding }),
+        );
+    }
+
+    fn is_out_of_budget(&mut self, vertex: V<'a>, value: V<'a>) -> bool {
+        let eval = self.scene.eval;
+        let own = value.incomplete().and_then(|fault| match fault.kind {
+            FaultKind::Limit(limit) => Some(limit),
+            _ => None,
+        });
+        let Some(reached) = eval.exhausted().or(own) else { return false };
+        self.limits += 1;
+        let finding = limit::finding(self.scene, vertex, value.incomplete(), reached);
+        self.report.findings.push(finding);
+        eval.refill();
+        true
+    }
+}

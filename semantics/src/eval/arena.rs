@@ -1,0 +1,123 @@
+//! Memory that lives as long as one evaluation and is freed at once.
+
+use std::cell::Cell;
+
+use bumpalo::Bump;
+use cue_library::Number;
+
+use crate::ir::{Expr, Name};
+
+#[derive(Default)]
+pub(crate) struct Arena {
+    bump: Bump,
+    // These own heap memory, which a bump allocator would never free.
+    numbers: typed_arena::Arena<Number>,
+    names: typed_arena::Arena<Name>,
+    exprs: typed_arena::Arena<Expr>,
+    heap_bytes: Cell<usize>,
+}
+
+impl Arena {
+    pub(super) fn alloc<T>(&self, item: T) -> &T {
+        const { assert!(!std::mem::needs_drop::<T>()) };
+        self.bump.alloc(item)
+    }
+
+    pub(super) fn slice<T: Copy>(&self, items: &[T]) -> &[T] {
+        self.bump.alloc_slice_copy(items)
+    }
+
+    pub(super) fn str(&self, text: &str) -> &str {
+        self.bump.alloc_str(text)
+    }
+
+    pub(super) fn number(&self, number: Number) -> &Number {
+        self.charge(size_of::<Number>());
+        self.numbers.alloc(number)
+    }
+
+    pub(crate) fn name(&self, name: Name) -> &Name {
+        self.charge(size_of::<Name>() + name.text().len());
+        self.names.alloc(name)
+    }
+
+    pub(super) fn expr(&self, expr: Expr) -> &Expr {
+        self.exprs.alloc(expr)
+    }
+
+    /// Counts memory that the arena owns outside its bump allocator.
+    pub(super) fn charge(&self, bytes: usize) {
+        self.heap_bytes.set(self.heap_bytes.get().saturating_add(bytes));
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bump.allocated_bytes() - self.bump.chunk_capacity() + self.heap_bytes.get()
+    }
+}
+
+/// A list in the arena that may grow while it is being read, as evaluation is re-entrant.
+pub(crate) struct Seq<'a, T> {
+    slots: Cell<&'a [Cell<T>]>,
+    len: Cell<u32>,
+}
+
+impl<T> Default for Seq<'_, T> {
+    fn default() -> Self {
+        Seq { slots: Cell::new(&[]), len: Cell::new(0) }
+    }
+}
+
+impl<'a, T: Copy> Seq<'a, T> {
+    pub(crate) fn len(&self) -> usize {
+        self.len.get() as usize
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len.get() == 0
+    }
+
+    pub(crate) fn get(&self, index: usize) -> Option<T> {
+        self.slots.get().get(index).filter(|_| index < self.len()).map(Cell::get)
+    }
+
+    pub(crate) fn first(&self) -> Option<T> {
+        self.get(0)
+    }
+
+    pub(crate) fn last(&self) -> Option<T> {
+        self.get(self.len().checked_sub(1)?)
+    }
+
+    /// Also yields what is pushed meanwhile.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = T> {
+        self.iter_from(0)
+    }
+
+    pub(crate) fn iter_from(&self, start: usize) -> impl Iterator<Item = T> {
+        (start..).map_while(|index| self.get(index))
+    }
+
+    pub(super) fn push(&self, arena: &'a Arena, item: T) {
+        let (slots, len) = (self.slots.get(), self.len());
+        match slots.get(len) {
+            Some(slot) => slot.set(item),
+            None => {
+                // Small items start with room to spare, large ones with none.
+                let capacity = (len * 2).max(32 / size_of::<T>().max(1)).max(1);
+                let fill = |index: usize| Cell::new(slots.get(index).map_or(item, Cell::get));
+                self.slots.set(arena.bump.alloc_slice_fill_with(capacity, fill));
+            }
+        }
+        self.len.set(self.len.get() + 1);
+    }
+
+    pub(super) fn truncate(&self, len: usize) {
+        self.len.set(self.len().min(len) as u32);
+    }
+
+    /// A list with the same items. It has no spare room, so the two part ways when either grows.
+    pub(super) fn fork(&self) -> Seq<'a, T> {
+        let slots = self.slots.get().get(..self.len()).unwrap_or_default();
+        Seq { slots: Cell::new(slots), len: self.len.clone() }
+    }
+}

@@ -1,0 +1,179 @@
+//! Calls, and the predeclared functions.
+
+use cue_library::Kinds;
+
+use super::closedness::{CloserKind, OpenerKind};
+use super::constraints::Rule;
+use super::disjunction::Arms;
+use super::frame::{Env, Source};
+use super::value::Operand;
+use super::vertex::Flag;
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V};
+use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn add_call(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> Eval<'a, ()> {
+        let (expr, env) = (conjunct.expr, conjunct.env);
+        let builtin = self.callee(&call.callee, env)?;
+        match (builtin, call.args.as_slice()) {
+            (Builtin::Library(member), args) => self.add_library_call(vertex, conjunct, member, args)?,
+            (Builtin::Len, [value]) => self.add_atom(vertex, self.len(value, env)?, conjunct),
+            (Builtin::Div | Builtin::Mod | Builtin::Quo | Builtin::Rem, [left, right]) => {
+                self.add_atom(vertex, self.divide(builtin, expr, left, right, env)?, conjunct);
+            }
+            (Builtin::Close, [value]) => self.add_closed(vertex, conjunct, value)?,
+            (Builtin::CloseAll, [value]) => {
+                let context = self.under(vertex, conjunct.context, CloserKind::Definition, expr);
+                self.add(vertex, Conjunct::new(value, env, context));
+            }
+            (Builtin::Reclose, [value]) => self.add_reclosed(vertex, conjunct, value),
+            (Builtin::And, [list]) => {
+                vertex.set(Flag::HasTop, true);
+                let list = self.container(list, env, Kinds::LIST, "the argument of `and`")?;
+                self.elements(list).for_each(|element| self.add(vertex, conjunct.with_source(Source::Vertex(element))));
+            }
+            (Builtin::Or, [list]) => {
+                let arms: Vec<_> =
+                    self.elements(self.container(list, env, Kinds::LIST, "the argument of `or`")?).collect();
+                if arms.is_empty() {
+                    return Err(self.stop(expr, env, FaultKind::Incomplete("`or` has an empty list")));
+                }
+                self.add_disjunction(vertex, conjunct, Arms::Listed(self.arena.slice(&arms)), false);
+            }
+            (Builtin::Error, [message]) => {
+                return Err(self.stop(expr, env, FaultKind::Raised(self.message(message, env)?)));
+            }
+            (Builtin::MatchN, [wanted, schemas]) => {
+                let rule = Rule::MatchN { wanted: self.inline(wanted, env), schemas: self.inline(schemas, env) };
+                self.add_matcher(vertex, conjunct, rule);
+            }
+            (Builtin::MatchIf, [condition, then, otherwise]) => {
+                self.add_matcher(
+                    vertex,
+                    conjunct,
+                    Rule::MatchIf([condition, then, otherwise].map(|schema| self.inline(schema, env))),
+                );
+            }
+            (Builtin::Other("__test_experiment"), [value]) => self.add(vertex, conjunct.part(value)),
+            (Builtin::Other(_), _) => return Err(self.stop(expr, env, FaultKind::Unknown)),
+            (_, args) => return Err(self.wrong_count(expr, env, args.len())),
+        }
+        Ok(())
+    }
+
+    pub(super) fn wrong_count(&self, expr: &'a Expr, env: Env<'a>, count: usize) -> Stop<'a> {
+        let plural = if count == 1 { "" } else { "s" };
+        self.invalid(expr, env, format!("this function does not take {count} argument{plural}"))
+    }
+
+    /// The function that an expression names, perhaps through fields.
+    fn callee(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Builtin> {
+        let (mut named, mut scope) = (expr, env);
+        for _ in 0..64 {
+            if let ExprKind::Builtin(builtin) = named.kind {
+                return Ok(builtin);
+            }
+            if !super::unify::is_reference(named) {
+                break;
+            }
+            let Some(conjunct) = self.vertex_of(named, scope)?.conjuncts.last() else { break };
+            (named, scope) = (conjunct.expr, conjunct.env);
+        }
+        let value = self.concrete(expr, env)?;
+        Err(self.invalid(expr, env, format!("{} is not a function", self.describe_operand(value))))
+    }
+
+    /// A function used as a value: a validator that needs no arguments, or a constant.
+    pub(super) fn add_uncalled(&self, vertex: V<'a>, conjunct: Conjunct<'a>, builtin: Builtin) -> Eval<'a, ()> {
+        match builtin {
+            Builtin::Library(member) if self.add_library_value(vertex, conjunct, member) => Ok(()),
+            _ => match self.kinds_side(vertex) {
+                Some(_) => Err(self.invalid(conjunct.expr, conjunct.env, "this is a function; call it to get a value")),
+                None => Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Incomplete("it is a function"))),
+            },
+        }
+    }
+
+    fn add_matcher(&self, vertex: V<'a>, conjunct: Conjunct<'a>, rule: Rule<'a>) {
+        vertex.set(Flag::HasTop, true);
+        self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
+        self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
+    }
+
+    fn len(&self, value: &'a Expr, env: Env<'a>) -> Eval<'a, Atom<'a>> {
+        let kinds = Kinds::STRING | Kinds::BYTES | Kinds::LIST | Kinds::STRUCT;
+        Ok(self.integer(match self.concrete_as(value, env, kinds, "the argument of `len`")? {
+            Operand::Atom(Atom::String(text)) => text.len(),
+            Operand::Atom(Atom::Bytes(bytes)) => bytes.len(),
+            Operand::Atom(_) => 0,
+            Operand::Vertex(list) if list.is_list() => self.list_len(list),
+            Operand::Vertex(fields) => self.data_field_count(fields),
+        }))
+    }
+
+    pub(super) fn data_field_count(&self, vertex: V<'a>) -> usize {
+        self.fields(vertex).filter(|field| field.label.is_data() && field.presence.get() == Presence::Regular).count()
+    }
+
+    fn divide(
+        &self,
+        builtin: Builtin,
+        expr: &'a Expr,
+        left: &'a Expr,
+        right: &'a Expr,
+        env: Env<'a>,
+    ) -> Eval<'a, Atom<'a>> {
+        let integer =
+            |operand: &'a Expr| match self.concrete_as(operand, env, Kinds::INT, "an argument of integer division")? {
+                Operand::Atom(Atom::Number(number)) => Ok(number),
+                _ => Err(self.stop(expr, env, FaultKind::Unknown)),
+            };
+        let (left, right) = (integer(left)?, integer(right)?);
+        let result = match builtin {
+            Builtin::Div => left.int_div(right),
+            Builtin::Mod => left.int_mod(right),
+            Builtin::Quo => left.int_quo(right),
+            _ => left.int_rem(right),
+        };
+        Ok(Atom::Number(self.arena.number(result.map_err(|error| self.stop(expr, env, self.library_fault(&error)))?)))
+    }
+
+    /// `close` evaluates its argument on its own first, and takes its default.
+    fn add_closed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) -> Eval<'a, ()> {
+        let alone = self.evaluate(self.vertex_of(value, conjunct.env)?);
+        if !self.is_busy(alone) {
+            let operand = self.value_of(alone, value, conjunct.env)?;
+            self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
+        }
+        let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
+        self.add(vertex, Conjunct::new(value, conjunct.env, context));
+        Ok(())
+    }
+
+    /// `__reclose` closes a literal as far as the values that it embeds with `...` were closed.
+    fn add_reclosed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) {
+        let alone = self.evaluate(self.inline(value, conjunct.env));
+        let lifted = self.literals(alone).filter_map(|frame| frame.context.closer?.lifted.get());
+        let context = match lifted.max_by_key(|kind| *kind == CloserKind::Definition) {
+            Some(kind) => self.under(vertex, conjunct.context, kind, conjunct.expr),
+            None => conjunct.context,
+        };
+        self.add(vertex, Conjunct::new(value, conjunct.env, context));
+    }
+
+    /// The text of `error(...)`. A part that has no value is shown as far as it is known.
+    fn message(&self, message: &'a Expr, env: Env<'a>) -> Eval<'a, &'a str> {
+        let ExprKind::Interpolation { parts, .. } = &message.kind else {
+            return match self.concrete_as(message, env, Kinds::STRING, "the argument of `error`")? {
+                Operand::Atom(Atom::String(text)) => Ok(text),
+                _ => Ok(""),
+            };
+        };
+        let piece = |part: &'a Expr| match self.operand(part, env) {
+            Ok(Operand::Atom(Atom::String(text))) => text.to_owned(),
+            Ok(operand) => self.describe_operand(operand),
+            Err(_) => "?".to_owned(),
+        };
+        Ok(self.arena.str(&parts.iter().map(piece).collect::<String>()))
+    }
+}

@@ -1,0 +1,316 @@
+//! Which fields a struct allows.
+//!
+//! The conjuncts of a vertex form a tree whose inner nodes are [`Closer`]s. A conjunct points at its node, and hands it
+//! on to the fields that it declares, so a child's tree is its parent's with whatever the child adds below. Only nodes
+//! above some struct literal count, which is why `#A: {x: _}` leaves `x` open.
+//!
+//! Each closing node demands *evidence* for a field: a conjunct of that field, or a `...`, that stands below the node.
+//! Classic embedding widens this: for a node within an embedded value, evidence from any other member of the
+//! embedding literal will do.
+
+use std::cell::Cell;
+
+use super::frame::Context;
+use super::tasks::{Task, Work};
+use super::vertex::Flag;
+use super::{Evaluator, FaultKind, Label, V};
+use crate::ir::{Decl, DeclKind, Expr, Name, Presence, Site, StructLit};
+
+pub(crate) struct Closer<'a> {
+    pub(crate) kind: CloserKind,
+    pub(crate) expr: &'a Expr,
+    /// The definition that `expr` names.
+    pub(crate) target: Option<V<'a>>,
+    pub(crate) parent: Option<&'a Closer<'a>>,
+    depth: u32,
+    /// The vertex at which the node arose.
+    pub(crate) at: V<'a>,
+    /// For a group, a definition that it embeds, which closes the whole group.
+    pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
+    /// For postfix `...`, the strongest closing that it lifted at its own level.
+    pub(super) lifted: Cell<Option<CloserKind>>,
+    /// It is, or stands below, a postfix `...`, where nothing closes.
+    is_opened: bool,
+    /// That `...` also lifts the nodes above it.
+    pub(super) stays_open: bool,
+    /// It is, or stands below, a node that relaxes others.
+    is_lenient: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum CloserKind {
+    /// A reference to a definition. It closes all the way down.
+    Definition,
+    /// A call of `close`. It closes one level.
+    Close,
+    /// Postfix `...`.
+    Open,
+    /// Postfix `...` on an embedded value: the literal around it can be closed again.
+    OpenWithin,
+    /// A literal that embeds values under the classic rules.
+    Group,
+    /// One value that a group embeds.
+    Embedded,
+}
+
+/// Evidence for every name.
+#[derive(Clone, Copy)]
+pub(crate) struct Opener<'a> {
+    pub(crate) kind: OpenerKind,
+    pub(crate) site: Site,
+    pub(crate) node: Option<&'a Closer<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OpenerKind {
+    Ellipsis,
+    Postfix,
+    /// `matchN` and its kin judge the fields themselves.
+    Validator,
+    /// A literal with a syntax error may have declared anything.
+    Broken,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Refusal<'a> {
+    By(&'a Closer<'a>),
+    /// The struct lies within a definition, so it is closed wherever it is used.
+    InDefinition,
+}
+
+/// An expression, and the vertex that it names if any.
+type Written<'a> = (&'a Expr, Option<V<'a>>);
+
+/// Nodes already copied while a reference is taken in.
+#[derive(Default)]
+pub(super) struct Grafts<'a>(Vec<(&'a Closer<'a>, Option<&'a Closer<'a>>)>);
+
+impl<'a> Closer<'a> {
+    pub(crate) fn chain(&'a self) -> impl Iterator<Item = &'a Closer<'a>> {
+        std::iter::successors(Some(self), |node| node.parent)
+    }
+
+    fn closes(&self, vertex: V<'a>) -> bool {
+        match self.kind {
+            CloserKind::Definition => true,
+            CloserKind::Close => self.at.is(vertex),
+            CloserKind::Group => self.embeds.get().is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether something that stands at `node` is evidence for this one.
+    fn is_served_by(&'a self, node: Option<&'a Closer<'a>>, is_opener: bool) -> bool {
+        let Some(mut theirs) = node else { return false };
+        let (mut ours, mut below) = (self, None);
+        while !std::ptr::eq(ours, theirs) {
+            if ours.depth >= theirs.depth {
+                let Some(parent) = ours.parent else { return false };
+                (ours, below) = (parent, Some(ours));
+            } else {
+                let Some(parent) = theirs.parent else { return false };
+                theirs = parent;
+            }
+        }
+        let is_embedded = |node: &Closer<'a>| node.kind == CloserKind::Embedded;
+        // A `...` anywhere in an embedded value lifts the checks of that whole value.
+        below.is_none_or(is_embedded) || is_opener && ours.chain().any(is_embedded)
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// The context below a new node.
+    pub(super) fn under(&self, vertex: V<'a>, context: Context<'a>, kind: CloserKind, expr: &'a Expr) -> Context<'a> {
+        self.under_target(vertex, context, kind, (expr, None))
+    }
+
+    pub(super) fn under_target(
+        &self,
+        vertex: V<'a>,
+        context: Context<'a>,
+        kind: CloserKind,
+        source: Written<'a>,
+    ) -> Context<'a> {
+        if let Some(open) = context.closer.filter(|parent| parent.is_opened) {
+            if open.at.is(vertex)
+                && (kind == CloserKind::Definition || kind == CloserKind::Close && open.lifted.get().is_none())
+            {
+                open.lifted.set(Some(kind));
+            }
+            return context;
+        }
+        let node = self.new_closer(vertex, context.closer, kind, source);
+        if kind == CloserKind::Definition {
+            for outer in node.chain().take_while(|outer| outer.at.is(vertex)) {
+                if let Some(group) =
+                    outer.parent.filter(|group| outer.kind == CloserKind::Embedded && group.embeds.get().is_none())
+                {
+                    group.embeds.set(Some(node));
+                }
+            }
+        }
+        Context { closer: Some(node), ..context }
+    }
+
+    fn new_closer(
+        &self,
+        at: V<'a>,
+        parent: Option<&'a Closer<'a>>,
+        kind: CloserKind,
+        (expr, target): Written<'a>,
+    ) -> &'a Closer<'a> {
+        let is_opened = matches!(kind, CloserKind::Open | CloserKind::OpenWithin);
+        self.arena.alloc(Closer {
+            kind,
+            expr,
+            target,
+            parent,
+            depth: parent.map_or(0, |parent| parent.depth + 1),
+            at,
+            embeds: Cell::new(None),
+            lifted: Cell::new(None),
+            is_opened,
+            stays_open: kind == CloserKind::Open,
+            is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
+        })
+    }
+
+    /// Where a conjunct that stood at `own` stands once a reference at `base` has taken it in. What closed it stays
+    /// behind, but what relaxed it comes along, or conjuncts that agreed at the target could clash here.
+    pub(super) fn graft(
+        &self,
+        vertex: V<'a>,
+        own: Option<&'a Closer<'a>>,
+        base: Option<&'a Closer<'a>>,
+        conjuncts: usize,
+        grafts: &mut Grafts<'a>,
+    ) -> Option<&'a Closer<'a>> {
+        let Some(own) = own.filter(|own| own.is_opened || own.is_lenient && conjuncts > 1) else { return base };
+        if base.is_some_and(|base| base.is_opened) {
+            return base;
+        }
+        let mut missing = Vec::new();
+        let mut grafted = base;
+        for node in own.chain() {
+            if let Some(&(_, copy)) = grafts.0.iter().rev().take(64).find(|(old, _)| std::ptr::eq(*old, node)) {
+                grafted = copy;
+                break;
+            }
+            missing.push(node);
+        }
+        // The copies belong to an outer level, so a definition that is met below them closes no group.
+        let at = vertex.parent.unwrap_or(own.at);
+        for node in missing.into_iter().rev() {
+            if !matches!(node.kind, CloserKind::Definition | CloserKind::Close) {
+                grafted = Some(self.new_closer(at, grafted, node.kind, (node.expr, None)));
+            }
+            grafts.0.push((node, grafted));
+        }
+        grafted
+    }
+
+    pub(super) fn add_opener(&self, vertex: V<'a>, context: Context<'a>, kind: OpenerKind, site: Site) {
+        self.body(vertex).openers.push(self.arena, Opener { kind, site, node: context.closer });
+    }
+
+    pub(crate) fn openers(&self, vertex: V<'a>) -> impl Iterator<Item = Opener<'a>> + use<'a> {
+        vertex.body.get().into_iter().flat_map(|body| body.openers.iter())
+    }
+
+    /// The nodes that close a struct and that no `...` lifts, innermost first.
+    fn closers(&self, vertex: V<'a>) -> &'a [&'a Closer<'a>] {
+        let Some(body) = vertex.body.get() else { return &[] };
+        let (known, parts) = body.closers.get();
+        if parts as usize == body.parts.len() {
+            return known;
+        }
+        let mut found: Vec<&'a Closer<'a>> = Vec::new();
+        for node in self.literals(vertex).filter_map(|frame| frame.context.closer) {
+            for node in node.chain().filter(|node| node.closes(vertex)) {
+                if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
+                    break;
+                }
+                found.push(node);
+            }
+        }
+        found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node, true)));
+        let found = self.arena.slice(&found);
+        body.closers.set((found, body.parts.len() as u32));
+        found
+    }
+
+    /// The nodes that refuse a child of the vertex.
+    fn refusers(&self, vertex: V<'a>, child: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> + use<'a> {
+        let is_served = move |closer: &'a Closer<'a>| {
+            child.conjuncts.iter().any(|conjunct| closer.is_served_by(conjunct.context.closer, false))
+        };
+        self.closers(vertex).iter().copied().filter(move |closer| !is_served(closer))
+    }
+
+    /// Fails a field that its evaluated parent does not allow.
+    pub(crate) fn admit(&self, vertex: V<'a>, child: V<'a>) {
+        let is_checked =
+            matches!(child.label, Label::Name(name) if name.is_regular()) && child.presence.get() == Presence::Regular;
+        if !is_checked || child.has(Flag::Admitted) {
+            return;
+        }
+        let is_whole = !self.may_lack_parts(vertex);
+        let refuser = self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, closer));
+        child.set(Flag::Admitted, is_whole || refuser.is_some());
+        if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
+            // It comes first among the field's errors: the others may follow from it.
+            child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));
+            child.summary.set(None);
+        }
+    }
+
+    /// Whether some unfinished work could still give this node evidence.
+    fn may_yet_serve(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> bool {
+        let serves = |context: Context<'a>| closer.is_served_by(context.closer, true);
+        let has_server = |owner: V<'a>| {
+            self.open_tasks(owner).any(|task| !task.is_done() && serves(task.conjunct.context))
+                || self.choices(owner).any(|choice| choice.chosen.get().is_none() && serves(choice.conjunct.context))
+        };
+        let feeds = |task: &'a Task<'a>| match task.work {
+            _ if !vertex.is_within(task.vertex) => true,
+            Work::Choose => has_server(task.vertex),
+            _ => serves(task.conjunct.context),
+        };
+        vertex.incomplete().is_some()
+            || has_server(vertex)
+            || self.feeders(vertex).any(|feeder| !feeder.task.is_done() && feeds(feeder.task))
+    }
+
+    /// The literal of `vertex` that embeds this very expression.
+    pub(crate) fn embedder(&self, vertex: V<'a>, expr: &Expr) -> Option<&'a StructLit> {
+        let embeds = |decl: &Decl| matches!(&decl.kind, DeclKind::Embedding(embedded) if std::ptr::eq(embedded, expr));
+        self.literals(vertex)
+            .filter_map(|frame| Some(frame.literal()?.1))
+            .find(|literal| literal.decls.iter().any(embeds))
+    }
+
+    /// The literal to which a field would have to be added for this node to allow it.
+    pub(crate) fn closed_literal(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> Option<Site> {
+        let is_below = |node: &'a Closer<'a>| node.chain().any(|outer| std::ptr::eq(outer, closer));
+        self.literals(vertex)
+            .find(|frame| frame.context.closer.is_some_and(is_below))?
+            .literal()
+            .map(|(expr, _)| expr.site)
+    }
+
+    pub(crate) fn has_closers(&self, vertex: V<'a>) -> bool {
+        self.literals(vertex)
+            .filter_map(|frame| frame.context.closer)
+            .any(|node| node.chain().any(|node| node.closes(vertex)))
+    }
+
+    /// Why data could not give an evaluated struct this field.
+    pub(crate) fn would_refuse(&self, vertex: V<'a>, name: &'a Name) -> Option<Refusal<'a>> {
+        let child = self.child(vertex, name).unwrap_or_else(|| self.imagined_child(vertex, name));
+        if let Some(closer) = self.refusers(vertex, child).next() {
+            return Some(Refusal::By(closer));
+        }
+        let is_unknown = child.conjuncts.is_empty() && self.openers(vertex).next().is_none();
+        (vertex.in_definition && is_unknown && vertex.body.get().is_some()).then_some(Refusal::InDefinition)
+    }
+}

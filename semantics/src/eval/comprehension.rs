@@ -1,0 +1,108 @@
+//! Comprehensions: `for`, `if`, `let` and `try`, and their fallbacks.
+
+use cue_library::Kinds;
+
+use super::frame::{Binding, Env};
+use super::tasks::{Stage, Task};
+use super::value::Operand;
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
+use crate::ir::{Clause, Comprehension, Expr, Presence};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn add_comprehension(&self, task: &'a Task<'a>, comprehension: &'a Comprehension) -> Eval<'a, ()> {
+        let (vertex, conjunct) = (task.vertex, task.conjunct);
+        let yields = self.yields(comprehension, conjunct.env)?;
+        let Some((_, literal)) = conjunct.env.literal() else { return Ok(()) };
+        // The bodies' own tasks must wait for the bodies that follow.
+        task.forced.set(false);
+        let tasks = &self.agenda(vertex).tasks;
+        let is_loop = yields.len() > 1;
+        for (body, env) in yields {
+            let start = tasks.len();
+            self.add(vertex, Conjunct::new(body, env, self.embedded(vertex, conjunct.context, literal, body)));
+            // Finishing each body's tasks at once keeps the agenda of a long loop short.
+            if is_loop && tasks.len() > start && self.undecided(vertex) == 0 {
+                self.run_stages(vertex, start, Stage::Named);
+                if tasks.iter_from(start).all(Task::is_done) {
+                    tasks.truncate(start);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Each body that the comprehension produces, with its environment.
+    pub(super) fn yields(&self, comprehension: &'a Comprehension, env: Env<'a>) -> Eval<'a, Vec<(&'a Expr, Env<'a>)>> {
+        let mut yields = Vec::new();
+        self.iterate(&comprehension.clauses, &comprehension.body, env, &mut yields)?;
+        if yields.is_empty() {
+            yields.extend(comprehension.fallback.as_ref().map(|fallback| (fallback, env)));
+        }
+        Ok(yields)
+    }
+
+    fn iterate(
+        &self,
+        clauses: &'a [Clause],
+        body: &'a Expr,
+        env: Env<'a>,
+        yields: &mut Vec<(&'a Expr, Env<'a>)>,
+    ) -> Eval<'a, ()> {
+        self.spend(1).map_err(|limit| self.stop(body, env, limit))?;
+        let Some((clause, rest)) = clauses.split_first() else {
+            yields.push((body, env));
+            return Ok(());
+        };
+        let mut go_on = |env: Env<'a>| deeper(|| self.iterate(rest, body, env, yields));
+        let bind =
+            |value: V<'a>, key: Label<'a>| self.open_frame(env, env.vertex, Binding::Value(value, key), env.context);
+        match clause {
+            Clause::If(condition) => match self.concrete_as(condition, env, Kinds::BOOL, "a condition")? {
+                Operand::Atom(Atom::Bool(true)) => go_on(env),
+                _ => Ok(()),
+            },
+            Clause::Let(value) => go_on(bind(self.inline(value, env), Label::Inline)),
+            Clause::For(source) => {
+                self.members(source, env)?.into_iter().try_for_each(|member| go_on(bind(member, member.label)))
+            }
+            Clause::Try if self.is_skipped(self.inline(body, env))? => Ok(()),
+            Clause::Try => go_on(env),
+            Clause::TryLet(value) if self.is_skipped(self.inline(value, env))? => Ok(()),
+            Clause::TryLet(value) => go_on(bind(self.inline(value, env), Label::Inline)),
+        }
+    }
+
+    /// What `for` iterates over.
+    fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
+        let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`")?;
+        if container.is_list() {
+            return Ok(self.elements(container).collect());
+        }
+        let mut members = self.fields_as_declared(container);
+        members.retain(|field| field.label.is_data());
+        match members.iter().find(|field| field.presence.get() == Presence::Required) {
+            Some(unfilled) => Err(self.stop(source, env, FaultKind::Unfilled(unfilled))),
+            None => Ok(members),
+        }
+    }
+
+    /// Whether a `?` reference anywhere in the value finds nothing.
+    fn is_skipped(&self, vertex: V<'a>) -> Eval<'a, bool> {
+        let value = self.evaluate(vertex);
+        if !value.is_within(vertex) || value.error.get().is_some() {
+            return Ok(false);
+        }
+        if let Some(task) = self.blocker(value).filter(|task| !task.forced.get()) {
+            return Err(Stop::Blocked(task));
+        }
+        if value.incomplete().is_some_and(|fault| matches!(fault.kind, FaultKind::Skipped)) {
+            return Ok(true);
+        }
+        for child in self.fields(value).chain(self.elements(value)) {
+            if deeper(|| self.is_skipped(child))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

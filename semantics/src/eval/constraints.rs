@@ -1,0 +1,248 @@
+//! Atoms, kinds and bounds, and how they clash.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use cue_library::{Kinds, Number, Regex};
+
+use super::value::Operand;
+use super::vertex::Flag;
+use super::{Atom, Conjunct, Evaluator, FaultKind, Origin, Shown, Side, V};
+use crate::ir::{Comparison, LibraryMember};
+
+/// A condition on a vertex's value.
+pub(crate) struct Constraint<'a> {
+    pub(super) rule: Rule<'a>,
+    pub(super) conjunct: Conjunct<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Rule<'a> {
+    Bound(Comparison, Atom<'a>),
+    /// `==` or `!=` with a struct or list.
+    Compare(Comparison, V<'a>),
+    /// A library function that lacks its first argument.
+    Library(LibraryMember, &'a [Operand<'a>]),
+    MatchN {
+        wanted: V<'a>,
+        schemas: V<'a>,
+    },
+    MatchIf([V<'a>; 3]),
+}
+
+impl<'a> Constraint<'a> {
+    pub(crate) fn side(&'a self) -> Side<'a> {
+        Side { origin: self.conjunct.origin(), shown: Shown::Constraint(self) }
+    }
+}
+
+/// The kinds of value that a bound can hold of.
+pub(super) fn bound_kinds(op: Comparison, bound: Atom<'_>) -> Kinds {
+    match (op, bound) {
+        (Comparison::NotEqual, Atom::Null) => Kinds::ANY.without(Kinds::NULL),
+        (Comparison::Matches | Comparison::NotMatches, _) => Kinds::STRING | Kinds::BYTES,
+        (_, Atom::Number(_)) => Kinds::NUMBER,
+        _ => bound.kinds(),
+    }
+}
+
+pub(super) fn order_satisfies(op: Comparison, order: Ordering) -> bool {
+    match op {
+        Comparison::Less => order.is_lt(),
+        Comparison::LessOrEqual => order.is_le(),
+        Comparison::Greater => order.is_gt(),
+        Comparison::GreaterOrEqual => order.is_ge(),
+        Comparison::NotEqual => order.is_ne(),
+        _ => order.is_eq(),
+    }
+}
+
+/// Whether no value lies between a lower and an upper bound.
+fn is_empty_range(lower: (Comparison, Atom<'_>), upper: (Comparison, Atom<'_>), is_int: bool) -> bool {
+    let (above, below) = (lower.0 == Comparison::Greater, upper.0 == Comparison::Less);
+    if let (true, Atom::Number(low), Atom::Number(high)) = (is_int, lower.1, upper.1) {
+        let one = Number::from(1);
+        let least = if above { low.floor().add(&one) } else { Ok(low.ceil()) };
+        let most = if below { high.ceil().sub(&one) } else { Ok(high.floor()) };
+        return least.is_ok_and(|least| most.is_ok_and(|most| least.compare(&most).is_gt()));
+    }
+    lower.1.compare(upper.1).is_some_and(|order| order.is_gt() || order.is_eq() && (above || below))
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn note_value(&self, vertex: V<'a>, conjunct: &Conjunct<'a>) {
+        if !conjunct.context.is_cyclic() {
+            vertex.set(Flag::HasFreshValue, true);
+        }
+    }
+
+    /// What the vertex's kinds stand on, for a conflict with them.
+    pub(crate) fn kinds_side(&self, vertex: V<'a>) -> Option<Side<'a>> {
+        match vertex.atom.get() {
+            Some((atom, origin)) => Some(Side { origin, shown: Shown::Atom(atom) }),
+            None => Some(Side { origin: vertex.kinds_origin.get()?, shown: Shown::Kinds(vertex.kinds.get()) }),
+        }
+    }
+
+    fn narrow_kinds(&self, vertex: V<'a>, kinds: Kinds, side: Side<'a>) -> bool {
+        let (old, new) = (vertex.kinds.get(), vertex.kinds.get() & kinds);
+        if new.is_empty() {
+            if let Some(other) = self.kinds_side(vertex) {
+                self.fail(vertex, side.origin, FaultKind::Conflict(other, side));
+            }
+            return false;
+        }
+        // Of two that say the same, the user would rather see the one in the data.
+        let is_better =
+            new == kinds && !side.origin.is_schema && vertex.kinds_origin.get().is_some_and(|old| old.is_schema);
+        if new != old || is_better {
+            vertex.kinds.set(new);
+            vertex.kinds_origin.set(Some(side.origin));
+        }
+        if new == Kinds::INT && old != new && vertex.atom.get().is_none() {
+            vertex.constraints().for_each(|constraint| self.check_range(vertex, constraint));
+        }
+        true
+    }
+
+    pub(super) fn add_kinds(&self, vertex: V<'a>, kinds: Kinds, conjunct: Conjunct<'a>) {
+        self.note_value(vertex, &conjunct);
+        self.narrow_kinds(vertex, kinds, Side { origin: conjunct.origin(), shown: Shown::Kinds(kinds) });
+    }
+
+    pub(super) fn add_atom(&self, vertex: V<'a>, atom: Atom<'a>, conjunct: Conjunct<'a>) {
+        self.add_atom_from(vertex, atom, conjunct.origin(), conjunct);
+    }
+
+    pub(super) fn add_atom_from(&self, vertex: V<'a>, atom: Atom<'a>, origin: Origin<'a>, conjunct: Conjunct<'a>) {
+        self.note_value(vertex, &conjunct);
+        let side = Side { origin, shown: Shown::Atom(atom) };
+        if let Some((old, old_origin)) = vertex.atom.get() {
+            if old != atom {
+                self.fail(
+                    vertex,
+                    origin,
+                    FaultKind::Conflict(Side { origin: old_origin, shown: Shown::Atom(old) }, side),
+                );
+            } else if old_origin.is_schema && !origin.is_schema {
+                vertex.atom.set(Some((old, origin)));
+            }
+        } else if vertex.kinds.get().intersects(atom.kinds()) {
+            vertex.kinds.set(atom.kinds());
+            vertex.atom.set(Some((atom, origin)));
+            vertex.constraints().for_each(|constraint| self.check_bound(vertex, constraint));
+        } else {
+            self.narrow_kinds(vertex, atom.kinds(), side);
+        }
+    }
+
+    pub(super) fn add_bound(&self, vertex: V<'a>, op: Comparison, bound: Atom<'a>, conjunct: Conjunct<'a>) {
+        let is_valid = match op {
+            Comparison::Equal | Comparison::NotEqual => true,
+            Comparison::Matches | Comparison::NotMatches => matches!(bound, Atom::String(_) | Atom::Bytes(_)),
+            _ => bound.compare(bound).is_some(),
+        };
+        if !is_valid {
+            let message = self.arena.str(&format!("{} cannot be a bound of this kind", self.show(Shown::Atom(bound))));
+            return self.fail(vertex, conjunct.origin(), FaultKind::Invalid(message));
+        }
+        self.add_constraint(vertex, Rule::Bound(op, bound), bound_kinds(op, bound), conjunct);
+    }
+
+    pub(super) fn add_constraint(&self, vertex: V<'a>, rule: Rule<'a>, kinds: Kinds, conjunct: Conjunct<'a>) {
+        let is_known = |old: &Constraint<'a>| match (old.rule, rule) {
+            (Rule::Bound(old_op, old), Rule::Bound(op, bound)) => old_op == op && old == bound,
+            _ => std::ptr::eq(old.conjunct.expr, conjunct.expr) && std::ptr::eq(old.conjunct.env, conjunct.env),
+        };
+        if vertex.constraints().take(64).any(is_known) {
+            return;
+        }
+        let constraint = self.arena.alloc(Constraint { rule, conjunct });
+        if self.narrow_kinds(vertex, kinds, constraint.side()) {
+            self.check_bound(vertex, constraint);
+            self.extra(vertex).constraints.push(self.arena, constraint);
+        }
+    }
+
+    fn check_bound(&self, vertex: V<'a>, constraint: &'a Constraint<'a>) {
+        let Rule::Bound(op, bound) = constraint.rule else { return };
+        let Some((atom, origin)) = vertex.atom.get() else { return self.check_range(vertex, constraint) };
+        match self.satisfies(atom, op, bound) {
+            Ok(true) => {}
+            Ok(false) => self.fail(
+                vertex,
+                origin,
+                FaultKind::Conflict(constraint.side(), Side { origin, shown: Shown::Atom(atom) }),
+            ),
+            Err(kind) => self.fail(vertex, constraint.conjunct.origin(), kind),
+        }
+    }
+
+    /// Fails the vertex if this bound and another leave no value between them.
+    fn check_range(&self, vertex: V<'a>, constraint: &'a Constraint<'a>) {
+        let Rule::Bound(op, bound) = constraint.rule else { return };
+        let is_lower = |op: Comparison| matches!(op, Comparison::Greater | Comparison::GreaterOrEqual);
+        let is_upper = |op: Comparison| matches!(op, Comparison::Less | Comparison::LessOrEqual);
+        let is_int = vertex.kinds.get() == Kinds::INT;
+        let clashing = vertex.constraints().take(64).find(|other| match other.rule {
+            Rule::Bound(other_op, other) if is_lower(op) && is_upper(other_op) => {
+                is_empty_range((op, bound), (other_op, other), is_int)
+            }
+            Rule::Bound(other_op, other) if is_upper(op) && is_lower(other_op) => {
+                is_empty_range((other_op, other), (op, bound), is_int)
+            }
+            _ => false,
+        });
+        if let Some(other) = clashing {
+            self.fail(vertex, constraint.conjunct.origin(), FaultKind::Conflict(other.side(), constraint.side()));
+        }
+    }
+
+    /// `atom op bound`; false where the two cannot be compared.
+    pub(super) fn satisfies(&self, atom: Atom<'a>, op: Comparison, bound: Atom<'a>) -> Result<bool, FaultKind<'a>> {
+        Ok(match op {
+            Comparison::Equal => atom.equals(bound),
+            Comparison::NotEqual => !atom.equals(bound),
+            Comparison::Matches | Comparison::NotMatches => {
+                let regex = self.regex(bound)?;
+                let is_match = match atom {
+                    Atom::String(text) => regex.is_match(text),
+                    Atom::Bytes(bytes) => regex.is_match_bytes(bytes),
+                    _ => return Ok(false),
+                };
+                is_match == (op == Comparison::Matches)
+            }
+            _ => atom.compare(bound).is_some_and(|order| order_satisfies(op, order)),
+        })
+    }
+
+    fn regex(&self, pattern: Atom<'a>) -> Result<Arc<Regex>, FaultKind<'a>> {
+        let text = match pattern {
+            Atom::String(text) => Some(text),
+            Atom::Bytes(bytes) => str::from_utf8(bytes).ok(),
+            _ => None,
+        };
+        let text = text.ok_or(FaultKind::Invalid("a regular expression must be a string"))?;
+        let mut regexes = self.regexes.borrow_mut();
+        regexes
+            .entry(text)
+            .or_insert_with(|| Regex::cached(text))
+            .as_ref()
+            .map(Arc::clone)
+            .map_err(|error| self.library_fault(error))
+    }
+
+    /// Whether an atom would unify with an evaluated vertex.
+    pub(crate) fn accepts(&self, vertex: V<'a>, atom: Atom<'a>) -> bool {
+        if let Some(split) = vertex.arms() {
+            return split.arms.iter().any(|arm| self.accepts(arm.0, atom));
+        }
+        vertex.error.get().is_none()
+            && vertex.kinds().intersects(atom.kinds())
+            && vertex.atom.get().is_none_or(|(own, _)| own == atom)
+            && vertex.constraints().all(|constraint| match constraint.rule {
+                Rule::Bound(op, bound) => self.satisfies(atom, op, bound).unwrap_or(false),
+                _ => self.validator_accepts(constraint, atom),
+            })
+    }
+}

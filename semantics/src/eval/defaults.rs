@@ -1,0 +1,118 @@
+//! Which arms are defaults.
+//!
+//! This is worked out once the failed arms are gone, since a disjunction whose marked arms have all failed counts as
+//! unmarked. An arm is a default if every disjunction that still has a default says so, and at least one does.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::frame::Env;
+use super::{Atom, Eval, Evaluator, FaultKind, V, deeper};
+use crate::ir::Expr;
+
+/// An arm with all its disjunctions decided.
+pub(super) struct Leaf<'a> {
+    pub(super) arm: V<'a>,
+    /// The arm itself; if it shares a target, that target, or one of the target's own arms.
+    pub(super) value: V<'a>,
+    pub(super) is_inner_default: bool,
+    pub(super) expr: &'a Expr,
+    /// The indexes of its choices, which give the order of the source.
+    pub(super) path: Vec<u32>,
+}
+
+/// Ordered so that the standing under several disjunctions is the greatest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    NoDefaults,
+    Default,
+    NotDefault,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Merges equal leaves, marks the defaults, and says whether there were some that cancelled out.
+    pub(super) fn distinct_arms(&self, leaves: Vec<Leaf<'a>>) -> (Vec<(V<'a>, bool)>, bool) {
+        let everyone: Vec<&Leaf<'a>> = leaves.iter().collect();
+        let standings = self.standings(&everyone, 0);
+        let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
+        let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
+        let mut others: Vec<usize> = Vec::new();
+        for (leaf, standing) in leaves.iter().zip(&standings) {
+            let position = match leaf.value.atom.get().filter(|_| leaf.value.body.get().is_none()) {
+                Some((atom, _)) => *atoms.entry(atom).or_insert(arms.len()),
+                None => {
+                    let is_same = |&position: &usize| {
+                        arms.get(position).is_some_and(|other| self.is_same_arm(other.0, leaf.value))
+                    };
+                    others.iter().copied().find(is_same).unwrap_or_else(|| {
+                        others.push(arms.len());
+                        arms.len()
+                    })
+                }
+            };
+            match arms.get_mut(position) {
+                Some(arm) => arm.1 |= *standing == Standing::Default,
+                None => arms.push((leaf.value, *standing == Standing::Default)),
+            }
+        }
+        let cancel = !standings.contains(&Standing::Default) && standings.contains(&Standing::NotDefault);
+        (arms, cancel)
+    }
+
+    /// The standing of each leaf under the disjunctions that stand directly in the arm `within`.
+    fn standings(&self, leaves: &[&Leaf<'a>], within: u32) -> Vec<Standing> {
+        let direct =
+            |leaf: &Leaf<'a>| self.choices(leaf.arm).filter(move |choice| choice.conjunct.context.within == within);
+        let mut standings = vec![Standing::NoDefaults; leaves.len()];
+        let mut places = FxHashSet::default();
+        for choice in leaves.iter().flat_map(|leaf| direct(leaf)).filter(|choice| places.insert(choice.place())) {
+            // The leaves by the arm that they chose; one in which the disjunction never arose has no say.
+            let mut by_arm: FxHashMap<u32, Vec<(usize, &Leaf<'a>)>> = FxHashMap::default();
+            for (position, leaf) in leaves.iter().enumerate() {
+                if let Some(index) =
+                    direct(leaf).find(|other| other.place() == choice.place()).and_then(|own| own.chosen.get())
+                {
+                    by_arm.entry(index).or_default().push((position, leaf));
+                }
+            }
+            let is_marked = by_arm.keys().any(|&index| choice.is_default(index));
+            let mut verdicts = Vec::with_capacity(leaves.len());
+            for (index, members) in by_arm {
+                let inner_leaves: Vec<_> = members.iter().map(|member| member.1).collect();
+                let inner = deeper(|| self.standings(&inner_leaves, choice.arm_id(index)));
+                verdicts.extend(members.iter().zip(inner).map(|(member, inner)| match is_marked {
+                    true => (member.0, choice.is_default(index) && inner != Standing::NotDefault),
+                    false => (member.0, inner == Standing::Default),
+                }));
+            }
+            if verdicts.iter().any(|verdict| verdict.1) {
+                for (position, is_default) in verdicts {
+                    if let Some(standing) = standings.get_mut(position) {
+                        *standing = (*standing).max(if is_default { Standing::Default } else { Standing::NotDefault });
+                    }
+                }
+            }
+        }
+        if places.is_empty() && leaves.iter().any(|leaf| leaf.is_inner_default) {
+            return leaves
+                .iter()
+                .map(|leaf| if leaf.is_inner_default { Standing::Default } else { Standing::NotDefault })
+                .collect();
+        }
+        standings
+    }
+
+    /// The only default of an evaluated vertex, or the vertex itself if it is no disjunction.
+    pub(crate) fn default_of(&self, vertex: V<'a>) -> Option<V<'a>> {
+        let Some(split) = vertex.arms() else { return Some(vertex) };
+        let mut defaults = split.arms.iter().filter(|arm| arm.1);
+        defaults.next().filter(|_| defaults.next().is_none()).map(|arm| self.evaluate(arm.0))
+    }
+
+    pub(super) fn pick_default(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        if vertex.arms().is_none() {
+            return Ok(vertex);
+        }
+        self.require_settled(vertex)?;
+        self.default_of(vertex).ok_or_else(|| self.stop(expr, env, FaultKind::NotConcrete(vertex)))
+    }
+}

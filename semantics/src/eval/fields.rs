@@ -1,0 +1,382 @@
+//! The fields of a struct. A vertex keeps the literals that make it, and creates a child only when asked for one.
+
+use rustc_hash::FxHashSet;
+
+use cue_library::Kinds;
+
+use super::arena::Seq;
+use super::frame::{Binding, Env};
+use super::tasks::{Stage, State, stronger};
+use super::value::Operand;
+use super::vertex::Flag;
+use super::{Atom, Conjunct, Eval, Evaluator, Label, Stop, V, address, deeper};
+use crate::ir::{DynamicField, ExprKind, Name, Pattern, Presence, Site};
+
+/// Up to this many parts or children are searched one by one; more go into a table.
+const NARROW: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(super) enum Part<'a> {
+    Literal(Env<'a>),
+    /// A field whose label was computed.
+    Single(&'a Declaration<'a>),
+}
+
+/// One place that declares a field.
+#[derive(Clone, Copy)]
+pub(crate) struct Declaration<'a> {
+    pub(crate) name: &'a Name,
+    pub(crate) site: Site,
+    pub(crate) presence: Presence,
+    pub(crate) value: Conjunct<'a>,
+}
+
+pub(super) struct AppliedPattern<'a> {
+    pub(super) pattern: &'a Pattern,
+    /// The filter, in the frame of its literal.
+    pub(super) conjunct: Conjunct<'a>,
+    /// The filter's value, unless it accepts every name.
+    pub(super) filter: Option<V<'a>>,
+}
+
+impl<'a> Part<'a> {
+    /// Visits its declarations of `name`, or all of them.
+    fn declarations(self, name: Option<&Name>, mut visit: impl FnMut(Declaration<'a>)) {
+        let frame = match self {
+            Part::Single(declaration) if name.is_none_or(|name| name == declaration.name) => {
+                return visit(*declaration);
+            }
+            Part::Single(_) => return,
+            Part::Literal(frame) => frame,
+        };
+        let Some((_, literal)) = frame.literal() else { return };
+        let mut visit_field = |field: &'a crate::ir::Field| {
+            let context = frame.context.inner();
+            let context = if field.presence == Presence::Regular { context } else { context.as_schema() };
+            let value = Conjunct::new(&field.value, frame, context);
+            visit(Declaration { name: &field.name, site: field.site, presence: field.presence, value });
+        };
+        match name {
+            Some(name) => literal.fields_named(name).for_each(&mut visit_field),
+            None => literal.fields.iter().for_each(&mut visit_field),
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn add_part(&self, vertex: V<'a>, part: Part<'a>) {
+        let body = self.body(vertex);
+        let index = body.parts.len();
+        body.parts.push(self.arena, part);
+        if index >= NARROW {
+            let mut table = self.wide_parts.borrow_mut();
+            part.declarations(None, |declaration| {
+                self.arena.charge(32);
+                let key = (address(body), declaration.name.key());
+                let parts = table.entry(key).or_insert_with(|| self.arena.alloc(Seq::default()));
+                if parts.last() != Some(index as u32) {
+                    parts.push(self.arena, index as u32);
+                }
+            });
+        }
+        if body.children.is_empty() {
+            return;
+        }
+        // Children that the late conjuncts themselves create see this part already.
+        let mut late = Vec::new();
+        part.declarations(None, |declaration| {
+            late.extend(self.existing_child(vertex, declaration.name).zip(Some(declaration)))
+        });
+        for (child, declaration) in late {
+            child.presence.set(child.presence.get().max(declaration.presence));
+            deeper(|| self.push_conjunct(child, declaration.value));
+        }
+    }
+
+    /// Visits each place that declares the field by name; patterns are not among them.
+    pub(crate) fn declarations(&self, vertex: V<'a>, name: &Name, mut visit: impl FnMut(Declaration<'a>)) {
+        let Some(body) = vertex.body.get() else { return };
+        for part in body.parts.iter().take(NARROW) {
+            part.declarations(Some(name), &mut visit);
+        }
+        if body.parts.len() > NARROW {
+            let later = self.wide_parts.borrow().get(&(address(body), name.key())).copied();
+            for part in later.into_iter().flat_map(Seq::iter).filter_map(|index| body.parts.get(index as usize)) {
+                part.declarations(Some(name), &mut visit);
+            }
+        }
+    }
+
+    /// Visits every declaration of the struct, in the order in which they arrived.
+    pub(crate) fn all_declarations(&self, vertex: V<'a>, mut visit: impl FnMut(Declaration<'a>)) {
+        for part in vertex.body.get().into_iter().flat_map(|body| body.parts.iter()) {
+            part.declarations(None, &mut visit);
+        }
+    }
+
+    /// The struct literals that make the vertex.
+    pub(crate) fn literals(&self, vertex: V<'a>) -> impl Iterator<Item = Env<'a>> + use<'a> {
+        vertex.body.get().into_iter().flat_map(|body| body.parts.iter()).filter_map(|part| match part {
+            Part::Literal(frame) => Some(frame),
+            Part::Single(_) => None,
+        })
+    }
+
+    pub(crate) fn patterns(&self, vertex: V<'a>) -> impl Iterator<Item = (&'a Pattern, Option<V<'a>>)> + use<'a> {
+        vertex
+            .body
+            .get()
+            .into_iter()
+            .flat_map(|body| body.patterns.iter())
+            .map(|applied| (applied.pattern, applied.filter))
+    }
+
+    fn existing_child(&self, vertex: V<'a>, name: &Name) -> Option<V<'a>> {
+        let body = vertex.body.get()?;
+        let key = name.key();
+        let narrow = body.children.iter().take(NARROW).find(|child| child.label.key() == key);
+        narrow.or_else(|| {
+            let is_wide = body.children.len() > NARROW;
+            is_wide.then(|| self.wide_children.borrow().get(&(address(body), key)).copied()).flatten()
+        })
+    }
+
+    /// The field as far as it is declared now, in any form.
+    pub(crate) fn child(&self, vertex: V<'a>, name: &Name) -> Option<V<'a>> {
+        if let Some(child) = self.existing_child(vertex, name) {
+            return Some(child);
+        }
+        let mut created = None;
+        let mut activator = None;
+        let mut has_optional = false;
+        self.declarations(vertex, name, |declaration| {
+            let child = *created.get_or_insert_with(|| {
+                let child = self.new_child(vertex, Label::Name(declaration.name));
+                child.presence.set(Presence::Optional);
+                child
+            });
+            child.presence.set(child.presence.get().max(declaration.presence));
+            if declaration.presence == Presence::Regular {
+                activator = Some(shorter_trail(activator, declaration.value));
+                child.conjuncts.push(self.arena, declaration.value);
+            } else {
+                has_optional = true;
+            }
+        });
+        let child = created?;
+        if has_optional {
+            self.redeclare_with_optional(vertex, child, name, activator);
+        }
+        let body = self.body(vertex);
+        if body.children.len() >= NARROW {
+            self.arena.charge(32);
+            self.wide_children.borrow_mut().insert((address(body), name.key()), child);
+        }
+        body.children.push(self.arena, child);
+        for applied in body.patterns.iter() {
+            self.apply_pattern(applied, child, activator);
+        }
+        Some(child)
+    }
+
+    /// Gathers a child's conjuncts again, the optional ones in their places.
+    fn redeclare_with_optional(&self, vertex: V<'a>, child: V<'a>, name: &Name, activator: Option<Conjunct<'a>>) {
+        child.conjuncts.truncate(0);
+        self.declarations(vertex, name, |declaration| {
+            let is_regular = declaration.presence == Presence::Regular;
+            child
+                .conjuncts
+                .push(self.arena, if is_regular { declaration.value } else { activated(declaration.value, activator) });
+        });
+    }
+
+    /// A field that nothing declares yet, as it would be: only patterns apply to it.
+    pub(crate) fn imagined_child(&self, vertex: V<'a>, name: &'a Name) -> V<'a> {
+        let child = self.new_child(vertex, Label::Name(name));
+        for applied in vertex.body.get().into_iter().flat_map(|body| body.patterns.iter()) {
+            self.apply_pattern(applied, child, None);
+        }
+        child
+    }
+
+    fn apply_pattern(&self, applied: &'a AppliedPattern<'a>, child: V<'a>, activator: Option<Conjunct<'a>>) {
+        let Label::Name(name) = child.label else { return };
+        if !name.is_regular() || applied.filter.is_some_and(|filter| !self.accepts(filter, Atom::String(name.text()))) {
+            return;
+        }
+        let mut value = activated(
+            Conjunct { context: applied.conjunct.context.inner().as_schema(), ..applied.conjunct },
+            activator,
+        );
+        value.expr = &applied.pattern.value;
+        if applied.pattern.binds {
+            value.env = self.open_frame(value.env, value.env.vertex, Binding::Matched(child.label), value.context);
+        }
+        self.push_conjunct(child, value);
+    }
+
+    pub(super) fn add_pattern(&self, vertex: V<'a>, conjunct: Conjunct<'a>, pattern: &'a Pattern) {
+        match pattern.filter.kind {
+            ExprKind::Type(kinds) if kinds.contains(Kinds::STRING) => {
+                self.install_pattern(vertex, conjunct, pattern, None)
+            }
+            _ => self.schedule(vertex, conjunct, super::tasks::Work::Pattern(pattern)),
+        }
+    }
+
+    pub(super) fn add_computed_pattern(
+        &self,
+        vertex: V<'a>,
+        conjunct: Conjunct<'a>,
+        pattern: &'a Pattern,
+    ) -> Eval<'a, ()> {
+        let filter = self.evaluate(self.vertex_of(&pattern.filter, conjunct.env)?);
+        self.require_sound(filter)?;
+        if filter.atom.get().is_none() {
+            self.require_settled(filter)?;
+        }
+        self.install_pattern(vertex, conjunct, pattern, Some(filter));
+        Ok(())
+    }
+
+    fn install_pattern(&self, vertex: V<'a>, conjunct: Conjunct<'a>, pattern: &'a Pattern, filter: Option<V<'a>>) {
+        let body = self.body(vertex);
+        let applied = self.arena.alloc(AppliedPattern { pattern, conjunct, filter });
+        body.patterns.push(self.arena, applied);
+        for child in body.children.iter().take(body.children.len()) {
+            deeper(|| self.apply_pattern(applied, child, None));
+        }
+    }
+
+    pub(super) fn add_dynamic_field(
+        &self,
+        vertex: V<'a>,
+        conjunct: Conjunct<'a>,
+        field: &'a DynamicField,
+    ) -> Eval<'a, ()> {
+        let name = self.dynamic_name(field, conjunct.env)?;
+        let context = conjunct.context.inner();
+        let context = if field.presence == Presence::Regular { context } else { context.as_schema() };
+        if field.presence != Presence::Optional {
+            self.add_kinds(vertex, Kinds::STRUCT, conjunct);
+        }
+        let value = Conjunct::new(&field.value, conjunct.env, context);
+        self.add_single(vertex, Declaration { name, site: field.site, presence: field.presence, value });
+        Ok(())
+    }
+
+    /// Adds a regular field that no literal spells out.
+    pub(super) fn add_field(&self, vertex: V<'a>, name: &'a Name, value: Conjunct<'a>) {
+        self.add_single(vertex, Declaration { name, site: value.expr.site, presence: Presence::Regular, value });
+    }
+
+    fn add_single(&self, vertex: V<'a>, declaration: Declaration<'a>) {
+        self.add_part(vertex, Part::Single(self.arena.alloc(declaration)));
+    }
+
+    pub(super) fn dynamic_name(&self, field: &'a DynamicField, env: Env<'a>) -> Eval<'a, &'a Name> {
+        match self.concrete_as(&field.label, env, Kinds::STRING, "a label")? {
+            Operand::Atom(Atom::String(text)) => Ok(self.arena.name(Name::regular(text))),
+            _ => Err(self.invalid(&field.label, env, "a label must be a string")),
+        }
+    }
+
+    /// Finds a field of an opened vertex, having run what may declare it. The result may be optional.
+    pub(crate) fn lookup(&self, vertex: V<'a>, name: &'a Name) -> Eval<'a, Option<V<'a>>> {
+        let label = Label::Name(name);
+        let is_present = |child: &V<'a>| child.presence.get() == Presence::Regular;
+        let mut child = self.child(vertex, name);
+        if vertex.agenda.get().is_none() {
+            return Ok(child);
+        }
+        let mut blocker = None;
+        let mut any_ran = true;
+        while any_ran && !child.is_some_and(|child| is_present(&child)) {
+            (any_ran, blocker) = (false, None);
+            self.feeders_of(vertex, label, |feeder, _| {
+                if feeder.task.is_runnable() {
+                    self.run(feeder.task);
+                    any_ran |= !feeder.task.is_live();
+                }
+                blocker = stronger(blocker, feeder.task.blocker());
+            });
+            child = self.child(vertex, name);
+        }
+        match (child.filter(is_present), blocker) {
+            (Some(child), _) => self.hand_down_feeders(vertex, child),
+            (None, Some(task)) => return Err(Stop::Blocked(task)),
+            (None, None) => {}
+        }
+        Ok(child)
+    }
+
+    /// Finds a field by its name alone, in the struct that a literal was unified into.
+    pub(super) fn lookup_in_scope(&self, vertex: V<'a>, name: &'a Name) -> Eval<'a, Option<V<'a>>> {
+        if self.open_tasks(vertex).next().is_some() && vertex.split().is_none() {
+            let reach = if self.is_busy(vertex) || self.undecided(vertex) > 0 { Stage::Eager } else { Stage::Wild };
+            self.run_stages(vertex, 0, reach);
+        }
+        self.lookup(vertex, name)
+    }
+
+    pub(super) fn hand_down_feeders(&self, vertex: V<'a>, child: V<'a>) {
+        self.feeders_of(vertex, child.label, |feeder, is_weak| {
+            // Were a task that only might feed it to count while it runs, it would block all its own reads.
+            if !is_weak || matches!(feeder.task.state.get(), State::Blocked { .. } | State::Failed) {
+                self.add_feeder(child, feeder);
+            }
+        });
+    }
+
+    /// The fields of an evaluated struct that are not merely optional, in no particular order.
+    pub(crate) fn fields(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
+        let body = vertex.body.get();
+        while let Some((body, part)) = body.and_then(|body| Some((body, body.parts.get(body.listed.get() as usize)?))) {
+            body.listed.set(body.listed.get() + 1);
+            let create = |name: &Name, presence: Presence| {
+                if presence != Presence::Optional {
+                    self.child(vertex, name);
+                }
+            };
+            match part {
+                Part::Single(declaration) => create(declaration.name, declaration.presence),
+                Part::Literal(frame) => {
+                    let fields = frame.literal().into_iter().flat_map(|(_, literal)| &literal.fields);
+                    fields.for_each(|field| create(&field.name, field.presence));
+                }
+            }
+        }
+        let children = body.into_iter().flat_map(|body| body.children.iter());
+        children.filter(|child| child.presence.get() != Presence::Optional).inspect(move |child| {
+            if !child.has(Flag::Expanded) || child.summary.get().is_none() {
+                self.hand_down_feeders(vertex, child);
+            }
+        })
+    }
+
+    /// The same fields, in the order of their first declaration, which is the order of `for`.
+    pub(crate) fn fields_as_declared(&self, vertex: V<'a>) -> Vec<V<'a>> {
+        let mut fields = Vec::with_capacity(self.fields(vertex).count());
+        let mut seen = FxHashSet::default();
+        self.all_declarations(vertex, |declaration| {
+            let child = self
+                .existing_child(vertex, declaration.name)
+                .filter(|child| child.presence.get() != Presence::Optional);
+            fields.extend(child.filter(|child| seen.insert(child.key)));
+        });
+        fields
+    }
+}
+
+fn shorter_trail<'a>(best: Option<Conjunct<'a>>, other: Conjunct<'a>) -> Conjunct<'a> {
+    let weight = |conjunct: &Conjunct<'a>| conjunct.context.trail.map(|trail| (trail.is_cyclic, trail.len));
+    best.filter(|best| weight(best) <= weight(&other)).unwrap_or(other)
+}
+
+/// A constraint applies only because data stands there, so it recurses no further than that data does.
+pub(super) fn activated<'a>(mut constraint: Conjunct<'a>, data: Option<Conjunct<'a>>) -> Conjunct<'a> {
+    if let Some(data) = data {
+        constraint.context.trail = data.context.trail;
+    }
+    constraint
+}

@@ -1,0 +1,230 @@
+//! Calls into the standard library, and those of its functions that take values which need not be concrete.
+
+use cue_library::stdlib::{Body, Param};
+use cue_library::{Data, Kinds};
+
+use super::constraints::Rule;
+use super::frame::{Env, Source};
+use super::value::Operand;
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V, address, deeper};
+use crate::ir::{Expr, LibraryMember, Name};
+
+/// A call under way.
+#[derive(Clone, Copy)]
+pub(super) struct Invocation<'a, 'b> {
+    pub(super) member: LibraryMember,
+    pub(super) args: &'b [Operand<'a>],
+    pub(super) expr: &'a Expr,
+    pub(super) env: Env<'a>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn add_library_call(
+        &self,
+        vertex: V<'a>,
+        conjunct: Conjunct<'a>,
+        member: LibraryMember,
+        args: &'a [Expr],
+    ) -> Eval<'a, ()> {
+        let (expr, env) = (conjunct.expr, conjunct.env);
+        let key = (address(expr), address(env));
+        let known = self.calls.borrow().get(&key).copied();
+        if let Some(result) = known {
+            self.add(vertex, conjunct.part(result));
+            return Ok(());
+        }
+        let params = member.member.params;
+        if let (true, Some((subject, rest))) =
+            (member.member.is_validator() && args.len() + 1 == params.len(), params.split_first())
+        {
+            let args = self.arguments(member, rest, args, env)?;
+            self.add_constraint(vertex, Rule::Library(member, self.arena.slice(&args)), subject.kinds, conjunct);
+            return Ok(());
+        }
+        let is_callable = !matches!(member.member.body, Body::Constant(_) | Body::Source);
+        if !is_callable
+            || args.len() > params.len()
+            || params.iter().skip(args.len()).any(|param| param.default.is_none())
+        {
+            return Err(self.wrong_count(expr, env, args.len()));
+        }
+        let args = self.arguments(member, params, args, env)?;
+        let call = Invocation { member, args: &args, expr, env };
+        let result = match member.member.body {
+            Body::Evaluator if member.member.result == Kinds::BOOL => Data::Bool(self.judge_call(call)?),
+            Body::Evaluator => {
+                let elements = self.rearrange(call)?;
+                self.spend(elements.len()).map_err(|limit| self.stop(expr, env, limit))?;
+                self.add_list_of(vertex, conjunct, elements.into_iter().map(Source::Vertex));
+                return Ok(());
+            }
+            _ => self.call_on_data(call)?,
+        };
+        let result = self.arena.expr(self.data_expr(&result, expr.site));
+        self.calls.borrow_mut().insert(key, result);
+        self.add(vertex, conjunct.part(result));
+        Ok(())
+    }
+
+    /// Adds a member that stands without a call, if it can.
+    pub(super) fn add_library_value(&self, vertex: V<'a>, conjunct: Conjunct<'a>, member: LibraryMember) -> bool {
+        match (member.member.body, member.member.params) {
+            (Body::Constant(value), _) => {
+                self.add(vertex, conjunct.part(self.arena.expr(self.data_expr(&value(), conjunct.expr.site))))
+            }
+            (_, [subject]) if member.member.is_validator() => {
+                self.add_constraint(vertex, Rule::Library(member, &[]), subject.kinds, conjunct)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn arguments(
+        &self,
+        member: LibraryMember,
+        params: &[Param],
+        args: &'a [Expr],
+        env: Env<'a>,
+    ) -> Eval<'a, Vec<Operand<'a>>> {
+        let takes_schemas =
+            matches!(member.member.body, Body::Evaluator) && !matches!(member.member.name, "Contains" | "FlattenN");
+        let argument = |(param, arg): (&Param, &'a Expr)| {
+            if takes_schemas
+                && (param.kinds == Kinds::ANY || member.member.name == "MatchN" && param.kinds != Kinds::LIST)
+            {
+                return Ok(Operand::Vertex(self.inline(arg, env)));
+            }
+            let operand = self.operand(arg, env)?;
+            if operand.kinds().intersects(param.kinds) {
+                return self.require_concrete(operand, arg, env);
+            }
+            self.require_kinds(operand, arg, env, param.kinds, &format!("the argument `{}` of {member:?}", param.name))
+        };
+        params.iter().zip(args).map(argument).collect()
+    }
+
+    pub(super) fn call_on_data(&self, call: Invocation<'a, '_>) -> Eval<'a, Data> {
+        let Invocation { member, args, expr, env } = call;
+        let to_data = |operand: &Operand<'a>| match *operand {
+            Operand::Atom(atom) => Ok(atom.to_data()),
+            Operand::Vertex(vertex) => self.argument_data(vertex, expr, env),
+        };
+        let mut data = args.iter().map(to_data).collect::<Eval<'a, Vec<Data>>>()?;
+        data.extend(member.member.params.iter().skip(args.len()).filter_map(|param| Some(param.default?())));
+        let Body::Function(function) = member.member.body else { return Err(self.stop(expr, env, FaultKind::Unknown)) };
+        let result = function(&data).map_err(|error| match self.library_fault(&error) {
+            FaultKind::Invalid(message) => self.invalid(expr, env, format!("{member:?} fails: {message}")),
+            other => self.stop(expr, env, other),
+        })?;
+        let size = |data: &Data| match data {
+            Data::String(text) => text.len(),
+            Data::Bytes(bytes) => bytes.len(),
+            Data::List(items) => items.len().saturating_mul(64),
+            _ => 0,
+        };
+        let work = data.iter().chain([&result]).map(size).sum::<usize>() / 64;
+        self.spend(work).map_err(|limit| self.stop(expr, env, limit))?;
+        Ok(result)
+    }
+
+    /// The functions of `list` that only pick or reorder elements.
+    fn rearrange(&self, call: Invocation<'a, '_>) -> Eval<'a, Vec<V<'a>>> {
+        let Invocation { member, args, expr, env } = call;
+        let [Operand::Vertex(list), rest @ ..] = args else { return Err(self.stop(expr, env, FaultKind::Unknown)) };
+        self.require_no_error(list)?;
+        let mut items: Vec<V<'a>> = self.elements(list).collect();
+        let index = |operand: &Operand<'a>| {
+            let index = self.small_int(*operand).and_then(|index| usize::try_from(index).ok());
+            index.ok_or_else(|| self.invalid(expr, env, format!("{member:?} needs an index that is not negative")))
+        };
+        match (member.member.name, rest) {
+            ("Reverse", []) => items.reverse(),
+            ("Take", [count]) => items.truncate(index(count)?),
+            ("Drop", [count]) => drop(items.drain(..index(count)?.min(items.len()))),
+            ("Slice", [low, high]) => {
+                let slice = items.get(index(low)?..index(high)?);
+                items = slice.ok_or_else(|| self.invalid(expr, env, "these slice bounds are out of range"))?.to_vec();
+            }
+            ("Repeat", [count]) => {
+                let count = self.repeat_count(self.small_int(*count)).map_err(|kind| self.stop(expr, env, kind))?;
+                self.reserve(items.len().saturating_mul(count).saturating_mul(16))
+                    .map_err(|limit| self.stop(expr, env, limit))?;
+                items = items.repeat(count);
+            }
+            ("Concat", []) => {
+                for item in std::mem::take(&mut items) {
+                    let inner = self.require_kinds(
+                        self.value_of(item, expr, env)?,
+                        expr,
+                        env,
+                        Kinds::LIST,
+                        "each element given to list.Concat",
+                    )?;
+                    if let Operand::Vertex(inner) = inner {
+                        self.reserve((items.len() + self.list_len(inner)) * 16)
+                            .map_err(|limit| self.stop(expr, env, limit))?;
+                        items.extend(self.elements(inner));
+                    }
+                }
+            }
+            ("FlattenN", [depth]) => {
+                items.clear();
+                self.flatten(call, list, self.small_int(*depth).unwrap_or(-1), &mut items)?;
+            }
+            ("Sort" | "SortStable", [Operand::Vertex(comparer)]) => items = self.sort(call, &items, comparer)?,
+            _ => return Err(self.stop(expr, env, FaultKind::Unknown)),
+        }
+        Ok(items)
+    }
+
+    pub(super) fn require_no_error(&self, vertex: V<'a>) -> Eval<'a, ()> {
+        self.validate(vertex).error.map_or(Ok(()), |error| Err(Stop::Fault(error)))
+    }
+
+    fn flatten(&self, call: Invocation<'a, '_>, list: V<'a>, depth: i64, items: &mut Vec<V<'a>>) -> Eval<'a, ()> {
+        for element in self.elements(list) {
+            self.spend(1).map_err(|limit| self.stop(call.expr, call.env, limit))?;
+            let value = self.evaluate(element);
+            self.require_settled(value)?;
+            self.require_sound(value)?;
+            match self.default_of(value).filter(|inner| inner.is_list() && depth != 0) {
+                Some(inner) => deeper(|| self.flatten(call, inner, depth.saturating_sub(1), items))?,
+                None => items.push(element),
+            }
+        }
+        Ok(())
+    }
+
+    /// A merge sort of our own: a user's comparer need not be a total order, which the standard sort may panic on.
+    fn sort(&self, call: Invocation<'a, '_>, items: &[V<'a>], comparer: V<'a>) -> Eval<'a, Vec<V<'a>>> {
+        if items.len() < 2 {
+            return Ok(items.to_vec());
+        }
+        let (left, right) = items.split_at(items.len() / 2);
+        let mut left = self.sort(call, left, comparer)?.into_iter().peekable();
+        let mut right = self.sort(call, right, comparer)?.into_iter().peekable();
+        let mut merged = Vec::with_capacity(items.len());
+        while let (Some(first), Some(second)) = (left.peek(), right.peek()) {
+            merged.extend(if self.is_less(call, comparer, second, first)? { right.next() } else { left.next() });
+        }
+        merged.extend(left.chain(right));
+        Ok(merged)
+    }
+
+    /// The comparer's `less`, with the two values as its `x` and `y`.
+    pub(super) fn is_less(&self, call: Invocation<'a, '_>, comparer: V<'a>, x: V<'a>, y: V<'a>) -> Eval<'a, bool> {
+        let Invocation { expr, env, .. } = call;
+        let at = Conjunct::new(expr, env, super::frame::Context::default());
+        let name = |text: &str| self.arena.name(Name::regular(text));
+        let trial = self.trial(at, &[Source::Vertex(comparer)]);
+        self.expand(trial);
+        for (label, value) in [("x", x), ("y", y)] {
+            self.add_field(trial, name(label), at.with_source(Source::Vertex(value)));
+        }
+        let less = self.select(self.evaluate(trial), name("less"), expr, env)?;
+        let less =
+            self.require_kinds(self.value_of(less, expr, env)?, expr, env, Kinds::BOOL, "a comparer's `less`")?;
+        Ok(matches!(less, Operand::Atom(Atom::Bool(true))))
+    }
+}

@@ -1,0 +1,140 @@
+//! Lists: their lengths must agree, and elements unify by position.
+
+use cue_library::Kinds;
+
+use super::fields::activated;
+use super::frame::Source;
+use super::vertex::Flag;
+use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Side, V, deeper};
+use crate::ir::{Element, Expr, ListLit};
+
+/// One list among a vertex's conjuncts.
+pub(super) struct ListPart<'a> {
+    pub(super) conjunct: Conjunct<'a>,
+    items: Items<'a>,
+    tail: Option<&'a Expr>,
+}
+
+#[derive(Clone, Copy)]
+enum Items<'a> {
+    /// The elements of a literal without comprehensions.
+    Written(&'a [Element]),
+    Computed(&'a [Conjunct<'a>]),
+}
+
+impl<'a> ListPart<'a> {
+    fn len(&self) -> usize {
+        match self.items {
+            Items::Written(elements) => elements.len(),
+            Items::Computed(items) => items.len(),
+        }
+    }
+
+    fn item(&self, index: usize) -> Option<Conjunct<'a>> {
+        match self.items {
+            Items::Computed(items) => items.get(index).copied(),
+            Items::Written(elements) => match elements.get(index)? {
+                Element::Value(expr) => Some(Conjunct::new(expr, self.conjunct.env, self.conjunct.context.inner())),
+                Element::Comprehension(_) => None,
+            },
+        }
+    }
+
+    fn tail(&self) -> Option<Conjunct<'a>> {
+        Some(Conjunct::new(self.tail?, self.conjunct.env, self.conjunct.context.inner().as_schema()))
+    }
+
+    fn side(&self) -> Side<'a> {
+        Side { origin: self.conjunct.origin(), shown: Shown::List { len: self.len(), is_open: self.tail.is_some() } }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn add_list_literal(&self, vertex: V<'a>, conjunct: Conjunct<'a>, list: &'a ListLit) -> Eval<'a, ()> {
+        let mut items = Items::Written(&list.elements);
+        if list.elements.iter().any(|element| matches!(element, Element::Comprehension(_))) {
+            let context = conjunct.context.inner();
+            let mut computed = Vec::new();
+            for element in &list.elements {
+                match element {
+                    Element::Value(expr) => computed.push(Conjunct::new(expr, conjunct.env, context)),
+                    Element::Comprehension(comprehension) => {
+                        let yields = self.yields(comprehension, conjunct.env)?;
+                        computed.extend(yields.into_iter().map(|(body, env)| Conjunct::new(body, env, context)));
+                    }
+                }
+            }
+            items = Items::Computed(self.arena.slice(&computed));
+        }
+        self.add_list_part(vertex, ListPart { conjunct, items, tail: list.tail.as_ref() });
+        Ok(())
+    }
+
+    /// Adds a closed list whose elements exist already.
+    pub(super) fn add_list_of(&self, vertex: V<'a>, conjunct: Conjunct<'a>, sources: impl Iterator<Item = Source<'a>>) {
+        let inner = Conjunct { context: conjunct.context.inner(), ..conjunct };
+        let items: Vec<_> = sources.map(|source| inner.with_source(source)).collect();
+        self.add_kinds(vertex, Kinds::LIST, conjunct);
+        self.add_list_part(vertex, ListPart { conjunct, items: Items::Computed(self.arena.slice(&items)), tail: None });
+    }
+
+    fn add_list_part(&self, vertex: V<'a>, part: ListPart<'a>) {
+        let body = self.body(vertex);
+        let is_too_short = |short: &ListPart<'a>, long: &ListPart<'a>| short.tail.is_none() && short.len() < long.len();
+        if let Some(other) = body.lists.iter().find(|other| is_too_short(other, &part) || is_too_short(&part, other)) {
+            return self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
+        }
+        let part = self.arena.alloc(part);
+        body.lists.push(self.arena, part);
+        for (index, element) in body.elements.iter().take(body.elements.len()).enumerate() {
+            if let Some(conjunct) = part.item(index).or_else(|| part.tail()) {
+                deeper(|| self.push_conjunct(element, conjunct));
+            }
+        }
+    }
+
+    pub(crate) fn list_len(&self, vertex: V<'a>) -> usize {
+        vertex.body.get().and_then(|body| body.lists.iter().map(ListPart::len).max()).unwrap_or(0)
+    }
+
+    /// Whether more elements could be added.
+    pub(crate) fn is_open_list(&self, vertex: V<'a>) -> bool {
+        vertex.body.get().is_none_or(|body| body.lists.iter().all(|part| part.tail.is_some()))
+    }
+
+    pub(crate) fn element(&self, vertex: V<'a>, index: usize) -> Option<V<'a>> {
+        let body = vertex.body.get()?;
+        if index >= body.elements.len() {
+            for next in body.elements.len()..self.list_len(vertex).min(index.saturating_add(1)) {
+                body.elements.push(self.arena, self.new_element(vertex, next));
+            }
+        }
+        let element = body.elements.get(index)?;
+        if !element.has(Flag::Expanded) {
+            self.hand_down_feeders(vertex, element);
+        }
+        Some(element)
+    }
+
+    /// The element at this index as it would be, whether or not the list is that long.
+    pub(crate) fn new_element(&self, vertex: V<'a>, index: usize) -> V<'a> {
+        let element = self.new_child(vertex, Label::Index(index as u32));
+        let lists = &self.body(vertex).lists;
+        let data = lists.iter().filter_map(|part| part.item(index)).min_by_key(|item| item.context.is_cyclic());
+        for part in lists.iter() {
+            if let Some(conjunct) = part.item(index).or_else(|| Some(activated(part.tail()?, data))) {
+                element.conjuncts.push(self.arena, conjunct);
+            }
+        }
+        element
+    }
+
+    pub(crate) fn elements(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
+        (0..self.list_len(vertex)).filter_map(move |index| self.element(vertex, index))
+    }
+
+    /// The lists that make the vertex.
+    pub(crate) fn list_conjuncts(&self, vertex: V<'a>) -> impl Iterator<Item = Conjunct<'a>> + use<'a> {
+        vertex.body.get().into_iter().flat_map(|body| body.lists.iter()).map(|part| part.conjunct)
+    }
+}

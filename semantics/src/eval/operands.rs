@@ -1,0 +1,252 @@
+//! Evaluates expressions whose value is needed, as opposed to those that are unified.
+
+use cue_library::{Kinds, Number};
+
+use super::constraints::Rule;
+use super::frame::{Binding, Env, Source};
+use super::references::dynamic_field;
+use super::value::Operand;
+use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Stop, V, deeper};
+use crate::ir::{Comparison, Expr, ExprKind, Slice};
+
+impl<'a> Evaluator<'a> {
+    /// Unifies an expression that has to be evaluated first.
+    pub(super) fn add_computed(&self, vertex: V<'a>, conjunct: Conjunct<'a>) -> Eval<'a, ()> {
+        let (expr, env) = (conjunct.expr, conjunct.env);
+        if let Source::Data(source) = conjunct.source {
+            return self.add_data_of(vertex, conjunct, source);
+        }
+        match &expr.kind {
+            ExprKind::Call(call) => self.add_call(vertex, conjunct, call)?,
+            ExprKind::Builtin(builtin) => self.add_uncalled(vertex, conjunct, *builtin)?,
+            ExprKind::Slice(slice) => self.add_slice(vertex, conjunct, slice)?,
+            ExprKind::Bound(op, operand) => match self.concrete(operand, env)? {
+                Operand::Atom(atom) => self.add_bound(vertex, *op, atom, conjunct),
+                Operand::Vertex(other) if matches!(op, Comparison::Equal | Comparison::NotEqual) => {
+                    self.add_constraint(vertex, Rule::Compare(*op, other), other.kinds(), conjunct);
+                }
+                Operand::Vertex(_) => {
+                    return Err(self.invalid(expr, env, "a struct or list cannot be a bound of this kind"));
+                }
+            },
+            _ => match self.compute(expr, env) {
+                Some(atom) => self.add_atom(vertex, atom?, conjunct),
+                None => return Err(self.stop(expr, env, FaultKind::Unknown)),
+            },
+        }
+        Ok(())
+    }
+
+    /// The value of an expression that can only give an atom; nothing for any other.
+    fn compute(&self, expr: &'a Expr, env: Env<'a>) -> Option<Eval<'a, Atom<'a>>> {
+        Some(match &expr.kind {
+            ExprKind::Interpolation { bytes, parts } => deeper(|| self.interpolate(expr, *bytes, parts, env)),
+            ExprKind::Unary(op, operand) => deeper(|| self.unary(expr, *op, operand, env)),
+            ExprKind::Binary(chain) => deeper(|| self.binary(expr, chain, env)),
+            ExprKind::FrameKey { up } => match env.up(*up).binding {
+                Binding::Value(_, Label::Name(name)) | Binding::Matched(Label::Name(name)) => {
+                    Ok(Atom::String(name.text()))
+                }
+                Binding::Value(_, Label::Index(index)) => Ok(self.integer(index as usize)),
+                _ => return None,
+            },
+            ExprKind::DynamicLabel { up, index } => {
+                let frame = env.up(*up);
+                self.dynamic_name(dynamic_field(frame, *index)?, frame).map(|name| Atom::String(name.text()))
+            }
+            kind => Ok(Atom::of_literal(kind)?),
+        })
+    }
+
+    pub(super) fn integer(&self, value: usize) -> Atom<'a> {
+        Atom::Number(self.arena.number(Number::from(i64::try_from(value).unwrap_or(i64::MAX))))
+    }
+
+    /// Passes on the fault of an evaluated vertex, if it has one.
+    pub(super) fn require_sound(&self, vertex: V<'a>) -> Eval<'a, ()> {
+        vertex.error.get().or(vertex.incomplete()).map_or(Ok(()), |fault| Err(Stop::Fault(fault)))
+    }
+
+    /// An expression's value with its default taken. It need not be concrete.
+    pub(super) fn operand(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        match self.compute(expr, env) {
+            Some(atom) => atom.map(Operand::Atom),
+            None => self.value_of(self.vertex_of(expr, env)?, expr, env),
+        }
+    }
+
+    pub(super) fn value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        if let Some(error) = self.admitted(vertex).error.get() {
+            return Err(Stop::Fault(error));
+        }
+        let value = self.pick_default(self.evaluate(vertex), expr, env)?;
+        match (value.atom.get(), value.error.get()) {
+            (_, Some(error)) => Err(Stop::Fault(error)),
+            (Some((atom, _)), None) => {
+                self.finish(value);
+                // An atom is final even while more is to be checked against it, which is what resolves cycles.
+                value.error.get().map_or(Ok(Operand::Atom(atom)), |error| Err(Stop::Fault(error)))
+            }
+            (None, None) => {
+                if let Some(task) = self.blocker(value).filter(|task| !task.forced.get() || !value.is_concrete()) {
+                    return Err(Stop::Blocked(task));
+                }
+                self.require_sound(value)?;
+                Ok(Operand::Vertex(value))
+            }
+        }
+    }
+
+    /// The vertex, once its parent's closedness has been applied to it.
+    pub(crate) fn admitted(&self, vertex: V<'a>) -> V<'a> {
+        if let Some(parent) = vertex.parent {
+            self.admit(parent, vertex);
+        }
+        vertex
+    }
+
+    pub(super) fn concrete(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        self.require_concrete(self.operand(expr, env)?, expr, env)
+    }
+
+    pub(super) fn require_concrete(&self, operand: Operand<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        match operand {
+            Operand::Vertex(vertex) if !vertex.is_concrete() => {
+                Err(self.stop(expr, env, FaultKind::NotConcrete(vertex)))
+            }
+            _ => Ok(operand),
+        }
+    }
+
+    /// A concrete value of one of these kinds. One of another kind is an error even if it is not concrete.
+    pub(super) fn concrete_as(&self, expr: &'a Expr, env: Env<'a>, kinds: Kinds, role: &str) -> Eval<'a, Operand<'a>> {
+        self.require_kinds(self.operand(expr, env)?, expr, env, kinds, role)
+    }
+
+    pub(super) fn require_kinds(
+        &self,
+        operand: Operand<'a>,
+        expr: &'a Expr,
+        env: Env<'a>,
+        kinds: Kinds,
+        role: &str,
+    ) -> Eval<'a, Operand<'a>> {
+        if !operand.kinds().intersects(kinds) {
+            return Err(self.invalid(
+                expr,
+                env,
+                format!("{role} must be {kinds}, not {}", self.describe_operand(operand)),
+            ));
+        }
+        self.require_concrete(operand, expr, env)
+    }
+
+    /// A struct or list.
+    pub(super) fn container(&self, expr: &'a Expr, env: Env<'a>, kinds: Kinds, role: &str) -> Eval<'a, V<'a>> {
+        match self.concrete_as(expr, env, kinds, role)? {
+            Operand::Vertex(vertex) => Ok(vertex),
+            Operand::Atom(_) => Err(self.stop(expr, env, FaultKind::Unknown)),
+        }
+    }
+
+    pub(super) fn describe_operand(&self, operand: Operand<'a>) -> String {
+        match operand {
+            Operand::Atom(atom) => self.show(Shown::Atom(atom)),
+            Operand::Vertex(vertex) => self.describe(vertex),
+        }
+    }
+
+    /// `expr == _|_`: whether it fails, is absent, or is a scalar that is not concrete.
+    pub(super) fn is_bottom(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, bool> {
+        let outcome = match self.compute(expr, env) {
+            Some(atom) => atom.map(|_| false),
+            None => self.vertex_of(expr, env).and_then(|vertex| self.is_bottom_vertex(vertex)),
+        };
+        match outcome {
+            Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
+            Err(Stop::Blocked(task)) if task.forced.get() => Ok(true),
+            outcome => outcome,
+        }
+    }
+
+    fn is_bottom_vertex(&self, vertex: V<'a>) -> Eval<'a, bool> {
+        let value = self.evaluate(self.admitted(vertex));
+        self.require_sound(vertex)?;
+        self.require_sound(value)?;
+        if !value.is_concrete() {
+            self.require_settled(value)?;
+        }
+        let Some(value) = self.default_of(value) else { return Ok(false) };
+        if !value.is_concrete() {
+            return Ok(value.kinds() != Kinds::ANY || self.blocker(value).is_some());
+        }
+        let summary = self.validate(value);
+        match summary.incomplete {
+            Some(fault) if matches!(fault.kind, FaultKind::Limit(_)) => Err(Stop::Fault(fault)),
+            _ => Ok(summary.error.is_some() || value.incomplete().is_some()),
+        }
+    }
+
+    fn interpolate(&self, expr: &'a Expr, is_bytes: bool, parts: &'a [Expr], env: Env<'a>) -> Eval<'a, Atom<'a>> {
+        let mut text = Vec::new();
+        let printable = Kinds::BOOL | Kinds::NUMBER | Kinds::STRING | Kinds::BYTES;
+        let mut pending = None;
+        for part in parts {
+            match self.concrete_as(part, env, printable, "an interpolated value") {
+                Ok(Operand::Atom(Atom::String(piece))) => text.extend_from_slice(piece.as_bytes()),
+                Ok(Operand::Atom(Atom::Bytes(piece))) => text.extend_from_slice(piece),
+                Ok(Operand::Atom(Atom::Number(number))) => text.extend_from_slice(number.to_string().as_bytes()),
+                Ok(Operand::Atom(Atom::Bool(value))) => text.extend_from_slice(value.to_string().as_bytes()),
+                Ok(_) => {}
+                // A later part may be an error, which outweighs this.
+                Err(Stop::Fault(fault)) if fault.class() == Class::Incomplete => pending = pending.or(Some(fault)),
+                Err(stop) => return Err(stop),
+            }
+            self.reserve(text.len()).map_err(|limit| self.stop(expr, env, limit))?;
+        }
+        match pending {
+            Some(fault) => Err(Stop::Fault(fault)),
+            None if is_bytes => Ok(Atom::Bytes(self.arena.slice(&text))),
+            None => Ok(Atom::String(self.arena.str(&String::from_utf8_lossy(&text)))),
+        }
+    }
+
+    fn add_slice(&self, vertex: V<'a>, conjunct: Conjunct<'a>, slice: &'a Slice) -> Eval<'a, ()> {
+        let (expr, env) = (conjunct.expr, conjunct.env);
+        let whole = self.concrete_as(&slice.operand, env, Kinds::LIST | Kinds::BYTES, "a sliced value")?;
+        let len = match whole {
+            Operand::Atom(Atom::Bytes(bytes)) => bytes.len(),
+            Operand::Vertex(list) => self.list_len(list),
+            Operand::Atom(_) => 0,
+        };
+        let end = |end: &'a Option<Expr>, default: usize| {
+            let Some(end) = end else { return Ok(default) };
+            let index = self.small_int(self.concrete_as(end, env, Kinds::INT, "a slice index")?);
+            let index = index.and_then(|index| usize::try_from(index).ok()).filter(|&index| index <= len);
+            index.ok_or_else(|| {
+                self.invalid(end, env, format!("this slice index is out of range for a length of {len}"))
+            })
+        };
+        let (low, high) = (end(&slice.low, 0)?, end(&slice.high, len)?);
+        if low > high {
+            return Err(self.invalid(expr, env, format!("this slice starts at {low}, after its end at {high}")));
+        }
+        match whole {
+            Operand::Vertex(list) => {
+                self.add_list_of(vertex, conjunct, self.elements(list).take(high).skip(low).map(Source::Vertex))
+            }
+            Operand::Atom(Atom::Bytes(bytes)) => {
+                self.add_atom(vertex, Atom::Bytes(bytes.get(low..high).unwrap_or_default()), conjunct)
+            }
+            Operand::Atom(_) => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn small_int(&self, operand: Operand<'a>) -> Option<i64> {
+        match operand {
+            Operand::Atom(Atom::Number(number)) => number.to_i64(),
+            _ => None,
+        }
+    }
+}

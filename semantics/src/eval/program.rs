@@ -1,0 +1,118 @@
+//! What the evaluator reads from the database. Every read is tracked, so salsa knows what a result depends on.
+
+use std::path::Path;
+
+use super::frame::{Binding, Context, Env, Frame};
+use super::vertex::Vertex;
+use super::{Conjunct, Evaluator, Label, V, address};
+use crate::ir::{Deferred, Expr, FileId, Injection, Site};
+use crate::load::{self, Injected, Instance};
+use crate::{lower, outline};
+
+/// How a package's files reach the evaluator.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// Each file is a conjunct of the root. Export needs this, since the order of fields depends on the literals.
+    Files,
+    /// Through the outline, so that only what is needed is read.
+    Outline,
+}
+
+pub(super) struct Package<'a> {
+    instance: Instance,
+    root: V<'a>,
+}
+
+/// Orders sites as their text stands, without depending on offsets.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Position<'a> {
+    pub(super) file: &'a str,
+    rank: u32,
+}
+
+impl<'a> Evaluator<'a> {
+    /// The value of a package.
+    pub(crate) fn root(&self, instance: Instance) -> V<'a> {
+        self.package(instance).root
+    }
+
+    fn package(&self, instance: Instance) -> &'a Package<'a> {
+        let known = self.packages.borrow().iter().copied().find(|package| package.instance == instance);
+        known.unwrap_or_else(|| {
+            let root = self.arena.alloc(Vertex::new(None, Label::Package, instance.key(self.db)));
+            let package = self.arena.alloc(Package { instance, root });
+            self.packages.borrow_mut().push(package);
+            let env = self.package_frame(package);
+            let add = |expr: &'a Expr| root.conjuncts.push(self.arena, Conjunct::new(expr, env, Context::default()));
+            match self.layout {
+                Layout::Files => load::instance_files(self.db, instance)
+                    .iter()
+                    .for_each(|&file| add(lower::file_ir(self.db, instance, file))),
+                Layout::Outline => outline::roots(self.db, instance).iter().for_each(add),
+            }
+            package
+        })
+    }
+
+    fn package_frame(&self, package: &'a Package<'a>) -> Env<'a> {
+        let (key, vertex) = (package.root.key, package.root);
+        self.arena.alloc(Frame {
+            parent: None,
+            package,
+            key,
+            vertex,
+            binding: Binding::Package,
+            context: Context::default(),
+        })
+    }
+
+    /// The value of an expression that stands at the top of a package.
+    pub(crate) fn in_package(&self, instance: Instance, expr: &'a Expr) -> V<'a> {
+        let package = self.package(instance);
+        let root = self.open(package.root);
+        let root = self.default_of(root).unwrap_or(root);
+        self.inline(expr, self.open_frame(self.package_frame(package), root, Binding::Package, Context::default()))
+    }
+
+    pub(super) fn import(&self, expr: &'a Expr, env: Env<'a>, path: &str) -> Option<V<'a>> {
+        let known = self.imports.borrow().get(&address(expr)).copied();
+        let package = known.unwrap_or_else(|| {
+            let imported = load::find_import(self.db, env.package.instance, path.to_owned()).as_ref().ok();
+            let package = imported.map(|&imported| self.package(imported));
+            self.imports.borrow_mut().insert(address(expr), package);
+            package
+        });
+        package.map(|package| package.root)
+    }
+
+    pub(super) fn load_deferred(&self, env: Env<'a>, expr: &'a Expr, deferred: Deferred) -> Option<&'a Expr> {
+        let key = match deferred {
+            Deferred::Node(key) => key,
+            Deferred::Fragment => expr.site.key,
+        };
+        outline::piece(self.db, env.package.instance, key).as_ref()
+    }
+
+    pub(super) fn load_injected(&self, env: Env<'a>, expr: &'a Expr, injection: &Injection) -> Injected<'a> {
+        load::injected(self.db, env.package.instance, expr.site, injection)
+    }
+
+    pub(super) fn position(&self, site: Site) -> Position<'a> {
+        let Some(file) = self.db.file_by_id(site.file) else { return Position { file: "", rank: 0 } };
+        let owner = self.owner(site.file);
+        let rank = owner.and_then(|instance| lower::site_ranks(self.db, instance, file).get(&site.key).copied());
+        Position { file: Path::to_str(file.path(self.db)).unwrap_or_default(), rank: rank.unwrap_or(0) }
+    }
+
+    /// The package, among those met so far, that a file belongs to.
+    pub(crate) fn owner(&self, id: FileId) -> Option<Instance> {
+        *self.owners.borrow_mut().entry(id).or_insert_with(|| {
+            let file = self.db.file_by_id(id)?;
+            let packages = self.packages.borrow();
+            packages
+                .iter()
+                .map(|package| package.instance)
+                .find(|&instance| load::instance_files(self.db, instance).contains(&file))
+        })
+    }
+}

@@ -1,0 +1,324 @@
+//! Resolves references, and unifies them: by sharing the target, or by taking in its conjuncts.
+
+use cue_library::Kinds;
+
+use super::closedness::{CloserKind, Grafts};
+use super::frame::{Binding, Context, Env, Source};
+use super::tasks::Work;
+use super::trail::{Recurrence, recurrence};
+use super::unify::is_reference;
+use super::value::Operand;
+use super::vertex::{Flag, Vertex};
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, address, deeper};
+use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
+
+/// A vertex that took in the conjuncts of one that may still gain more.
+pub(super) struct Subscriber<'a> {
+    vertex: V<'a>,
+    context: Context<'a>,
+    repeats: bool,
+}
+
+/// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
+/// selected through a regular field.
+fn names_definition(mut expr: &Expr) -> bool {
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Field { name, .. } => return name.is_definition(),
+            ExprKind::Select(select) if select.name.is_definition() => return true,
+            ExprKind::Select(select) => &select.operand,
+            ExprKind::Index(pair) => &pair.0,
+            ExprKind::Attempt(inner) => inner,
+            _ => return false,
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// The vertex that an expression names, or else a vertex of its own. It is not evaluated yet.
+    pub(super) fn vertex_of(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        if is_reference(expr) { deeper(|| self.resolve(expr, env)) } else { Ok(self.inline(expr, env)) }
+    }
+
+    pub(super) fn inline(&self, expr: &'a Expr, env: Env<'a>) -> V<'a> {
+        self.inlines.borrow_mut().entry((address(expr), address(env))).or_insert_with(|| {
+            self.arena.charge(32);
+            let vertex =
+                self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, address(expr) as u64)));
+            let context = Context { closer: None, ..env.context.inner() };
+            vertex.conjuncts.push(self.arena, Conjunct::new(expr, env, context));
+            vertex
+        })
+    }
+
+    pub(super) fn blank_trial(&self, env: Env<'a>) -> V<'a> {
+        self.trials.set(self.trials.get() + 1);
+        self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, self.trials.get())))
+    }
+
+    fn resolve(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        let unknown = || self.stop(expr, env, FaultKind::Unknown);
+        match &expr.kind {
+            ExprKind::Field { up, name } => self.field_in_scope(env.up(*up).vertex, name, expr, env),
+            ExprKind::Let { up, index } => {
+                let frame = env.up(*up);
+                let value =
+                    frame.literal().and_then(|(_, literal)| literal.lets.get(*index as usize)).ok_or_else(unknown)?;
+                Ok(self.inline(value, frame))
+            }
+            ExprKind::FrameValue { up } => {
+                let frame = env.up(*up);
+                match frame.binding {
+                    Binding::Value(value, _) => Ok(value),
+                    Binding::Matched(Label::Name(name)) => self.field_in_scope(frame.vertex, name, expr, env),
+                    _ => Ok(frame.vertex),
+                }
+            }
+            ExprKind::DynamicField { up, index } => {
+                let frame = env.up(*up);
+                let name = self.dynamic_name(dynamic_field(frame, *index).ok_or_else(unknown)?, frame)?;
+                self.field_in_scope(frame.vertex, name, expr, env)
+            }
+            ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
+            ExprKind::Select(select) => {
+                let base = self.base(&select.operand, env)?;
+                self.select(base, &select.name, expr, env)
+            }
+            ExprKind::Index(pair) => {
+                let base = self.base(&pair.0, env)?;
+                match self.concrete_as(&pair.1, env, Kinds::STRING | Kinds::INT, "an index")? {
+                    Operand::Atom(Atom::String(text)) => {
+                        self.select(base, self.arena.name(Name::regular(text)), expr, env)
+                    }
+                    Operand::Atom(Atom::Number(number)) => {
+                        match number.to_i64().and_then(|index| u32::try_from(index).ok()) {
+                            Some(index) => self.index(base, index, expr, env),
+                            None => Err(self.invalid(expr, env, format!("index {number} is out of range"))),
+                        }
+                    }
+                    _ => Err(unknown()),
+                }
+            }
+            ExprKind::Attempt(inner) => self.vertex_of(inner, env).map_err(|stop| match stop {
+                Stop::Fault(fault) if std::ptr::eq(fault.origin.expr, &**inner) => match fault.kind {
+                    FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
+                    _ => stop,
+                },
+                _ => stop,
+            }),
+            _ => Err(unknown()),
+        }
+    }
+
+    fn field_in_scope(&self, scope: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        match self.lookup_in_scope(scope, name)? {
+            Some(child) => self.present(scope, child, expr, env),
+            // Lowering reports a name that nothing declares.
+            None => Err(self.stop(expr, env, FaultKind::Unknown)),
+        }
+    }
+
+    fn present(&self, base: V<'a>, child: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        match child.presence.get() {
+            Presence::Regular => Ok(child),
+            Presence::Required => Err(self.stop(expr, env, FaultKind::Unfilled(child))),
+            Presence::Optional => {
+                Err(self.stop(expr, env, FaultKind::Undefined { base, label: child.label, is_final: false }))
+            }
+        }
+    }
+
+    /// The struct or list that a selector or index looks into.
+    fn base(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        let named = self.vertex_of(expr, env)?;
+        let base = self.open(named);
+        if let Some(error) = base.error.get() {
+            return Err(Stop::Fault(error));
+        }
+        self.pick_default(base, expr, env)
+    }
+
+    pub(super) fn select(&self, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        if let Some(child) = self.lookup(base, name)? {
+            return self.present(base, child, expr, env);
+        }
+        // The lookup may have run a task that turned the base into a disjunction.
+        let reopened = self.pick_default(self.evaluate(base), expr, env)?;
+        if !reopened.is(base) {
+            return self.select(reopened, name, expr, env);
+        }
+        self.require_container(base, expr, env)?;
+        let is_final = name.is_regular()
+            && (!base.kinds().intersects(Kinds::STRUCT)
+                || !self.may_lack_parts(base) && self.would_refuse(base, name).is_some());
+        Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
+    }
+
+    fn index(&self, base: V<'a>, index: u32, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        if let Some(element) = self.element(base, index as usize) {
+            return Ok(element);
+        }
+        let base = self.pick_default(self.evaluate(base), expr, env)?;
+        if let Some(element) = self.element(base, index as usize) {
+            return Ok(element);
+        }
+        if let Some(task) = self.blocker(base) {
+            return Err(Stop::Blocked(task));
+        }
+        self.require_container(base, expr, env)?;
+        let is_final = base.is_struct() || !self.is_open_list(base);
+        Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
+    }
+
+    /// Explains a failed lookup by the state of the base, if that is the cause.
+    fn require_container(&self, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
+        self.require_sound(base)?;
+        if self.literals(base).any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken)) {
+            return Err(self.stop(expr, env, FaultKind::Unknown));
+        }
+        if !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) && base.body.get().is_none() {
+            let message = format!("cannot select from {}: it is neither a struct nor a list", self.describe(base));
+            return Err(self.invalid(expr, env, message));
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_reference(&self, vertex: V<'a>, conjunct: Conjunct<'a>, is_sole: bool) -> Eval<'a, ()> {
+        let target = match conjunct.source {
+            Source::Vertex(target) => target,
+            _ => self.resolve(conjunct.expr, conjunct.env)?,
+        };
+        self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 16))
+            .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
+        match recurrence(vertex, target, conjunct.context.trail) {
+            Recurrence::Reference => vertex.set(Flag::HasTop, true),
+            Recurrence::Structural => self.schedule(vertex, conjunct, Work::Recur(target)),
+            Recurrence::None if is_sole && self.can_share(vertex, target) => vertex.link.set(Link::Shared(target)),
+            Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_recurrence(&self, vertex: V<'a>, conjunct: Conjunct<'a>, target: V<'a>) -> Eval<'a, ()> {
+        if !vertex.has(Flag::HasFreshValue) {
+            return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::StructuralCycle));
+        }
+        self.take_in(vertex, conjunct, target, true)
+    }
+
+    fn can_share(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
+            Link::Shared(next) | Link::Arm(next) => Some(next),
+            Link::None => None,
+        });
+        vertex.conjuncts.len() == 1
+            && !vertex.has(Flag::NeverShare)
+            && chain.all(|link| !link.is_within(vertex) && !self.is_busy(link))
+    }
+
+    /// Evaluates a vertex on its own although it could share its target.
+    pub(crate) fn unshare(&self, vertex: V<'a>) {
+        vertex.set(Flag::NeverShare, true);
+        let is_shared = |vertex: V<'a>| matches!(vertex.link.get(), Link::Shared(_));
+        if is_shared(vertex) {
+            vertex.reset();
+            self.forget_choices(vertex);
+        } else if vertex.split().is_some_and(|split| split.has_shared_arm) {
+            self.undo_split(vertex);
+        }
+    }
+
+    fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
+        let known = match target.link.get() {
+            Link::Shared(shared) => shared,
+            _ => target,
+        };
+        if let (Some((atom, origin)), None, None) = (known.atom.get(), known.body.get(), known.error.get()) {
+            self.add_atom_from(
+                vertex,
+                atom,
+                super::Origin { via: reference.context.via.or(Some(reference.expr)), ..origin },
+                reference,
+            );
+            return Ok(());
+        }
+        self.run_feeders(target, |_| true);
+        let feeders = || self.feeders(target).filter(|feeder| feeder.task.is_live());
+        // What a disjunction on trial holds is only known to the vertices within it.
+        let is_foreign_trial =
+            |task: &&super::Task<'a>| matches!(task.work, Work::Choose) && !vertex.is_within(task.vertex);
+        if let Some(chooser) = feeders().filter_map(|feeder| feeder.task.blocker()).find(is_foreign_trial) {
+            let Some((atom, origin)) = self.evaluate(target).atom.get() else { return Err(Stop::Blocked(chooser)) };
+            self.add_atom_from(vertex, atom, origin, reference);
+            return Ok(());
+        }
+        let mut context = reference.context;
+        let copied = &self.agenda(vertex).copied;
+        let place = context.closer.map_or(0, address) ^ (context.within as usize).rotate_right(16);
+        if copied.iter().take(64).any(|old| old.0.is(target) && old.1 == place) {
+            return Ok(());
+        }
+        copied.push(self.arena, (target, place));
+        context.via = context.via.or(Some(reference.expr));
+        context.is_schema = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
+        if context.is_schema {
+            context =
+                self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
+        }
+        let subscriber = Subscriber { vertex, context, repeats };
+        let mut grafts = Grafts::default();
+        let count = target.conjuncts.len();
+        if target.lineage().skip(1).any(|outer| self.may_grow(outer)) || feeders().next().is_some() {
+            self.extra(target).subscribers.push(self.arena, self.arena.alloc(Subscriber { ..subscriber }));
+            feeders()
+                .filter(|feeder| !feeder.task.vertex.is(vertex))
+                .for_each(|feeder| self.add_feeder(vertex, feeder));
+        }
+        for conjunct in target.conjuncts.iter().take(count) {
+            self.add(vertex, self.copy_for(&subscriber, target, conjunct, &mut grafts));
+        }
+        Ok(())
+    }
+
+    /// The vertices whose conjuncts this one took in.
+    pub(crate) fn targets(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> + use<'a> {
+        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter()).map(|copied| copied.0)
+    }
+
+    fn may_grow(&self, vertex: V<'a>) -> bool {
+        self.is_busy(vertex) || self.undecided(vertex) > 0
+    }
+
+    fn copy_for(
+        &self,
+        to: &Subscriber<'a>,
+        target: V<'a>,
+        conjunct: Conjunct<'a>,
+        grafts: &mut Grafts<'a>,
+    ) -> Conjunct<'a> {
+        let own = conjunct.context;
+        let context = Context {
+            closer: self.graft(to.vertex, own.closer, to.context.closer, target.conjuncts.len(), grafts),
+            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeats)),
+            is_schema: to.context.is_schema || own.is_schema,
+            is_applied: to.context.is_applied || own.is_applied,
+            ..to.context
+        };
+        Conjunct { context, ..conjunct }
+    }
+
+    pub(super) fn notify_subscribers(&self, target: V<'a>, conjunct: Conjunct<'a>) {
+        let Some(subscribers) = target.extra.get().map(|extra| &extra.subscribers) else { return };
+        for subscriber in subscribers.iter().take(subscribers.len()) {
+            let copy = self.copy_for(subscriber, target, conjunct, &mut Grafts::default());
+            deeper(|| self.add_late(subscriber.vertex, copy));
+        }
+    }
+}
+
+pub(super) fn dynamic_field<'a>(frame: Env<'a>, index: u32) -> Option<&'a DynamicField> {
+    match &frame.literal()?.1.decls.get(index as usize)?.kind {
+        DeclKind::Dynamic(field) => Some(field),
+        _ => None,
+    }
+}

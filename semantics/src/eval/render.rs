@@ -1,0 +1,207 @@
+//! Values as short CUE text, for messages and hover. The text is bounded whatever the size of the value.
+
+use std::fmt::Write;
+
+use cue_library::Kinds;
+
+use super::constraints::{Constraint, Rule};
+use super::operators::comparison_symbol;
+use super::{Atom, Evaluator, Label, V};
+use crate::ir::{Expr, ExprKind, Presence};
+
+const MOST_ATOM_CHARS: usize = 60;
+const MOST_ITEMS: usize = 6;
+
+/// A value or constraint that a fault speaks of.
+#[derive(Clone, Copy)]
+pub(crate) enum Shown<'a> {
+    Atom(Atom<'a>),
+    Kinds(Kinds),
+    Constraint(&'a Constraint<'a>),
+    List { len: usize, is_open: bool },
+    Value(V<'a>),
+}
+
+impl Shown<'_> {
+    /// Whether it is data rather than a condition on data.
+    pub(crate) fn is_concrete(self) -> bool {
+        match self {
+            Shown::Atom(_) | Shown::Value(_) | Shown::List { .. } => true,
+            Shown::Kinds(kinds) => kinds == Kinds::STRUCT || kinds == Kinds::LIST,
+            Shown::Constraint(_) => false,
+        }
+    }
+}
+
+/// At most `most` characters, with an ellipsis where the rest was.
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most).and_then(|(end, _)| text.get(..end)) {
+        Some(start) => format!("{start}…"),
+        None => text.to_owned(),
+    }
+}
+
+/// Joins the first few items, and counts the rest.
+pub(crate) fn join_some(items: impl IntoIterator<Item = String>, separator: &str, most: usize) -> String {
+    let mut items = items.into_iter();
+    let mut text = items.by_ref().take(most).collect::<Vec<_>>().join(separator);
+    if items.next().is_some() {
+        text.push_str(separator);
+        text.push('…');
+    }
+    text
+}
+
+pub(crate) fn atom_text(atom: Atom<'_>, most: usize) -> String {
+    match atom {
+        Atom::Null => "null".to_owned(),
+        Atom::Bool(value) => value.to_string(),
+        Atom::Number(number) => shorten(&number.to_string(), most),
+        Atom::String(text) => cue_syntax::literal::quote(&shorten(text, most)),
+        Atom::Bytes(bytes) => {
+            let rest = if bytes.len() > most { "…" } else { "" };
+            format!("'{}{rest}'", bytes.get(..most).unwrap_or(bytes).escape_ascii())
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn show(&self, shown: Shown<'a>) -> String {
+        match shown {
+            Shown::Atom(atom) => atom_text(atom, MOST_ATOM_CHARS),
+            Shown::Kinds(Kinds::STRUCT) => "a struct".to_owned(),
+            Shown::Kinds(Kinds::LIST) => "a list".to_owned(),
+            Shown::Kinds(kinds) => kinds.to_string(),
+            Shown::Constraint(constraint) => self.constraint_text(constraint),
+            Shown::List { len, is_open } => {
+                format!(
+                    "a list of {}{len} element{}",
+                    if is_open { "at least " } else { "" },
+                    if len == 1 { "" } else { "s" }
+                )
+            }
+            Shown::Value(vertex) => self.describe(vertex),
+        }
+    }
+
+    fn constraint_text(&self, constraint: &'a Constraint<'a>) -> String {
+        match constraint.rule {
+            Rule::Bound(op, bound) => format!("{}{}", comparison_symbol(op), atom_text(bound, 2 * MOST_ATOM_CHARS)),
+            Rule::Compare(op, other) => format!("{}{}", comparison_symbol(op), self.render(other, 0)),
+            Rule::Library(member, args) => {
+                let name = format!("{}.{}", member.package.rsplit('/').next().unwrap_or_default(), member.member.name);
+                let argument = |operand: &super::value::Operand<'a>| match *operand {
+                    super::value::Operand::Vertex(vertex) => self.render(vertex, 0),
+                    atom => self.describe_operand(atom),
+                };
+                if args.is_empty() {
+                    name
+                } else {
+                    format!("{name}({})", join_some(args.iter().map(argument), ", ", MOST_ITEMS))
+                }
+            }
+            Rule::MatchN { wanted, .. } => format!("matchN({}, […])", self.render(wanted, 0)),
+            Rule::MatchIf(_) => "matchIf(…)".to_owned(),
+        }
+    }
+
+    /// The text of a bound on a literal.
+    pub(crate) fn bound_text(&self, expr: &'a Expr) -> Option<String> {
+        let ExprKind::Bound(op, operand) = &expr.kind else { return None };
+        Some(format!("{}{}", comparison_symbol(*op), atom_text(Atom::of_literal(&operand.kind)?, MOST_ATOM_CHARS)))
+    }
+
+    /// A vertex in a few words.
+    pub(crate) fn describe(&self, vertex: V<'a>) -> String {
+        self.render(vertex, 1)
+    }
+
+    /// A vertex on one line, with `depth` levels of its fields.
+    pub(crate) fn render(&self, vertex: V<'a>, depth: u32) -> String {
+        let value = self.evaluate(vertex);
+        if let Some(split) = value.arms() {
+            let arm = |&(arm, is_default): &(V<'a>, bool)| {
+                format!("{}{}", if is_default { "*" } else { "" }, self.render(arm, depth.min(1)))
+            };
+            return join_some(split.arms.iter().map(arm), " | ", 2 * MOST_ITEMS);
+        }
+        if value.error.get().is_some() {
+            return "_|_".to_owned();
+        }
+        if let Some((atom, _)) = value.atom.get() {
+            return atom_text(atom, MOST_ATOM_CHARS);
+        }
+        if value.is_list() {
+            let tail = self.is_open_list(value).then(|| match depth {
+                0 => "...".to_owned(),
+                _ => format!(
+                    "...{}",
+                    self.render(self.new_element(value, self.list_len(value)), depth - 1).trim_start_matches('_')
+                ),
+            });
+            let element = |element| if depth == 0 { "…".to_owned() } else { self.render(element, depth - 1) };
+            let elements = self.elements(value).take(if depth == 0 { 1 } else { usize::MAX }).map(element);
+            return format!("[{}]", join_some(elements.chain(tail), ", ", MOST_ITEMS));
+        }
+        if value.is_struct() {
+            let fields = self.fields_as_declared(value).into_iter().filter(|field| field.label.is_data());
+            let field = |field: V<'a>| match depth {
+                0 => "…".to_owned(),
+                _ => format!("{}: {}", label_text(field), self.render(field, depth - 1)),
+            };
+            return format!(
+                "{{{}}}",
+                join_some(fields.take(if depth == 0 { 1 } else { usize::MAX }).map(field), ", ", MOST_ITEMS / 2)
+            );
+        }
+        self.render_constraints(value)
+    }
+
+    /// The type and the conditions of a vertex, whatever its value.
+    pub(crate) fn render_constraints(&self, value: V<'a>) -> String {
+        let implied = value.constraints().fold(Kinds::ANY, |kinds, constraint| match constraint.rule {
+            Rule::Bound(op, bound) => kinds & super::constraints::bound_kinds(op, bound),
+            _ => kinds,
+        });
+        let kinds =
+            (value.kinds() != implied || value.constraints().next().is_none()).then(|| value.kinds().to_string());
+        join_some(
+            kinds.into_iter().chain(value.constraints().map(|constraint| self.constraint_text(constraint))),
+            " & ",
+            MOST_ITEMS,
+        )
+    }
+}
+
+/// A field's label as it would be written, with its `?` or `!`.
+pub(crate) fn label_text(field: V<'_>) -> String {
+    let mark = match field.presence.get() {
+        Presence::Optional => "?",
+        Presence::Required => "!",
+        Presence::Regular => "",
+    };
+    match field.label {
+        Label::Name(name) => format!("{}{mark}", shorten(&name.to_string(), MOST_ATOM_CHARS)),
+        Label::Index(index) => index.to_string(),
+        Label::Package | Label::Inline => String::new(),
+    }
+}
+
+/// The path from the nearest root, as `cue` prints it.
+pub(crate) fn path_text(vertex: V<'_>) -> String {
+    let labels: Vec<_> = vertex
+        .lineage()
+        .map(|outer| outer.label)
+        .take_while(|label| matches!(label, Label::Name(_) | Label::Index(_)))
+        .collect();
+    let mut text = String::new();
+    for label in labels.into_iter().rev() {
+        let dot = if text.is_empty() { "" } else { "." };
+        let _ = match label {
+            Label::Name(name) => write!(text, "{dot}{name}"),
+            Label::Index(index) => write!(text, "{dot}{index}"),
+            Label::Package | Label::Inline => Ok(()),
+        };
+    }
+    text
+}

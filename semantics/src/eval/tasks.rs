@@ -1,0 +1,383 @@
+//! The order of evaluation, which must never show in the result.
+//!
+//! Whatever needs evaluation is a *task* of its vertex. A task may *feed* fields: a comprehension feeds the paths that
+//! its body spells out; an embedded value or a computed label might feed any. Before a value is read, the tasks that
+//! may feed it are run. Those that cannot finish yet are handed down to the children that they may reach, as
+//! [`Feeder`]s, so that reading `spec.a` does not wait for a task that only writes `spec.b`.
+//!
+//! A read that later conjuncts could overturn (a default, an absence, the set of fields) is *blocked* while one of its
+//! feeders is running. The blocked task is tried again once that one has ended. A task that is blocked only on itself
+//! truly depends on its own result; it is run once more, *forced*, and then no longer holds up its own reads.
+
+use std::cell::Cell;
+
+use super::vertex::Flag;
+use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Limit, Link, Stop, V, deeper};
+use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, Name, Pattern, StructLit};
+
+/// Chains of references may be long, but each link takes stack.
+const MOST_RUNNING: u32 = 200_000;
+
+pub(crate) struct Task<'a> {
+    pub(super) vertex: V<'a>,
+    pub(super) conjunct: Conjunct<'a>,
+    pub(super) work: Work<'a>,
+    pub(super) stage: Stage,
+    pub(super) state: Cell<State<'a>>,
+    /// Its place among the running tasks; lower is further out.
+    pub(super) level: Cell<u32>,
+    /// Counts its runs, so that those who wait on it can tell when to try again.
+    run: Cell<u32>,
+    pub(super) forced: Cell<bool>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Work<'a> {
+    /// `is_sole`: the vertex has nothing else, so it may share the target.
+    Reference {
+        is_sole: bool,
+    },
+    /// A reference that closes a structural cycle. It waits to see whether fresh data turns up.
+    Recur(V<'a>),
+    Compute,
+    Pattern(&'a Pattern),
+    Dynamic(&'a DynamicField),
+    Comprehension(&'a Comprehension),
+    List(&'a ListLit),
+    Choose,
+}
+
+/// Tasks run stage by stage.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    /// References, patterns and computed values. They run even while disjunctions are undecided.
+    Eager,
+    /// It may declare any label.
+    Wild,
+    /// It spells out its labels, so a lookup of another need not run it.
+    Named,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum State<'a> {
+    Pending,
+    Running,
+    Blocked {
+        on: &'a Task<'a>,
+        run: u32,
+    },
+    /// It ended without a result.
+    Failed,
+    Done,
+}
+
+/// A task of another vertex that may add to this one.
+#[derive(Clone, Copy)]
+pub(super) struct Feeder<'a> {
+    pub(super) task: &'a Task<'a>,
+    /// What it would add; `None` for anything.
+    pub(super) shape: Option<&'a Expr>,
+}
+
+impl<'a> Task<'a> {
+    pub(super) fn new(vertex: V<'a>, conjunct: Conjunct<'a>, work: Work<'a>) -> Task<'a> {
+        let stage = match work {
+            Work::Reference { .. } | Work::Compute | Work::Pattern(_) | Work::Choose => Stage::Eager,
+            Work::Comprehension(comprehension) if !bodies(comprehension).any(is_wild) => Stage::Named,
+            _ => Stage::Wild,
+        };
+        let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
+        Task { vertex, conjunct, work, stage, state, level, run, forced }
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        matches!(self.state.get(), State::Done)
+    }
+
+    /// Whether it may still add something.
+    pub(super) fn is_live(&self) -> bool {
+        !matches!(self.state.get(), State::Done | State::Failed)
+    }
+
+    pub(super) fn is_runnable(&'a self) -> bool {
+        match self.state.get() {
+            State::Pending => true,
+            State::Blocked { .. } => self.blocker().is_none(),
+            _ => false,
+        }
+    }
+
+    /// The running task that keeps this one from ending, which may be itself.
+    pub(super) fn blocker(&'a self) -> Option<&'a Task<'a>> {
+        match self.state.get() {
+            State::Running => Some(self),
+            State::Blocked { on, run } if matches!(on.state.get(), State::Running) && on.run.get() == run => Some(on),
+            _ => None,
+        }
+    }
+
+    /// Whether it can give its vertex fields.
+    fn may_add_fields(&self) -> bool {
+        match self.work {
+            Work::Compute => matches!(self.conjunct.expr.kind, ExprKind::Call(_)),
+            Work::List(_) => false,
+            _ => true,
+        }
+    }
+}
+
+/// Of two blockers, the one to wait for: one that is not forced, and then the one further out.
+pub(super) fn stronger<'a>(left: Option<&'a Task<'a>>, right: Option<&'a Task<'a>>) -> Option<&'a Task<'a>> {
+    left.into_iter().chain(right).min_by_key(|task| (task.forced.get(), task.level.get()))
+}
+
+fn bodies(comprehension: &Comprehension) -> impl Iterator<Item = &Expr> {
+    std::iter::once(&comprehension.body).chain(&comprehension.fallback)
+}
+
+/// Whether unifying this may touch fields that it does not spell out.
+fn is_wild(shape: &Expr) -> bool {
+    let ExprKind::Struct(literal) = &shape.kind else { return true };
+    literal.decls.iter().any(|decl| match &decl.kind {
+        DeclKind::Comprehension(comprehension) => bodies(comprehension).any(is_wild),
+        _ => true,
+    })
+}
+
+/// Visits what `shape` spells out for the field `name`.
+fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) {
+    let ExprKind::Struct(literal) = &shape.kind else { return };
+    let literal: &StructLit = literal;
+    literal.fields_named(name).for_each(|field| visit(&field.value));
+    for decl in &literal.decls {
+        if let DeclKind::Comprehension(comprehension) = &decl.kind {
+            bodies(comprehension).for_each(|body| shapes_at(body, name, visit));
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn schedule(&self, vertex: V<'a>, conjunct: Conjunct<'a>, work: Work<'a>) {
+        self.agenda(vertex).tasks.push(self.arena, self.arena.alloc(Task::new(vertex, conjunct, work)));
+    }
+
+    /// The tasks of a vertex, less some that are done.
+    pub(super) fn open_tasks(&self, vertex: V<'a>) -> impl Iterator<Item = &'a Task<'a>> + use<'a> {
+        vertex.agenda.get().into_iter().flat_map(|agenda| {
+            while agenda.tasks.get(agenda.first_open.get() as usize).is_some_and(Task::is_done) {
+                agenda.first_open.set(agenda.first_open.get() + 1);
+            }
+            agenda.tasks.iter_from(agenda.first_open.get() as usize)
+        })
+    }
+
+    pub(super) fn feeders(&self, vertex: V<'a>) -> impl Iterator<Item = Feeder<'a>> + use<'a> {
+        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.feeders.iter())
+    }
+
+    pub(super) fn is_busy(&self, vertex: V<'a>) -> bool {
+        vertex.agenda.get().is_some_and(|agenda| agenda.running.get() > 0)
+    }
+
+    /// Evaluates the vertex itself, not its children, and returns the vertex that stands for it.
+    pub(crate) fn evaluate(&self, vertex: V<'a>) -> V<'a> {
+        self.follow(vertex, Stage::Named)
+    }
+
+    /// Does just enough that fields can be looked up in the result.
+    pub(crate) fn open(&self, vertex: V<'a>) -> V<'a> {
+        self.follow(vertex, Stage::Wild)
+    }
+
+    fn follow(&self, start: V<'a>, reach: Stage) -> V<'a> {
+        let mut vertex = start;
+        let mut is_shared = true;
+        loop {
+            self.advance(vertex, reach);
+            match vertex.link.get() {
+                Link::None => return self.arm_in_view(vertex).unwrap_or(vertex),
+                Link::Shared(target) => {
+                    if is_shared {
+                        // A long chain of references is walked only once.
+                        start.link.set(Link::Shared(target));
+                    }
+                    vertex = target;
+                }
+                Link::Arm(arm) => (vertex, is_shared) = (arm, false),
+            }
+        }
+    }
+
+    pub(super) fn advance(&self, vertex: V<'a>, reach: Stage) {
+        if vertex.agenda.get().is_some() {
+            self.run_feeders(vertex, |shape| reach == Stage::Named || shape.is_none_or(is_wild));
+        }
+        if !vertex.has(Flag::Expanded) {
+            self.expand(vertex);
+        }
+        if vertex.agenda.get().is_none() && vertex.extra.get().is_none() {
+            return;
+        }
+        // A lookup from within one of the vertex's own tasks must not start others that are unlikely to matter.
+        let reach = if reach == Stage::Wild && self.is_busy(vertex) { Stage::Eager } else { reach };
+        while self.decide(vertex) && self.run_stages(vertex, 0, reach) {}
+    }
+
+    pub(super) fn run_feeders(&self, vertex: V<'a>, wanted: impl Fn(Option<&'a Expr>) -> bool) {
+        for feeder in self.feeders(vertex) {
+            if feeder.task.is_runnable() && wanted(feeder.shape) {
+                self.run(feeder.task);
+            }
+        }
+    }
+
+    /// Runs the tasks from index `start` on, and says whether any ended. It stops early at a new disjunction.
+    pub(super) fn run_stages(&self, vertex: V<'a>, start: usize, reach: Stage) -> bool {
+        let Some(agenda) = vertex.agenda.get() else { return false };
+        if self.open_tasks(vertex).next().is_none() {
+            return false;
+        }
+        let undecided = self.undecided(vertex);
+        let mut any_ended = false;
+        for stage in [Stage::Eager, Stage::Wild, Stage::Named].into_iter().filter(|&stage| stage <= reach) {
+            for task in agenda.tasks.iter_from(start.max(agenda.first_open.get() as usize)) {
+                if task.stage <= stage && task.is_runnable() {
+                    self.run(task);
+                    any_ended |= !task.is_live();
+                    if self.undecided(vertex) > undecided {
+                        return true;
+                    }
+                }
+            }
+        }
+        any_ended
+    }
+
+    pub(super) fn run(&self, task: &'a Task<'a>) {
+        if matches!(task.work, Work::Choose) {
+            return self.advance(task.vertex, Stage::Named);
+        }
+        let outcome = self.while_running(task, || match self.level.get() > MOST_RUNNING {
+            true => Err(self.stop(task.conjunct.expr, task.conjunct.env, FaultKind::Limit(Limit::Nesting))),
+            false => self.perform(task),
+        });
+        if let Err(Stop::Fault(fault)) = outcome {
+            self.record(task.vertex, fault);
+        }
+    }
+
+    /// Does `work` as the given task, forcing it if it blocks on itself, and leaves the task in its new state.
+    pub(super) fn while_running(&self, task: &'a Task<'a>, work: impl Fn() -> Eval<'a, ()>) -> Eval<'a, ()> {
+        let running = &self.agenda(task.vertex).running;
+        let outer = self.running.replace(Some(task));
+        self.level.set(self.level.get() + 1);
+        running.set(running.get() + 1);
+        task.level.set(self.level.get());
+        task.state.set(State::Running);
+        task.forced.set(false);
+        let outcome = loop {
+            task.run.set(task.run.get().wrapping_add(1));
+            match deeper(&work) {
+                Err(Stop::Blocked(on)) if on.level.get() >= task.level.get() => {
+                    if task.forced.replace(true) {
+                        let kind = FaultKind::Incomplete("it depends on itself");
+                        break Err(self.stop(task.conjunct.expr, task.conjunct.env, kind));
+                    }
+                }
+                outcome => break outcome,
+            }
+        };
+        task.state.set(match outcome {
+            Ok(()) => State::Done,
+            Err(Stop::Fault(_)) => State::Failed,
+            Err(Stop::Blocked(on)) => State::Blocked { on, run: on.run.get() },
+        });
+        running.set(running.get() - 1);
+        self.level.set(self.level.get() - 1);
+        self.running.set(outer);
+        outcome
+    }
+
+    fn perform(&self, task: &'a Task<'a>) -> Eval<'a, ()> {
+        let (vertex, conjunct) = (task.vertex, task.conjunct);
+        self.spend(1).map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
+        match task.work {
+            Work::Reference { is_sole } => self.add_reference(vertex, conjunct, is_sole),
+            Work::Recur(target) => self.add_recurrence(vertex, conjunct, target),
+            Work::Compute => self.add_computed(vertex, conjunct),
+            Work::Pattern(pattern) => self.add_computed_pattern(vertex, conjunct, pattern),
+            Work::Dynamic(field) => self.add_dynamic_field(vertex, conjunct, field),
+            Work::Comprehension(comprehension) => self.add_comprehension(task, comprehension),
+            Work::List(list) => self.add_list_literal(vertex, conjunct, list),
+            Work::Choose => Ok(()),
+        }
+    }
+
+    /// Visits the unfinished tasks that may feed the field `label` of `vertex`, with what they would add to it.
+    /// A task of the vertex itself that only might feed it is *weak*.
+    pub(super) fn feeders_of(&self, vertex: V<'a>, label: Label<'a>, mut visit: impl FnMut(Feeder<'a>, bool)) {
+        if vertex.agenda.get().is_none() {
+            return;
+        }
+        let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
+            if let (Some(shape), Label::Name(name)) = (shape, label) {
+                shapes_at(shape, name, &mut |shape| visit(Feeder { task, shape: Some(shape) }, false));
+            }
+            if shape.is_none_or(|shape| Atom::of_literal(&shape.kind).is_none() && is_wild(shape)) {
+                visit(Feeder { task, shape: None }, is_weak);
+            }
+        };
+        for feeder in self.feeders(vertex).filter(|feeder| !feeder.task.is_done()) {
+            descend(feeder.task, feeder.shape, false);
+        }
+        for task in self.open_tasks(vertex).filter(|task| !task.is_done()) {
+            match task.work {
+                Work::Comprehension(comprehension) => {
+                    bodies(comprehension).for_each(|body| descend(task, Some(body), true))
+                }
+                Work::List(_) if matches!(label, Label::Index(_)) => descend(task, None, true),
+                _ if task.may_add_fields() => descend(task, None, true),
+                _ => {}
+            }
+        }
+        if let Some(chooser) = vertex.extra.get().and_then(|extra| extra.chooser.get()).filter(|task| task.is_live()) {
+            descend(chooser, None, false);
+        }
+    }
+
+    pub(super) fn add_feeder(&self, vertex: V<'a>, feeder: Feeder<'a>) {
+        let feeders = &self.agenda(vertex).feeders;
+        let shape = |feeder: Feeder<'a>| feeder.shape.map(std::ptr::from_ref);
+        if !feeders.iter().any(|old| std::ptr::eq(old.task, feeder.task) && shape(old) == shape(feeder)) {
+            feeders.push(self.arena, feeder);
+        }
+    }
+
+    /// The running task, if any, that may still change an evaluated vertex.
+    pub(super) fn blocker(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
+        vertex.agenda.get()?;
+        let chooser = vertex.extra.get().and_then(|extra| extra.chooser.get());
+        // Once the vertex is split, its own tasks live on in its arms.
+        let own = self.open_tasks(vertex).take_while(|_| vertex.split().is_none());
+        let tasks = own.chain(chooser).chain(self.feeders(vertex).map(|feeder| feeder.task));
+        tasks.fold(None, |found, task| stronger(found, task.blocker()))
+    }
+
+    /// Guards a read that later conjuncts could overturn.
+    pub(super) fn require_settled(&self, vertex: V<'a>) -> Eval<'a, ()> {
+        match self.blocker(vertex) {
+            Some(task) if !task.forced.get() => Err(Stop::Blocked(task)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether a task that might have added to the vertex has not, or not yet.
+    pub(crate) fn may_lack_parts(&self, vertex: V<'a>) -> bool {
+        let is_missing = |task: &Task<'a>| !task.is_done() && task.may_add_fields();
+        vertex.agenda.get().is_some()
+            && (self.open_tasks(vertex).any(is_missing)
+                || self.feeders(vertex).any(|feeder| is_missing(feeder.task))
+                || self.undecided(vertex) > 0)
+            || vertex.incomplete().is_some_and(|fault| fault.class() == Class::Unknown)
+    }
+}

@@ -1,0 +1,80 @@
+//! Structural cycles.
+//!
+//! Each conjunct carries a *trail*: the references that were followed to bring it where it is. Meeting a target again
+//! at the same vertex is a reference cycle, which adds nothing. Meeting it again further down, or meeting an ancestor,
+//! is a structural cycle. That is an error unless fresh data stands beside it; all that it brings is then marked
+//! cyclic and never counts as fresh, so the recursion ends where the data does.
+
+use super::{Evaluator, Label, V};
+
+pub(super) struct Trail<'a> {
+    target: u64,
+    /// The vertex that took in the target's conjuncts.
+    at: V<'a>,
+    repeats: bool,
+    /// This step or an earlier one repeats.
+    pub(super) is_cyclic: bool,
+    pub(super) len: u32,
+    earlier: Option<&'a Trail<'a>>,
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) enum Recurrence {
+    None,
+    Reference,
+    Structural,
+}
+
+fn steps<'a>(trail: Option<&'a Trail<'a>>) -> impl Iterator<Item = &'a Trail<'a>> {
+    std::iter::successors(trail, |step| step.earlier)
+}
+
+/// What it means for `vertex` to refer to `target` by a conjunct with this trail.
+pub(super) fn recurrence<'a>(vertex: V<'a>, target: V<'a>, trail: Option<&'a Trail<'a>>) -> Recurrence {
+    if vertex.key == target.key {
+        return Recurrence::Reference;
+    }
+    if let Some(step) = steps(trail).find(|step| step.target == target.key) {
+        return if step.at.key == vertex.key { Recurrence::Reference } else { Recurrence::Structural };
+    }
+    // An inline value is no part of the struct in whose scope it stands.
+    let mut below = vertex;
+    while let Some(parent) =
+        below.parent.filter(|_| below.depth > target.depth && !matches!(below.label, Label::Inline))
+    {
+        below = parent;
+    }
+    if below.key == target.key { Recurrence::Structural } else { Recurrence::None }
+}
+
+impl<'a> Evaluator<'a> {
+    /// The trail of a conjunct of `target`, whose own trail is `own`, once `vertex` has taken it in.
+    ///
+    /// Steps that the referrer took at a common ancestor say nothing of this conjunct: an argument given to a template
+    /// is not part of the template, even though the template refers to it. Its own trail has those that count.
+    pub(super) fn extend_trail(
+        &self,
+        vertex: V<'a>,
+        target: V<'a>,
+        referrer: Option<&'a Trail<'a>>,
+        own: Option<&'a Trail<'a>>,
+        repeats: bool,
+    ) -> &'a Trail<'a> {
+        let counts = |step: &&Trail<'a>| step.at.key == vertex.key || !target.is_within(step.at);
+        let earlier = if own.is_none() && (target.depth <= 1 || steps(referrer).all(|step| counts(&step))) {
+            referrer
+        } else {
+            let is_new =
+                |step: &&Trail<'a>| !steps(own).any(|other| other.target == step.target && other.at.key == step.at.key);
+            let kept: Vec<_> = steps(referrer).filter(counts).filter(is_new).collect();
+            kept.iter().rev().fold(own, |earlier, step| Some(self.step(step.target, step.at, step.repeats, earlier)))
+        };
+        self.step(target.key, vertex, repeats, earlier)
+    }
+
+    fn step(&self, target: u64, at: V<'a>, repeats: bool, earlier: Option<&'a Trail<'a>>) -> &'a Trail<'a> {
+        let is_cyclic = repeats || earlier.is_some_and(|step| step.is_cyclic);
+        let len = earlier.map_or(1, |step| step.len + 1);
+        self.arena.alloc(Trail { target, at, repeats, is_cyclic, len, earlier })
+    }
+}

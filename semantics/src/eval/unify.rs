@@ -1,0 +1,213 @@
+//! Folds conjuncts into a vertex. Nothing here evaluates: what needs that is left as a task.
+
+use cue_library::Kinds;
+
+use super::closedness::{CloserKind, OpenerKind};
+use super::fields::Part;
+use super::frame::{Binding, Context, Source};
+use super::tasks::Work;
+use super::vertex::Flag;
+use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
+use crate::ir::{Builtin, Call, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
+use crate::load::Injected;
+
+/// Whether the expression names a vertex that exists apart from it.
+pub(super) fn is_reference(expr: &Expr) -> bool {
+    matches!(
+        expr.kind,
+        ExprKind::Field { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::FrameValue { .. }
+            | ExprKind::DynamicField { .. }
+            | ExprKind::Import(_)
+            | ExprKind::Select(_)
+            | ExprKind::Index(_)
+            | ExprKind::Attempt(_)
+    )
+}
+
+/// A literal is a struct unless it embeds something and has no data of its own, as in `{3, #unit: "m"}`.
+pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
+    let embeds = |kind: &DeclKind| matches!(kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_));
+    !literal.decls.iter().any(|decl| embeds(&decl.kind))
+        || literal.has_regular_name
+            && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
+}
+
+/// The `x` of a literal `{x}`.
+fn sole_embedding(literal: &StructLit) -> Option<&Expr> {
+    match &*literal.decls {
+        [decl] if literal.fields.is_empty() && literal.ellipsis.is_none() && !literal.is_broken => match &decl.kind {
+            DeclKind::Embedding(expr) => Some(expr),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn expand(&self, vertex: V<'a>) {
+        vertex.set(Flag::Expanded, true);
+        let count = vertex.conjuncts.len();
+        let is_sole =
+            count == 1 && !vertex.has(Flag::NeverShare) && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
+        for conjunct in vertex.conjuncts.iter().take(count) {
+            if vertex.depth > self.meter.budget.nesting {
+                return self.fail(vertex, conjunct.origin(), FaultKind::Limit(Limit::Nesting));
+            }
+            self.add_to(vertex, conjunct, is_sole);
+        }
+    }
+
+    /// Gives a vertex one more conjunct, even if it has been evaluated already.
+    pub(super) fn push_conjunct(&self, vertex: V<'a>, conjunct: Conjunct<'a>) {
+        vertex.conjuncts.push(self.arena, conjunct);
+        if vertex.has(Flag::Expanded) {
+            self.add_late(vertex, conjunct);
+        }
+        self.notify_subscribers(vertex, conjunct);
+    }
+
+    pub(super) fn add_late(&self, vertex: V<'a>, conjunct: Conjunct<'a>) {
+        vertex.lineage().for_each(|outer| outer.summary.set(None));
+        vertex.set(Flag::ValidatorsStarted, false);
+        if matches!(vertex.link.get(), Link::Shared(_)) {
+            return vertex.reset();
+        }
+        self.undo_split(vertex);
+        self.add(vertex, conjunct);
+    }
+
+    pub(super) fn add(&self, vertex: V<'a>, conjunct: Conjunct<'a>) {
+        self.add_to(vertex, conjunct, false);
+    }
+
+    pub(super) fn add_to(&self, vertex: V<'a>, conjunct: Conjunct<'a>, is_sole: bool) {
+        if let Err(limit) = self.spend(1) {
+            return self.fail(vertex, conjunct.origin(), limit);
+        }
+        match conjunct.source {
+            Source::Expr => {}
+            Source::Vertex(_) => return self.schedule(vertex, conjunct, Work::Reference { is_sole }),
+            Source::Data(_) => return self.schedule(vertex, conjunct, Work::Compute),
+        }
+        let expr = conjunct.expr;
+        if let Some(atom) = Atom::of_literal(&expr.kind) {
+            return self.add_atom(vertex, atom, conjunct);
+        }
+        match &expr.kind {
+            ExprKind::Type(Kinds::ANY) => vertex.set(Flag::HasTop, true),
+            ExprKind::Type(kinds) => self.add_kinds(vertex, *kinds, conjunct),
+            ExprKind::Struct(literal) => deeper(|| self.add_struct(vertex, conjunct, literal, is_sole)),
+            ExprKind::List(list) => {
+                self.add_kinds(vertex, Kinds::LIST, conjunct);
+                let is_plain = list.elements.iter().all(|element| matches!(element, Element::Value(_)));
+                if !is_plain || self.add_list_literal(vertex, conjunct, list).is_err() {
+                    self.schedule(vertex, conjunct, Work::List(list));
+                }
+            }
+            ExprKind::Unify(operands) => deeper(|| {
+                let context = Context {
+                    is_conjoined: conjunct.context.is_conjoined || conjunct.context.via.is_none(),
+                    ..conjunct.context
+                };
+                operands.iter().for_each(|operand| self.add(vertex, Conjunct::new(operand, conjunct.env, context)));
+            }),
+            ExprKind::Disjunction(arms) => deeper(|| self.add_disjunction(vertex, conjunct, arms.into(), is_sole)),
+            ExprKind::Bound(op, operand) => match Atom::of_literal(&operand.kind) {
+                Some(atom) => self.add_bound(vertex, *op, atom, conjunct),
+                None => self.schedule(vertex, conjunct, Work::Compute),
+            },
+            ExprKind::Aliased(inner) => {
+                let env =
+                    self.open_frame(conjunct.env, vertex, Binding::Value(vertex, Label::Inline), conjunct.context);
+                deeper(|| self.add(vertex, Conjunct::new(inner, env, conjunct.context)));
+            }
+            ExprKind::Open(inner) => {
+                let kind = if conjunct.context.is_embedded { CloserKind::OpenWithin } else { CloserKind::Open };
+                let context = self.under(vertex, conjunct.context, kind, expr);
+                deeper(|| self.add(vertex, Conjunct::new(inner, conjunct.env, context)));
+            }
+            ExprKind::Deferred(deferred) => match self.load_deferred(conjunct.env, expr, *deferred) {
+                Some(loaded) => self.add_to(vertex, conjunct.part(loaded), is_sole),
+                None => self.fail(vertex, conjunct.origin(), FaultKind::Unknown),
+            },
+            ExprKind::Injected(injection) => match self.load_injected(conjunct.env, expr, injection) {
+                Injected::Value(value) => self.add(vertex, conjunct.part(value)),
+                Injected::Unset => {}
+                Injected::Failed => self.fail(vertex, conjunct.origin(), FaultKind::Unknown),
+            },
+            ExprKind::Call(call) if self.add_closing_call(vertex, conjunct, call) => {}
+            ExprKind::Broken => self.fail(vertex, conjunct.origin(), FaultKind::Unknown),
+            ExprKind::Bottom => self.fail(vertex, conjunct.origin(), FaultKind::Invalid("`_|_` allows no value here")),
+            _ if is_reference(expr) => self.schedule(vertex, conjunct, Work::Reference { is_sole }),
+            _ => self.schedule(vertex, conjunct, Work::Compute),
+        }
+    }
+
+    /// Adds `close({...})` without evaluating the literal first, where that cannot tell.
+    fn add_closing_call(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> bool {
+        let (ExprKind::Builtin(Builtin::Close), [argument]) = (&call.callee.kind, call.args.as_slice()) else {
+            return false;
+        };
+        let ExprKind::Struct(literal) = &argument.kind else { return false };
+        let is_plain = literal.decls.iter().all(|decl| matches!(decl.kind, DeclKind::Pattern(_)));
+        if is_plain {
+            let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
+            self.add(vertex, Conjunct::new(argument, conjunct.env, context));
+        }
+        is_plain
+    }
+
+    fn add_struct(&self, vertex: V<'a>, conjunct: Conjunct<'a>, literal: &'a StructLit, is_sole: bool) {
+        let embeds =
+            literal.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_)));
+        let mut context = conjunct.context;
+        if embeds && !literal.explicit_open {
+            context = self.under(vertex, context, CloserKind::Group, conjunct.expr);
+        }
+        let frame = self.open_frame(conjunct.env, vertex, Binding::Struct(conjunct.expr, literal), context);
+        if is_surely_struct(literal) {
+            self.add_kinds(vertex, Kinds::STRUCT, conjunct);
+        }
+        if let Some(site) = literal.ellipsis {
+            self.add_opener(vertex, context, OpenerKind::Ellipsis, site);
+        } else if literal.is_broken {
+            self.add_opener(vertex, context, OpenerKind::Broken, conjunct.expr.site);
+        }
+        if context.closer.is_some_and(|closer| closer.stays_open) {
+            self.add_opener(vertex, context, OpenerKind::Postfix, conjunct.expr.site);
+        }
+        self.add_part(vertex, Part::Literal(frame));
+        let inner = Conjunct::new(conjunct.expr, frame, context);
+        for decl in &literal.decls {
+            match &decl.kind {
+                DeclKind::Dynamic(field) => self.schedule(vertex, inner.part(&field.label), Work::Dynamic(field)),
+                DeclKind::Pattern(pattern) => self.add_pattern(vertex, inner.part(&pattern.filter), pattern),
+                DeclKind::Comprehension(comprehension) => {
+                    self.schedule(vertex, inner.part(&comprehension.body), Work::Comprehension(comprehension));
+                }
+                DeclKind::Embedding(expr) => {
+                    let context = self.embedded(vertex, context, literal, expr);
+                    self.add_to(
+                        vertex,
+                        Conjunct::new(expr, frame, context),
+                        is_sole && sole_embedding(literal).is_some(),
+                    );
+                }
+            }
+        }
+    }
+
+    /// The context of a value that `literal` embeds, a comprehension's body included.
+    pub(super) fn embedded(
+        &self,
+        vertex: V<'a>,
+        context: Context<'a>,
+        literal: &StructLit,
+        value: &'a Expr,
+    ) -> Context<'a> {
+        let context = Context { is_embedded: true, ..context };
+        if literal.explicit_open { context } else { self.under(vertex, context, CloserKind::Embedded, value) }
+    }
+}

@@ -1,0 +1,106 @@
+//! Evaluates a value all the way down, to learn whether anything in it fails.
+
+use super::tasks::{Task, stronger};
+use super::vertex::Flag;
+use super::{Class, Evaluator, Fault, FaultKind, Link, V, deeper};
+use crate::ir::Presence;
+
+/// The first fault of each class in a value.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Summary<'a> {
+    pub(crate) error: Option<&'a Fault<'a>>,
+    pub(crate) incomplete: Option<&'a Fault<'a>>,
+    /// An exported `!` field that nothing fills.
+    pub(crate) unfilled: Option<V<'a>>,
+    /// A running task that may still change the value.
+    pub(super) blocker: Option<&'a Task<'a>>,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Evaluates a vertex and applies its validators, and returns the vertex that stands for it.
+    pub(crate) fn finish(&self, vertex: V<'a>) -> V<'a> {
+        let value = self.evaluate(vertex);
+        if value.extra.get().is_some() {
+            self.run_validators(value);
+        }
+        value
+    }
+
+    /// Whether the vertex shares a value that is being worked on. That value may contain the vertex, and only a copy
+    /// brings such a cycle to light.
+    pub(super) fn is_shared_with_busy(&self, vertex: V<'a>) -> bool {
+        let mut link = vertex.link.get();
+        if matches!(link, Link::Shared(_)) && vertex.has(Flag::BeingValidated) {
+            return true;
+        }
+        while let Link::Shared(target) = link {
+            if target.has(Flag::BeingValidated) || self.is_busy(target) {
+                return true;
+            }
+            link = target.link.get();
+        }
+        false
+    }
+
+    /// Stops at the first error.
+    pub(crate) fn validate(&self, vertex: V<'a>) -> Summary<'a> {
+        if let Some(summary) = vertex.summary.get() {
+            return *summary;
+        }
+        self.evaluate(vertex);
+        if self.is_shared_with_busy(vertex) {
+            self.unshare(vertex);
+            self.evaluate(vertex);
+        }
+        let was_validating = vertex.has(Flag::BeingValidated);
+        vertex.set(Flag::BeingValidated, true);
+        let summary = match (vertex.error.get(), vertex.link.get()) {
+            (Some(error), _) => Summary { error: Some(error), ..Summary::default() },
+            (None, Link::Shared(other) | Link::Arm(other)) => deeper(|| self.validate(other)),
+            (None, Link::None) => deeper(|| self.validate_own(vertex)),
+        };
+        vertex.set(Flag::BeingValidated, was_validating);
+        if summary.blocker.is_none() || summary.error.is_some() {
+            vertex.summary.set(Some(self.arena.alloc(summary)));
+        }
+        summary
+    }
+
+    fn validate_own(&self, vertex: V<'a>) -> Summary<'a> {
+        let mut summary = Summary { blocker: self.blocker(vertex), ..Summary::default() };
+        if let (Err(limit), Some(conjunct)) = (self.spend(1), vertex.conjuncts.first()) {
+            return Summary { incomplete: Some(self.fault(vertex, conjunct.origin(), limit)), ..summary };
+        }
+        if vertex.arms().is_some() {
+            let default = self.default_of(vertex).map(|default| self.validate(default)).unwrap_or_default();
+            return Summary { error: None, blocker: summary.blocker, ..default };
+        }
+        let is_decided = self.undecided(vertex) == 0 || vertex.has(Flag::IsArm);
+        for child in self.fields(vertex).chain(self.elements(vertex)).take_while(|_| is_decided) {
+            self.admit(vertex, child);
+            let inner = self.validate(child);
+            if inner.error.is_some() {
+                return Summary { error: inner.error, ..Summary::default() };
+            }
+            if child.presence.get() == Presence::Required {
+                summary.unfilled = summary.unfilled.or(Some(child).filter(|child| child.label.is_data()));
+                continue;
+            }
+            summary.incomplete = graver(summary.incomplete, inner.incomplete);
+            summary.unfilled = summary.unfilled.or(inner.unfilled.filter(|_| child.label.is_data()));
+            summary.blocker = stronger(summary.blocker, inner.blocker);
+        }
+        if summary.blocker.is_none() {
+            self.finish(vertex);
+        }
+        Summary { error: vertex.error.get(), incomplete: graver(vertex.incomplete(), summary.incomplete), ..summary }
+    }
+}
+
+fn graver<'a>(first: Option<&'a Fault<'a>>, second: Option<&'a Fault<'a>>) -> Option<&'a Fault<'a>> {
+    let weight = |fault: &Fault<'a>| (fault.class() == Class::Unknown, matches!(fault.kind, FaultKind::Limit(_)));
+    match (first, second) {
+        (Some(first), Some(second)) if weight(second) > weight(first) => Some(second),
+        _ => first.or(second),
+    }
+}

@@ -1,0 +1,394 @@
+//! Constraints that judge a finished value: `matchN`, `matchIf`, and the library's validators.
+
+use cue_library::stdlib::Body;
+use cue_library::{Data, Kinds};
+
+use super::constraints::{Constraint, Rule};
+use super::frame::{Context, Source};
+use super::library::Invocation;
+use super::tasks::{Task, Work};
+use super::value::Operand;
+use super::vertex::Flag;
+use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Rejected, Shown, Side, Stop, V, address};
+use crate::ir::{Comparison, Name, Presence};
+
+enum Verdict {
+    Holds,
+    Fails,
+    /// It fails, but more data could mend it.
+    FallsShort,
+}
+
+impl From<bool> for Verdict {
+    fn from(holds: bool) -> Verdict {
+        if holds { Verdict::Holds } else { Verdict::Fails }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn run_validators(&self, vertex: V<'a>) {
+        let is_ready = vertex.is_concrete() && vertex.error.get().is_none() && !vertex.has(Flag::ValidatorsStarted);
+        let validators = || vertex.constraints().filter(|constraint| !matches!(constraint.rule, Rule::Bound(..)));
+        if !is_ready || validators().next().is_none() || vertex.atom.get().is_none() && self.may_lack_parts(vertex) {
+            return;
+        }
+        vertex.set(Flag::ValidatorsStarted, true);
+        for constraint in validators() {
+            let task = self.arena.alloc(Task::new(vertex, constraint.conjunct, Work::Compute));
+            match self.while_running(task, || self.check(vertex, constraint)) {
+                Ok(()) => {}
+                Err(Stop::Fault(fault)) => self.record(vertex, fault),
+                Err(Stop::Blocked(_)) => vertex.set(Flag::ValidatorsStarted, false),
+            }
+        }
+        if vertex.error.get().is_some() {
+            vertex.summary.set(None);
+        }
+    }
+
+    pub(super) fn validator_accepts(&self, constraint: &'a Constraint<'a>, atom: Atom<'a>) -> bool {
+        let subject = self.trial(constraint.conjunct, &[]);
+        subject.set(Flag::Expanded, true);
+        self.add_atom(subject, atom, constraint.conjunct);
+        self.check(subject, constraint).is_ok()
+    }
+
+    fn check(&self, vertex: V<'a>, constraint: &'a Constraint<'a>) -> Eval<'a, ()> {
+        let (expr, env) = (constraint.conjunct.expr, constraint.conjunct.env);
+        let subject = vertex.atom.get().map_or(Operand::Vertex(vertex), |(atom, _)| Operand::Atom(atom));
+        let verdict = match constraint.rule {
+            Rule::Bound(..) => Verdict::Holds,
+            Rule::Compare(op, other) => {
+                (self.operands_equal(subject, Operand::Vertex(other), expr, env)? == (op == Comparison::Equal)).into()
+            }
+            Rule::Library(member, args) => {
+                let args = [&[subject], args].concat();
+                match self.judge(Invocation { member, args: &args, expr, env }) {
+                    Err(Stop::Fault(fault))
+                        if matches!(fault.kind, FaultKind::Invalid(_)) && std::ptr::eq(fault.origin.expr, expr) =>
+                    {
+                        Verdict::Fails
+                    }
+                    verdict => verdict?,
+                }
+            }
+            Rule::MatchN { wanted, schemas } => {
+                return self.matching(vertex, constraint, || self.match_n(vertex, constraint, wanted, schemas));
+            }
+            Rule::MatchIf(schemas) => {
+                return self.matching(vertex, constraint, || self.match_if(vertex, constraint, schemas));
+            }
+        };
+        match verdict {
+            Verdict::Holds => Ok(()),
+            Verdict::FallsShort => {
+                Err(self.stop(expr, env, FaultKind::Incomplete("it does not satisfy its validator yet")))
+            }
+            Verdict::Fails => {
+                let value = self.value_side(vertex).unwrap_or(constraint.side());
+                Err(Stop::Fault(self.fault(vertex, value.origin, FaultKind::Conflict(constraint.side(), value))))
+            }
+        }
+    }
+
+    /// A concrete value and where it was written.
+    pub(crate) fn value_side(&self, vertex: V<'a>) -> Option<Side<'a>> {
+        let side = self.kinds_side(vertex)?;
+        Some(if vertex.atom.get().is_some() { side } else { Side { shown: Shown::Value(vertex), ..side } })
+    }
+
+    /// A vertex of its own for unifying values that exist already.
+    pub(super) fn trial(&self, at: Conjunct<'a>, sources: &[Source<'a>]) -> V<'a> {
+        let trial = self.blank_trial(at.env);
+        trial.set(Flag::NeverShare, true);
+        for source in sources {
+            let context = Context { via: at.context.via, ..Context::default() };
+            let context = if matches!(source, Source::Data(_)) { context } else { context.as_schema() };
+            trial.conjuncts.push(self.arena, Conjunct { source: *source, context, ..at });
+        }
+        trial
+    }
+
+    /// Why a value and a schema do not make a final value, if they do not.
+    fn mismatch(
+        &self,
+        at: Conjunct<'a>,
+        value: Conjunct<'a>,
+        schema: V<'a>,
+    ) -> Eval<'a, Option<(V<'a>, &'a Fault<'a>)>> {
+        let trial = self.trial(at, &[Source::Vertex(schema)]);
+        trial.conjuncts.push(self.arena, Conjunct { context: Context::default(), ..value });
+        let summary = self.validate(trial);
+        let unfilled = || summary.unfilled.map(|field| self.fault(field, at.origin(), FaultKind::Unfilled(field)));
+        match (summary.error, summary.blocker, summary.incomplete) {
+            (None, Some(task), _) if !task.forced.get() => Err(Stop::Blocked(task)),
+            (None, _, Some(fault)) if fault.class() == Class::Unknown => Err(Stop::Fault(fault)),
+            (error, _, incomplete) => {
+                Ok(error.or(incomplete).or_else(unfilled).map(|fault| (self.evaluate(trial), fault)))
+            }
+        }
+    }
+
+    /// Runs a match unless the value fails by itself, or the same match on the same value led here.
+    fn matching(
+        &self,
+        vertex: V<'a>,
+        constraint: &'a Constraint<'a>,
+        work: impl FnOnce() -> Eval<'a, ()>,
+    ) -> Eval<'a, ()> {
+        if self
+            .fields(vertex)
+            .chain(self.elements(vertex))
+            .any(|child| self.validate(self.admitted(child)).error.is_some())
+        {
+            return Ok(());
+        }
+        let data_source = |vertex: &V<'a>| {
+            vertex.conjuncts.iter().find_map(|conjunct| match conjunct.source {
+                Source::Data(source) => Some(source),
+                _ => None,
+            })
+        };
+        let original = std::iter::successors(Some(vertex), data_source).last().unwrap_or(vertex);
+        let key = (address(constraint.conjunct.expr), original.key as usize);
+        if self.matching.borrow().iter().rev().take(256).any(|other| *other == key) {
+            return Err(self.stop(constraint.conjunct.expr, constraint.conjunct.env, FaultKind::StructuralCycle));
+        }
+        self.matching.borrow_mut().push(key);
+        let outcome = work();
+        self.matching.borrow_mut().pop();
+        outcome
+    }
+
+    fn match_n(&self, vertex: V<'a>, constraint: &'a Constraint<'a>, wanted: V<'a>, schemas: V<'a>) -> Eval<'a, ()> {
+        let at = constraint.conjunct;
+        let schemas = self.value_of(schemas, at.expr, at.env)?;
+        let Operand::Vertex(schemas) =
+            self.require_kinds(schemas, at.expr, at.env, Kinds::LIST, "the second argument of `matchN`")?
+        else {
+            return Ok(());
+        };
+        let wanted = self.evaluate(wanted);
+        self.require_sound(wanted)?;
+        let (mut matched, mut possible, mut rejected) = (0, 0, Vec::new());
+        for schema in self.elements(schemas) {
+            match self.mismatch(at, at.with_source(Source::Data(vertex)), schema)? {
+                None => matched += 1,
+                Some((_, fault))
+                    if matches!(fault.kind, FaultKind::StructuralCycle) && std::ptr::eq(fault.origin.expr, at.expr) =>
+                {
+                    return Err(Stop::Fault(fault));
+                }
+                Some(trial) => {
+                    possible += u32::from(trial.1.class() == Class::Incomplete);
+                    rejected.push(Rejected {
+                        arm: schema.conjuncts.first().map_or(at.expr, |arm| arm.expr),
+                        trial: Some(trial),
+                    });
+                }
+            }
+        }
+        let is_wanted = |count: u32| self.accepts(wanted, self.integer(count as usize));
+        if is_wanted(matched) {
+            return Ok(());
+        }
+        let is_final = !(matched + 1..=matched + possible).any(is_wanted);
+        let kind = FaultKind::WrongMatches { matched, wanted, rejected: self.arena.slice(&rejected), is_final };
+        Err(Stop::Fault(self.fault(vertex, at.origin(), kind)))
+    }
+
+    fn match_if(
+        &self,
+        vertex: V<'a>,
+        constraint: &'a Constraint<'a>,
+        [condition, then, otherwise]: [V<'a>; 3],
+    ) -> Eval<'a, ()> {
+        let at = constraint.conjunct;
+        let data = at.with_source(Source::Data(vertex));
+        let schema = match self.mismatch(at, data, condition)? {
+            None => then,
+            Some((_, fault))
+                if matches!(fault.kind, FaultKind::StructuralCycle) && std::ptr::eq(fault.origin.expr, at.expr) =>
+            {
+                return Err(Stop::Fault(fault));
+            }
+            Some(_) => otherwise,
+        };
+        let Some(trial) = self.mismatch(at, data, schema)? else { return Ok(()) };
+        let rejected = self
+            .arena
+            .slice(&[Rejected { arm: schema.conjuncts.first().map_or(at.expr, |arm| arm.expr), trial: Some(trial) }]);
+        let kind =
+            FaultKind::WrongMatches { matched: 0, wanted: schema, rejected, is_final: trial.1.class() == Class::Error };
+        Err(Stop::Fault(self.fault(vertex, at.origin(), kind)))
+    }
+
+    /// A validator that was called as a function. Some answer `false`; most fail instead.
+    pub(super) fn judge_call(&self, call: Invocation<'a, '_>) -> Eval<'a, bool> {
+        match self.judge(call)? {
+            Verdict::Holds => Ok(true),
+            _ if matches!(call.member.member.name, "Contains" | "IsSorted") => Ok(false),
+            _ if call.member.member.name.contains("Validate") => {
+                Err(self.invalid(call.expr, call.env, format!("{:?} fails", call.member)))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn judge(&self, call: Invocation<'a, '_>) -> Eval<'a, Verdict> {
+        let Invocation { member, args, expr, env } = call;
+        if !matches!(member.member.body, Body::Evaluator) {
+            return Ok((self.call_on_data(call)? == Data::Bool(true)).into());
+        }
+        let at = Conjunct::new(expr, env, Context::default());
+        let limit = |operand: &Operand<'a>| self.small_int(*operand).unwrap_or(i64::MAX);
+        let falls_short_if = |may_grow: bool| if may_grow { Verdict::FallsShort } else { Verdict::Fails };
+        Ok(match (member.member.name, args) {
+            ("MaxItems", [Operand::Vertex(list), most]) => (self.list_len(list) as i64 <= limit(most)).into(),
+            ("MinItems", [Operand::Vertex(list), least]) if self.list_len(list) as i64 >= limit(least) => {
+                Verdict::Holds
+            }
+            ("MinItems", [Operand::Vertex(list), _]) => falls_short_if(self.is_open_list(list)),
+            ("MaxFields", [Operand::Vertex(fields), most]) => {
+                (self.data_field_count(fields) as i64 <= limit(most)).into()
+            }
+            ("MinFields", [Operand::Vertex(fields), least]) if self.data_field_count(fields) as i64 >= limit(least) => {
+                Verdict::Holds
+            }
+            ("MinFields", [Operand::Vertex(fields), least]) => {
+                falls_short_if(self.could_have_fields(fields, limit(least)))
+            }
+            ("UniqueItems", [Operand::Vertex(list)]) => self.judge_unique(call, list)?,
+            ("Contains", [Operand::Vertex(list), wanted]) => {
+                self.require_data(list, expr, env)?;
+                let is_wanted = |element: V<'a>| match (self.value_of(element, expr, env), *wanted) {
+                    (Ok(Operand::Atom(atom)), Operand::Atom(wanted)) => atom == wanted,
+                    (Ok(Operand::Vertex(value)), Operand::Vertex(wanted)) => self.is_same_data(value, wanted),
+                    _ => false,
+                };
+                self.elements(list).any(is_wanted).into()
+            }
+            ("IsSorted", [Operand::Vertex(list), Operand::Vertex(comparer)]) => {
+                for (earlier, later) in self.elements(list).zip(self.elements(list).skip(1)) {
+                    if self.is_less(call, comparer, later, earlier)? {
+                        return Ok(Verdict::Fails);
+                    }
+                }
+                Verdict::Holds
+            }
+            ("MatchN", [Operand::Vertex(list), Operand::Vertex(wanted), Operand::Vertex(schema)]) => {
+                let mut matched = 0;
+                for element in self.elements(list) {
+                    matched +=
+                        usize::from(self.mismatch(at, at.with_source(Source::Vertex(element)), schema)?.is_none());
+                }
+                self.accepts(self.evaluate(wanted), self.integer(matched)).into()
+            }
+            (_, [Operand::Atom(text), Operand::Vertex(schema)]) => self.judge_document(call, *text, schema)?,
+            _ => return Err(self.stop(expr, env, FaultKind::Unknown)),
+        })
+    }
+
+    fn could_have_fields(&self, vertex: V<'a>, count: i64) -> bool {
+        let mut names = rustc_hash::FxHashSet::default();
+        self.all_declarations(vertex, |declaration| {
+            names.extend(Some(declaration.name).filter(|name| name.is_regular()))
+        });
+        let stranger = self.arena.name(Name::regular(""));
+        names.len() as i64 >= count
+            || self.patterns(vertex).next().is_some()
+            || self.would_refuse(vertex, stranger).is_none()
+    }
+
+    fn judge_unique(&self, call: Invocation<'a, '_>, list: V<'a>) -> Eval<'a, Verdict> {
+        let mut atoms = rustc_hash::FxHashSet::default();
+        let mut others: Vec<V<'a>> = Vec::new();
+        let mut verdict = Verdict::Holds;
+        for element in self.elements(list) {
+            if let Ok(Operand::Atom(atom)) = self.value_of(element, call.expr, call.env) {
+                if !atoms.insert(atom) {
+                    return Ok(if self.evaluate(element).arms().is_some() {
+                        Verdict::FallsShort
+                    } else {
+                        Verdict::Fails
+                    });
+                }
+            } else if others.iter().any(|other| self.is_same_data(other, element)) {
+                if self.require_data(element, call.expr, call.env).is_ok() {
+                    return Ok(Verdict::Fails);
+                }
+                verdict = Verdict::FallsShort;
+            } else {
+                others.push(element);
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// `json.Validate`, `yaml.Validate` and `yaml.ValidatePartial`.
+    fn judge_document(&self, call: Invocation<'a, '_>, text: Atom<'a>, schema: V<'a>) -> Eval<'a, Verdict> {
+        let Invocation { member, expr, env, .. } = call;
+        let text = match text {
+            Atom::Bytes(bytes) => String::from_utf8_lossy(bytes),
+            Atom::String(text) => text.into(),
+            _ => return Ok(Verdict::Fails),
+        };
+        let is_json = member.package == "encoding/json";
+        let documents = if is_json {
+            cue_library::json::parse(&text).map(|data| vec![data])
+        } else {
+            cue_library::yaml::parse_stream(&text)
+        };
+        for document in documents.map_err(|error| self.stop(expr, env, self.library_fault(&error)))? {
+            let at = Conjunct::new(expr, env, Context::default());
+            let value = at.part(self.arena.expr(self.data_expr(&document, expr.site)));
+            let trial = self.trial(at, &[Source::Vertex(schema)]);
+            trial.conjuncts.push(self.arena, value);
+            let summary = self.validate(trial);
+            if let Some(unknown) = summary.incomplete.filter(|fault| fault.class() == Class::Unknown) {
+                return Err(Stop::Fault(unknown));
+            }
+            let is_whole = match member.member.name {
+                "ValidatePartial" => true,
+                _ if is_json => summary.unfilled.is_none(),
+                _ => self.require_data(trial, expr, env).is_ok(),
+            };
+            if summary.error.is_some() || !is_whole {
+                return Ok(Verdict::Fails);
+            }
+        }
+        Ok(Verdict::Holds)
+    }
+
+    /// Unifies only the data of `source`.
+    pub(super) fn add_data_of(&self, vertex: V<'a>, conjunct: Conjunct<'a>, source: V<'a>) -> Eval<'a, ()> {
+        let value = self.evaluate(source);
+        let value = self.default_of(value).unwrap_or(value);
+        if let Some((atom, origin)) = value.atom.get().filter(|_| value.arms().is_none()) {
+            self.add_atom_from(vertex, atom, origin, conjunct);
+            return Ok(());
+        }
+        let written = self.kinds_side(value).map_or(conjunct.expr, |side| side.origin.expr);
+        let at = Conjunct { expr: written, ..conjunct };
+        if value.is_list() {
+            self.add_list_of(vertex, at, self.elements(value).map(Source::Data));
+        } else if value.is_struct() {
+            self.add_kinds(vertex, Kinds::STRUCT, at);
+            self.body(vertex);
+            for field in
+                self.fields_as_declared(value).into_iter().filter(|field| field.presence.get() == Presence::Regular)
+            {
+                if let (Label::Name(name), true) = (field.label, field.label.is_data()) {
+                    self.add_field(
+                        vertex,
+                        name,
+                        Conjunct { source: Source::Data(field), context: at.context.inner(), ..at },
+                    );
+                }
+            }
+        } else {
+            self.add(vertex, conjunct.with_source(Source::Vertex(source)));
+        }
+        Ok(())
+    }
+}

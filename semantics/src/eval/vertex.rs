@@ -1,0 +1,271 @@
+//! A field and all that is known of it so far.
+
+use std::cell::Cell;
+
+use cue_library::Kinds;
+
+use super::arena::Seq;
+use super::closedness::{Closer, Opener};
+use super::constraints::Constraint;
+use super::disjunction::{Choice, Choices, Split};
+use super::fields::{AppliedPattern, Part};
+use super::lists::ListPart;
+use super::references::Subscriber;
+use super::tasks::{Feeder, Task};
+use super::validate::Summary;
+use super::{Atom, Conjunct, Evaluator, Fault, Origin};
+use crate::ir::{Name, Presence, mix};
+
+pub(crate) type V<'a> = &'a Vertex<'a>;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Label<'a> {
+    Package,
+    /// An expression that is no field: an operand, an argument, a `let`.
+    Inline,
+    Name(&'a Name),
+    Index(u32),
+}
+
+impl Label<'_> {
+    pub(crate) fn key(self) -> u64 {
+        match self {
+            Label::Name(name) => name.key(),
+            Label::Index(index) => u64::from(index),
+            Label::Package | Label::Inline => u64::MAX,
+        }
+    }
+
+    /// Whether the field is part of its parent's data, unlike a definition or a hidden field.
+    pub(crate) fn is_data(self) -> bool {
+        !matches!(self, Label::Name(name) if !name.is_regular())
+    }
+}
+
+/// Another vertex that stands for this one.
+#[derive(Clone, Copy)]
+pub(crate) enum Link<'a> {
+    None,
+    /// The target of this vertex's only conjunct.
+    Shared(V<'a>),
+    /// The one arm of its disjunctions that is left.
+    Arm(V<'a>),
+}
+
+/// Yes-or-no facts about a vertex.
+#[derive(Clone, Copy)]
+pub(super) enum Flag {
+    Expanded,
+    /// Some conjunct that is no part of a structural cycle says something of the value.
+    HasFreshValue,
+    HasTop,
+    NeverShare,
+    /// The parent's closedness has been applied to it.
+    Admitted,
+    ValidatorsStarted,
+    BeingValidated,
+    /// Only the arm of a disjunction that has several.
+    IsArm,
+}
+
+pub(crate) struct Vertex<'a> {
+    /// For an inline vertex, the vertex in whose scope it stands.
+    pub(crate) parent: Option<V<'a>>,
+    pub(crate) label: Label<'a>,
+    /// Stands for the path. The arms of a disjunction share it.
+    pub(crate) key: u64,
+    pub(crate) depth: u32,
+    pub(crate) in_definition: bool,
+    pub(crate) presence: Cell<Presence>,
+    pub(crate) conjuncts: Seq<'a, Conjunct<'a>>,
+    pub(crate) link: Cell<Link<'a>>,
+    flags: Cell<u8>,
+    pub(super) kinds: Cell<Kinds>,
+    /// What narrowed the kinds last.
+    pub(super) kinds_origin: Cell<Option<Origin<'a>>>,
+    pub(crate) atom: Cell<Option<(Atom<'a>, Origin<'a>)>>,
+    pub(crate) error: Cell<Option<&'a Fault<'a>>>,
+    pub(super) summary: Cell<Option<&'a Summary<'a>>>,
+    pub(super) body: Cell<Option<&'a Body<'a>>>,
+    pub(super) agenda: Cell<Option<&'a Agenda<'a>>>,
+    pub(super) extra: Cell<Option<&'a Extra<'a>>>,
+}
+
+/// The parts of a struct or list.
+#[derive(Default)]
+pub(super) struct Body<'a> {
+    pub(super) parts: Seq<'a, Part<'a>>,
+    /// How many parts have had their present fields created.
+    pub(super) listed: Cell<u32>,
+    pub(super) children: Seq<'a, V<'a>>,
+    pub(super) patterns: Seq<'a, &'a AppliedPattern<'a>>,
+    pub(super) openers: Seq<'a, Opener<'a>>,
+    /// The nodes that close this struct, and for how many parts they were gathered.
+    pub(super) closers: Cell<(&'a [&'a Closer<'a>], u32)>,
+    pub(super) lists: Seq<'a, &'a ListPart<'a>>,
+    pub(super) elements: Seq<'a, V<'a>>,
+}
+
+/// Work on a vertex that needs evaluation.
+#[derive(Default)]
+pub(super) struct Agenda<'a> {
+    pub(super) tasks: Seq<'a, &'a Task<'a>>,
+    /// Every task before this index is done.
+    pub(super) first_open: Cell<u32>,
+    pub(super) running: Cell<u32>,
+    /// Tasks of other vertices that may still add to this one.
+    pub(super) feeders: Seq<'a, Feeder<'a>>,
+    /// The targets whose conjuncts were added, each with the closedness node that it came under.
+    pub(super) copied: Seq<'a, (V<'a>, usize)>,
+}
+
+/// What few vertices need.
+#[derive(Default)]
+pub(super) struct Extra<'a> {
+    pub(super) constraints: Seq<'a, &'a Constraint<'a>>,
+    pub(super) more_errors: Seq<'a, &'a Fault<'a>>,
+    pub(super) incomplete: Cell<Option<&'a Fault<'a>>>,
+    pub(super) subscribers: Seq<'a, &'a Subscriber<'a>>,
+    pub(super) disjunctions: Seq<'a, &'a Choice<'a>>,
+    pub(super) undecided: Cell<u32>,
+    /// For an arm, the choices that make it.
+    pub(super) given: Cell<Option<&'a Choices<'a>>>,
+    /// The task that chooses among the arms.
+    pub(super) chooser: Cell<Option<&'a Task<'a>>>,
+    pub(super) arm_on_trial: Cell<Option<V<'a>>>,
+    pub(super) split: Cell<Option<&'a Split<'a>>>,
+}
+
+impl<'a> Vertex<'a> {
+    pub(super) fn new(parent: Option<V<'a>>, label: Label<'a>, key: u64) -> Vertex<'a> {
+        let in_definition = match label {
+            Label::Package | Label::Inline => false,
+            Label::Name(name) if name.is_definition() => true,
+            _ => parent.is_some_and(|parent| parent.in_definition),
+        };
+        Vertex {
+            parent,
+            label,
+            key,
+            depth: parent.map_or(0, |parent| parent.depth + 1),
+            in_definition,
+            presence: Cell::new(Presence::Regular),
+            conjuncts: Seq::default(),
+            link: Cell::new(Link::None),
+            flags: Cell::new(0),
+            kinds: Cell::new(Kinds::ANY),
+            kinds_origin: Cell::new(None),
+            atom: Cell::new(None),
+            error: Cell::new(None),
+            summary: Cell::new(None),
+            body: Cell::new(None),
+            agenda: Cell::new(None),
+            extra: Cell::new(None),
+        }
+    }
+
+    pub(super) fn has(&self, flag: Flag) -> bool {
+        self.flags.get() & 1 << flag as u8 != 0
+    }
+
+    pub(super) fn set(&self, flag: Flag, on: bool) {
+        self.flags.set(self.flags.get() & !(1 << flag as u8) | u8::from(on) << flag as u8);
+    }
+
+    pub(crate) fn is(&self, other: &Vertex<'a>) -> bool {
+        std::ptr::eq(self, other)
+    }
+
+    /// A literal that only holds comprehensions is a struct unless something says otherwise.
+    pub(crate) fn kinds(&self) -> Kinds {
+        let is_bare_literal = self.kinds.get() == Kinds::ANY && self.body.get().is_some() && !self.has(Flag::HasTop);
+        if is_bare_literal { Kinds::STRUCT } else { self.kinds.get() }
+    }
+
+    pub(crate) fn is_struct(&self) -> bool {
+        self.kinds() == Kinds::STRUCT && self.body.get().is_some() && self.arms().is_none()
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        self.body.get().is_some_and(|body| !body.lists.is_empty()) && self.arms().is_none()
+    }
+
+    /// Whether it is an atom, a struct or a list, whatever stands within.
+    pub(crate) fn is_concrete(&self) -> bool {
+        self.atom.get().is_some() && self.arms().is_none() || self.is_struct() || self.is_list()
+    }
+
+    pub(crate) fn split(&self) -> Option<&'a Split<'a>> {
+        self.extra.get()?.split.get()
+    }
+
+    /// The outcome of its disjunctions, if several arms are left.
+    pub(crate) fn arms(&self) -> Option<&'a Split<'a>> {
+        self.split().filter(|split| split.arms.len() > 1)
+    }
+
+    pub(crate) fn errors(&self) -> impl Iterator<Item = &'a Fault<'a>> + use<'a> {
+        self.error.get().into_iter().chain(self.extra.get().into_iter().flat_map(|extra| extra.more_errors.iter()))
+    }
+
+    /// Why some conjunct could not be evaluated, though more unification might mend it.
+    pub(crate) fn incomplete(&self) -> Option<&'a Fault<'a>> {
+        self.extra.get()?.incomplete.get()
+    }
+
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = &'a Constraint<'a>> + use<'a> {
+        self.extra.get().into_iter().flat_map(|extra| extra.constraints.iter())
+    }
+
+    /// Itself, its parent, and so on, through inline vertices too.
+    pub(crate) fn lineage(&'a self) -> impl Iterator<Item = V<'a>> {
+        std::iter::successors(Some(self), |vertex| vertex.parent)
+    }
+
+    /// Whether it stands at or below that path, in any arm.
+    pub(crate) fn is_within(&'a self, outer: V<'a>) -> bool {
+        self.lineage().find(|vertex| vertex.depth <= outer.depth).is_some_and(|vertex| vertex.key == outer.key)
+    }
+
+    /// Whether a path from the root of a package leads to it.
+    pub(crate) fn is_rooted(&'a self) -> bool {
+        self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
+    }
+
+    /// Forgets all that was derived from the conjuncts.
+    pub(super) fn reset(&self) {
+        self.link.set(Link::None);
+        for flag in [Flag::Expanded, Flag::HasFreshValue, Flag::HasTop, Flag::ValidatorsStarted] {
+            self.set(flag, false);
+        }
+        self.kinds.set(Kinds::ANY);
+        self.body.set(None);
+        if let Some(agenda) = self.agenda.get() {
+            agenda.copied.truncate(0);
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn new_child(&self, parent: V<'a>, label: Label<'a>) -> V<'a> {
+        self.arena.alloc(Vertex::new(Some(parent), label, mix(parent.key, label.key())))
+    }
+
+    pub(super) fn body(&self, vertex: V<'a>) -> &'a Body<'a> {
+        self.made(&vertex.body)
+    }
+
+    pub(super) fn agenda(&self, vertex: V<'a>) -> &'a Agenda<'a> {
+        self.made(&vertex.agenda)
+    }
+
+    pub(super) fn extra(&self, vertex: V<'a>) -> &'a Extra<'a> {
+        self.made(&vertex.extra)
+    }
+
+    fn made<T: Default>(&self, slot: &Cell<Option<&'a T>>) -> &'a T {
+        let item = slot.get().unwrap_or_else(|| self.arena.alloc(T::default()));
+        slot.set(Some(item));
+        item
+    }
+}

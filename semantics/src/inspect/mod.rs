@@ -1,0 +1,29 @@
+//! Questions about values: what `explain`, `export` and the editor features ask of the evaluator.
+
+mod explain;
+mod path;
+
+use cue_library::Data;
+
+pub use explain::{Explanation, Status, explain};
+pub use path::{Step, parse_path};
+
+use crate::check;
+use crate::db::Db;
+use crate::diagnostics::{Diagnostic, Severity};
+use crate::eval::{Arena, Budget, Evaluator, Layout};
+use crate::ir::Expr;
+use crate::load::{self, Instance};
+
+/// The data of a package, or of an expression in it; or else what stands in the way.
+pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Result<Data, Vec<Diagnostic>> {
+    let mut found = load::instance_diagnostics(db, instance);
+    found.retain(|diagnostic| diagnostic.severity == Severity::Error);
+    if !found.is_empty() {
+        return Err(found);
+    }
+    let arena = Arena::default();
+    let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
+    eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value))
+}
