@@ -32,6 +32,7 @@ fn toml_keeps_order_and_places() {
     let nodes = read(Format::Toml, text).unwrap();
     assert_eq!(marked(&nodes[0], text), ["z", "1_000", "\"é\"", "b", "at", "1979-05-27"]);
     assert_eq!(read(Format::Toml, "a = 1\nb = @").unwrap_err().range, 10..11);
+    assert!(read(Format::Toml, "a = {b = 1,}").is_err() && read(Format::Toml, "a = {b = [\n1,\n]}").is_ok());
 }
 
 #[test]

@@ -42,6 +42,9 @@ fn node(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Node, 
     }
     let source = text.get(range.clone()).unwrap_or_default();
     let value = match value.get_ref() {
+        DeValue::Table(_) if needs_toml_1_1(source) => {
+            return Err(SyntaxError::new(range, "CUE reads only inline tables on one line, with no comma at the end"));
+        }
         DeValue::Table(inner) => return table(text, inner, range, depth),
         DeValue::Array(items) => {
             Value::List(items.iter().map(|item| node(text, item, depth + 1)).collect::<Result<_, _>>()?)
@@ -62,4 +65,11 @@ fn node(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Node, 
         }
     };
     Ok(Node { range, value })
+}
+
+/// The parser knows TOML 1.1, but `cue` has the inline tables of 1.0.
+fn needs_toml_1_1(table: &str) -> bool {
+    let inner = table.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or_default();
+    let inner = inner.trim_matches([' ', '\t']);
+    inner.starts_with(['\r', '\n', '#']) || inner.ends_with(['\n', ','])
 }
