@@ -175,6 +175,12 @@ impl Files {
         }
     }
 
+    pub fn has_read(&self, path: &Path) -> bool {
+        path.parent().is_some_and(|parent| self.folders.contains_key(parent))
+            || self.by_path.iter().any(|file| file.key().starts_with(path))
+            || self.folders.iter().any(|folder| folder.key().starts_with(path))
+    }
+
     pub fn refresh(&self, db: &mut Database, path: &Path) {
         db.cancel_others();
         let below = self.by_path.iter().filter(|file| file.key().starts_with(path));

@@ -14,7 +14,7 @@ use crate::ir::FileId;
 use files::Files;
 
 /// Evaluation and tree walks recurse, so every thread that runs queries is given this much stack.
-pub const STACK_SIZE: usize = 256 << 20;
+pub const STACK_SIZE: usize = 32 << 20;
 
 #[salsa::db]
 pub trait Db: salsa::Database {
@@ -108,6 +108,11 @@ impl Database {
     /// Reads again what is known at, below and above a path that has changed on disk.
     pub fn refresh(&mut self, path: &Path) {
         self.files.clone().refresh(self, path);
+    }
+
+    /// Whether a change at this path could matter to anything read so far.
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.files.has_read(path)
     }
 
     pub fn cancellation_token(&self) -> CancellationToken {
