@@ -15,6 +15,8 @@ pub struct Inputs {
     pub instances: Vec<Instance>,
     /// One message for each argument that names nothing usable.
     pub problems: Vec<String>,
+    /// The tags that no `@tag` or `@if` takes.
+    pub unused_tags: Vec<String>,
 }
 
 /// Reads `.`, `./dir`, `./dir:name`, `./...`, import paths, and files, which together form one instance.
@@ -47,8 +49,7 @@ pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[Str
     if inputs.problems.is_empty() {
         let unused = tags.iter().filter(|tag| !conditions::mentioned(&named).contains(tag));
         let unused = unused.filter(|tag| !inputs.instances.iter().any(|&instance| uses_tag(db, instance, tag)));
-        inputs.problems =
-            unused.map(|tag| format!("-t {tag}: no `@tag` or `@if` in the input uses this tag")).collect();
+        inputs.unused_tags = unused.cloned().collect();
     }
     inputs
 }

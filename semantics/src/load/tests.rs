@@ -86,7 +86,10 @@ fn command_line_inputs() {
         Database::from_fixture(&package_files(&["d/a.cue", "d/e/a.cue", "_f/a.cue", "g/cue.mod/a.cue", "g/a.cue"]));
     let resolve = |argument: &str, tags: &[String]| {
         let inputs = resolve_inputs(&db, Path::new(MemoryFileSystem::ROOT), &[argument.into()], tags);
-        (inputs.instances.iter().map(|&found| names(&db, found)).collect::<Vec<_>>().join(", "), inputs.problems.len())
+        (
+            inputs.instances.iter().map(|&found| names(&db, found)).collect::<Vec<_>>().join(", "),
+            inputs.problems.len() + inputs.unused_tags.len(),
+        )
     };
     assert_eq!(resolve("./...", &[]), ("d/a.cue, d/a.cue d/e/a.cue".into(), 0));
     assert_eq!(resolve("d/e/a.cue", &[]), ("d/e/a.cue".into(), 0));
