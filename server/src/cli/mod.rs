@@ -1,0 +1,129 @@
+//! The command line.
+
+mod check;
+mod explain;
+mod export;
+mod progress;
+mod report;
+
+use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{Args, Parser, Subcommand};
+use cue_semantics::db::{Database, OsFileSystem};
+use cue_semantics::load::{self, Instance};
+
+/// A language server for CUE that evaluates as you type. Without a command, it serves.
+#[derive(Parser)]
+#[command(name = "cue-analyzer", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Serve over standard input and output, as is the default
+    #[arg(long, global = true, hide = true)]
+    stdio: bool,
+    /// Some editors add this; the same process is named in `initialize`
+    #[arg(long = "clientProcessId", global = true, hide = true)]
+    client_process: Option<u32>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the language server over standard input and output
+    Lsp,
+    /// Report every error and warning
+    Check(check::Arguments),
+    /// Say what a field's value is, and whether it is closed
+    Explain(explain::Arguments),
+    /// Print the data as JSON or YAML
+    Export(export::Arguments),
+}
+
+#[derive(Args)]
+struct InputArguments {
+    /// Set a value for @tag, or a tag for @if
+    #[arg(short = 't', long = "inject", value_name = "KEY[=VALUE]")]
+    tags: Vec<String>,
+    /// `.` (the default), `./dir`, `./dir:name`, `./...`, or files that form one instance
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<String>,
+}
+
+/// Why a command ends with a status other than 0.
+enum Failure {
+    /// An error in the input, which has been printed.
+    Reported,
+    Input(String),
+    Call(String),
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Failure {
+        Failure::Input(error.to_string())
+    }
+}
+
+pub fn run() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        None | Some(Command::Lsp) => return crate::lsp::serve(),
+        Some(Command::Check(arguments)) => check::run(&arguments),
+        Some(Command::Explain(arguments)) => explain::run(&arguments),
+        Some(Command::Export(arguments)) => export::run(&arguments),
+    };
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    if let Failure::Input(message) | Failure::Call(message) = &failure {
+        complain(message);
+    }
+    ExitCode::from(if matches!(failure, Failure::Call(_)) { 2 } else { 1 })
+}
+
+fn complain(message: &str) {
+    note(&format!("cue-analyzer: {}\n", report::printable(message)));
+}
+
+fn note(text: &str) {
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+/// Writes to standard output. A reader that has left, such as `head`, is no failure.
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+struct Loaded {
+    /// The process is about to end, so freeing this would only cost time.
+    db: ManuallyDrop<Database>,
+    cwd: PathBuf,
+    instances: Vec<Instance>,
+    /// Some input named nothing usable, and that has been said.
+    is_partial: bool,
+}
+
+impl InputArguments {
+    fn load(&self) -> Result<Loaded, Failure> {
+        let db = ManuallyDrop::new(Database::new(Arc::new(OsFileSystem)));
+        let cwd = std::env::current_dir()?;
+        let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags);
+        if let Some(tag) = inputs.unused_tags.first() {
+            return Err(Failure::Call(format!("-t {tag}: no `@tag` or `@if` in the input uses this tag")));
+        }
+        inputs.problems.iter().for_each(|problem| complain(problem));
+        Ok(Loaded { db, cwd, instances: inputs.instances, is_partial: !inputs.problems.is_empty() })
+    }
+}
+
+impl Loaded {
+    fn only_instance(&self) -> Result<Instance, Failure> {
+        match self.instances.as_slice() {
+            _ if self.is_partial => Err(Failure::Reported),
+            &[only] => Ok(only),
+            _ => Err(Failure::Call("the input holds several packages; choose one, as in `./dir:name`".into())),
+        }
+    }
+}

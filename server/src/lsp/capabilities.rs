@@ -1,0 +1,78 @@
+//! What the client can do, and what we offer in return.
+
+use lsp_types::{
+    ClientCapabilities, CodeActionKind, CodeActionOptions, DiagnosticOptions, DiagnosticServerCapabilities, OneOf,
+    PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
+    TextDocumentSyncSaveOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+};
+use serde_json::Value;
+
+use crate::ide::lines::Unit;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Abilities {
+    pub unit: Unit,
+    pub pulls_diagnostics: bool,
+    pub refreshes_diagnostics: bool,
+    pub related_information: bool,
+    pub unnecessary_tag: bool,
+    pub progress: bool,
+    pub watches_files: bool,
+    pub action_literals: bool,
+    pub preferred_actions: bool,
+    pub versioned_edits: bool,
+}
+
+impl Abilities {
+    pub fn of(capabilities: &ClientCapabilities) -> Abilities {
+        let all = serde_json::to_value(capabilities).unwrap_or_default();
+        let has = |pointer: &str| all.pointer(pointer).is_some_and(|value| !value.is_null() && *value != false);
+        let list = |pointer: &str| all.pointer(pointer).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let unit = list("/general/positionEncodings").iter().find_map(|encoding| match encoding.as_str()? {
+            "utf-8" => Some(Unit::Utf8),
+            "utf-16" => Some(Unit::Utf16),
+            "utf-32" => Some(Unit::Char),
+            _ => None,
+        });
+        Abilities {
+            unit: unit.unwrap_or(Unit::Utf16),
+            pulls_diagnostics: has("/textDocument/diagnostic"),
+            refreshes_diagnostics: has("/workspace/diagnostic/refreshSupport"),
+            related_information: has("/textDocument/publishDiagnostics/relatedInformation")
+                || has("/textDocument/diagnostic"),
+            unnecessary_tag: list("/textDocument/publishDiagnostics/tagSupport/valueSet").contains(&1.into()),
+            progress: has("/window/workDoneProgress"),
+            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
+            preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
+            versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+        }
+    }
+
+    pub fn offer(self) -> ServerCapabilities {
+        let sync = TextDocumentSyncOptions {
+            open_close: Some(true),
+            change: Some(TextDocumentSyncKind::INCREMENTAL),
+            save: Some(TextDocumentSyncSaveOptions::Supported(true)),
+            ..Default::default()
+        };
+        let diagnostics =
+            DiagnosticOptions { inter_file_dependencies: true, workspace_diagnostics: true, ..Default::default() };
+        let actions =
+            CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+        let folders =
+            WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        ServerCapabilities {
+            position_encoding: Some(match self.unit {
+                Unit::Utf8 => PositionEncodingKind::UTF8,
+                Unit::Utf16 => PositionEncodingKind::UTF16,
+                Unit::Char => PositionEncodingKind::UTF32,
+            }),
+            text_document_sync: Some(sync.into()),
+            diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
+            code_action_provider: self.action_literals.then(|| actions.into()),
+            workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+            ..Default::default()
+        }
+    }
+}

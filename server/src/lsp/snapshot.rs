@@ -1,0 +1,118 @@
+//! The database and the open documents at one moment, for a worker.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use cue_semantics::check::Options;
+use cue_semantics::db::{Database, Db, File, library_package};
+use cue_semantics::diagnostics::{Code, Diagnostic};
+use cue_semantics::load::{self, Instance};
+use lsp_types::Url;
+
+use super::capabilities::Abilities;
+use super::client::Client;
+use super::convert;
+use super::state::Document;
+use crate::ide;
+use crate::ide::lines::Lines;
+
+pub(super) struct Snapshot {
+    pub db: Database,
+    pub documents: Arc<BTreeMap<Url, Document>>,
+    pub abilities: Abilities,
+    pub client: Client,
+    lines: RefCell<HashMap<File, Arc<Lines>>>,
+}
+
+impl Snapshot {
+    pub fn new(
+        db: Database,
+        documents: Arc<BTreeMap<Url, Document>>,
+        abilities: Abilities,
+        client: Client,
+    ) -> Snapshot {
+        Snapshot { db, documents, abilities, client, lines: RefCell::default() }
+    }
+
+    /// An open document, or else the file on disk.
+    pub fn file(&self, uri: &Url) -> Option<File> {
+        self.documents.get(uri).map(|document| document.file).or_else(|| Some(self.db.file(&convert::path(uri)?)))
+    }
+
+    /// The file at a URI, if it is CUE, with the instance in which it is checked.
+    pub fn cue_file(&self, uri: &Url) -> Option<(Instance, File)> {
+        let is_cue = self.documents.get(uri).map_or_else(|| uri.path().ends_with(".cue"), |document| document.is_cue);
+        let file = self.file(uri).filter(|_| is_cue)?;
+        Some((load::instance_of(&self.db, file), file))
+    }
+
+    /// As the client spells it, if the file is open.
+    pub fn uri(&self, file: File) -> Option<Url> {
+        let open = self.documents.iter().find(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
+        let path = file.path(&self.db);
+        open.or_else(|| Url::from_file_path(path).ok().filter(|_| library_package(path).is_none()))
+    }
+
+    pub fn version(&self, uri: &Url) -> Option<i32> {
+        self.documents.get(uri).map(|document| document.version)
+    }
+
+    pub fn lines(&self, file: File) -> Arc<Lines> {
+        self.lines.borrow_mut().entry(file).or_insert_with(|| Arc::new(Lines::new(file.text(&self.db).clone()))).clone()
+    }
+
+    /// The instances of the open documents, that of `first` first.
+    pub fn open_instances(&self, first: Option<&Url>) -> Vec<Instance> {
+        let mut instances = Vec::new();
+        for (instance, _) in first.into_iter().chain(self.documents.keys()).filter_map(|uri| self.cue_file(uri)) {
+            if !instances.contains(&instance) {
+                instances.push(instance);
+            }
+        }
+        instances
+    }
+
+    pub fn check(&self, instances: &[Instance]) -> Vec<Diagnostic> {
+        let progress = self.abilities.progress.then(|| self.client.progress("Checking CUE"));
+        let report = |done, total| progress.iter().for_each(|progress| progress.report(done, total));
+        self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, &Options::default(), &report))
+    }
+
+    /// A quick answer, which may lack what other parts of the package place in the file.
+    pub fn first_diagnostics(&self, instance: Instance, file: File) -> Vec<Diagnostic> {
+        self.worth_showing(ide::diagnostics::first_of_file(&self.db, instance, file, &Options::default()))
+    }
+
+    /// All that any open instance, or the file's own, places in a file.
+    pub fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
+        let Some(file) = self.file(uri) else { return Vec::new() };
+        let mut instances = self.open_instances(Some(uri));
+        if self.cue_file(uri).is_some() {
+            instances.retain(|&instance| ide::diagnostics::reaches(&self.db, instance, file));
+        }
+        let mut found = self.check(&instances);
+        found.retain(|diagnostic| diagnostic.file == file);
+        found
+    }
+
+    /// A document such as an old revision is seen without its package, so only its syntax can be judged.
+    fn worth_showing(&self, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        let foreign = self.documents.iter().filter(|(uri, _)| !matches!(uri.scheme(), "file" | "untitled"));
+        let foreign: Vec<File> = foreign.map(|(_, document)| document.file).collect();
+        found.retain(|diagnostic| diagnostic.code == Code::Syntax || !foreign.contains(&diagnostic.file));
+        found
+    }
+
+    /// The diagnostics of every open instance by file, with a list for each open document even if it is empty.
+    pub fn all_diagnostics(&self, first: Option<&Url>) -> BTreeMap<Url, Vec<lsp_types::Diagnostic>> {
+        let found = self.check(&self.open_instances(first));
+        let mut lists: BTreeMap<_, _> = self.documents.keys().map(|uri| (uri.clone(), Vec::new())).collect();
+        for of_file in found.chunk_by(|left, right| left.file == right.file) {
+            lists.extend(
+                of_file.first().and_then(|first| Some((self.uri(first.file)?, convert::diagnostics(self, of_file)))),
+            );
+        }
+        lists
+    }
+}
