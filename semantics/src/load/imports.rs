@@ -107,9 +107,7 @@ pub(super) fn locate(
         return Err(format!("{text:?} is not a valid import path").into());
     }
     if import.is_standard() {
-        return stdlib::package(import.path)
-            .map(|found| library_instance(db, found.path))
-            .ok_or_else(|| not_standard(text));
+        return stdlib::package(text).map(|found| library_instance(db, found.path)).ok_or_else(|| not_standard(text));
     }
     let Some(main) = main_root.and_then(|root| module_of(db, root)) else {
         return Err(format!("cannot import {text:?} outside a module; run `cue mod init`").into());

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::package::{conditions_among, cue_files, package_source};
 use super::tags::Tag;
-use super::{Extra, Instance, conditions, header, imports, instance_files, instance_of_files, module_root};
+use super::{Extra, Instance, Source, conditions, header, imports, instance_files, instance_of_files, module_root};
 use super::{packages_in, transitive_imports};
 use crate::db::{Db, EntryKind, File, Status, normalize};
 use crate::ir::Injection;
@@ -36,7 +36,12 @@ pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[Str
             packages(db, cwd, argument, tags)
         };
         match outcome {
-            Ok(found) => inputs.instances.extend(found),
+            Ok(found) => {
+                if found.len() > 1 && !argument.contains("...") {
+                    inputs.problems.push(several_packages(db, argument, &found));
+                }
+                inputs.instances.extend(found);
+            }
             Err(problem) => inputs.problems.push(format!("{argument}: {problem}")),
         }
     }
@@ -54,7 +59,23 @@ pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[Str
     inputs
 }
 
+fn several_packages(db: &dyn Db, argument: &str, found: &[Instance]) -> String {
+    let name = |instance: &Instance| match instance.source(db) {
+        Source::Package { name, .. } => Some(format!("`{argument}:{name}`")),
+        _ => None,
+    };
+    let choices: Vec<String> = found.iter().filter_map(name).collect();
+    format!("{argument}: this folder holds several packages; choose from {}", choices.join(", "))
+}
+
 fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[String]) {
+    // `cue` leaves these out even when they are named. Named alone, they are surely meant.
+    let is_aside = |file: &File| {
+        file.path(db).to_str().is_some_and(|path| path.ends_with("_test.cue") || path.ends_with("_tool.cue"))
+    };
+    if !files.iter().all(is_aside) {
+        files.retain(|file| !is_aside(file));
+    }
     files.retain(|&file| conditions::hold(&header(db, file).attributes, &conditions_among(tags)));
     let mut names: Vec<&str> = files.iter().filter_map(|&file| header(db, file).package.as_deref()).collect();
     names.retain(|&name| name != "_");

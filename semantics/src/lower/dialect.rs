@@ -66,11 +66,8 @@ impl Dialect {
         }
     }
 
-    fn switch(&mut self, entry: &str) -> Option<String> {
-        let (name, setting) = entry.split_once('=').unwrap_or((entry, "true"));
-        let (name, is_on) =
-            (name.to_ascii_lowercase(), !matches!(setting, "0" | "false" | "f" | "F" | "False" | "FALSE"));
-        let flag = match name.as_str() {
+    fn switch(&mut self, name: &str) -> Option<String> {
+        let flag = match name {
             "aliasv2" => &mut self.alias_v2,
             "explicitopen" => &mut self.explicit_open,
             "shortcircuit" => &mut self.short_circuit,
@@ -82,9 +79,9 @@ impl Dialect {
                 return Some(format!("unknown experiment {name:?}; there are {}", known.join(", ")));
             }
         };
-        *flag |= is_on;
+        *flag = true;
         let since = EXPERIMENTS.iter().find(|experiment| experiment.0 == name)?.1;
-        (is_on && self.version < since).then(|| self.too_old(&format!("the experiment `{name}`"), since))
+        (self.version < since).then(|| self.too_old(&format!("the experiment `{name}`"), since))
     }
 
     pub(super) fn too_old(&self, feature: &str, since: Version) -> String {

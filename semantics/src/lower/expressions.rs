@@ -12,7 +12,6 @@ use super::structs::quoted_name;
 use crate::diagnostics::Code;
 use crate::ir::{Arm, BinaryOp, Builtin, Call, Chain, Comparison, Expr, ExprKind, LibraryMember, Select, Site};
 use crate::ir::{Slice, UnaryOp};
-use crate::load::ImportPath;
 
 pub(super) fn grow<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, work)
@@ -148,7 +147,7 @@ impl Lowerer<'_> {
             return ExprKind::Index(Arc::new((operand, Expr { site: name_site, kind: ExprKind::Broken })));
         };
         if let ExprKind::Import(path) = &operand.kind
-            && let Some(package) = stdlib::package(ImportPath::parse(path).path)
+            && let Some(package) = stdlib::package(path)
             && let Some(member) = package.member(name.text()).filter(|member| !matches!(member.body, Body::Source))
         {
             return ExprKind::Builtin(Builtin::Library(LibraryMember { package: package.path, member }));
@@ -247,7 +246,8 @@ impl Lowerer<'_> {
 
     fn concrete_operand(&mut self, (node, site): (ast::Expr, Site), operator: &SyntaxToken) -> Expr {
         let range = node.range();
-        let is_name = matches!(node, ast::Expr::Name(_));
+        let inside = |node: &ast::Expr| if let ast::Expr::Paren(paren) = node { paren.inner() } else { None };
+        let is_name = matches!(std::iter::successors(Some(node.clone()), inside).last(), Some(ast::Expr::Name(_)));
         let operand = self.expr(Some(node), site);
         let is_range = is_name && matches!(operand.kind, ExprKind::Unify(_));
         if !is_range && !matches!(operand.kind, ExprKind::Type(_) | ExprKind::Bound(..)) {

@@ -141,7 +141,7 @@ impl<'a> Lexer<'a> {
 
     fn unknown(&mut self, start: usize) -> SyntaxKind {
         let message = match self.text.get(start..self.at).unwrap_or_default() {
-            ";" if self.in_attribute => return Unknown,
+            text if self.in_attribute && text.starts_with([';', '#']) => return Unknown,
             ";" => "unexpected `;`: fields are separated by commas or line breaks".into(),
             "\\" => "unexpected `\\` outside a string".into(),
             "`" => "unexpected backquote: strings are written in double quotes".into(),
