@@ -24,8 +24,7 @@ impl<'a> Standing<'a> {
     }
 
     pub fn of_child(self, child: V<'a>) -> Self {
-        let is_filled = child.parent.is_none_or(|parent| parent.presence.get() == Presence::Regular);
-        Standing { is_exported: self.is_exported && child.label.is_data() && is_filled, ..self }
+        Standing { is_exported: self.is_exported && child.label.is_data(), ..self }
     }
 
     pub fn standing_in(self, field: V<'a>, target: V<'a>) -> Self {

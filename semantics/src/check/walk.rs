@@ -8,7 +8,7 @@ use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
 use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, deeper, path_text};
-use crate::ir::{Name, Presence};
+use crate::ir::Name;
 use crate::load::Instance;
 use crate::outline::{Scope, Unit};
 
@@ -70,6 +70,9 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
+        if !vertex.is_regular() {
+            return if standing.is_exported { gaps::judge(self, vertex, standing) };
+        }
         let limits = self.limits;
         let value = eval.evaluate(vertex);
         if self.is_out_of_budget(vertex, value) || self.report.findings.len() > MOST_FINDINGS {
@@ -105,7 +108,7 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn exported(&mut self, vertex: V<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
         if let Some(default) =
-            eval.default_of(vertex).filter(|default| !default.is(vertex) && vertex.presence.get() == Presence::Regular)
+            eval.default_of(vertex).filter(|default| !default.is(vertex))
         {
             if default.key == vertex.key && default.is_concrete() {
                 return self.visit(default, standing, None);
@@ -133,7 +136,7 @@ impl<'a, 'e> Walker<'a, 'e> {
             Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             Some(_) => self.inherited_errors(vertex, target),
             None if !standing.is_exported => {}
-            None if eval.evaluate(target).is_concrete() && vertex.presence.get() == Presence::Regular => {
+            None if eval.evaluate(target).is_concrete() => {
                 self.borrow(vertex, target, standing)
             }
             None => self.exported_through(vertex, target, standing),
@@ -144,7 +147,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         let eval = self.scene.eval;
         match eval
             .default_of(eval.evaluate(target))
-            .filter(|default| default.is_concrete() && vertex.presence.get() == Presence::Regular)
+            .filter(|default| default.is_concrete())
         {
             Some(default) => self.borrow(vertex, default, standing),
             None => gaps::judge(self, vertex, standing),
@@ -181,7 +184,7 @@ impl<'a, 'e> Walker<'a, 'e> {
             if standing.stand_in.is_none() {
                 self.inherited_errors(vertex, vertex);
             }
-        } else if !is_shared && vertex.presence.get() == Presence::Regular {
+        } else if !is_shared {
             deeper(|| self.visit(arm, standing, None));
         } else if standing.is_exported {
             self.exported_through(vertex, arm, standing);

@@ -10,11 +10,11 @@
 
 use std::cell::Cell;
 
-use super::frame::Context;
+use super::frame::{Conjunct, Context, Source};
 use super::tasks::{Task, Work};
 use super::vertex::Flag;
-use super::{Evaluator, FaultKind, Label, V};
-use crate::ir::{Decl, DeclKind, Expr, Name, Presence, Site, StructLit};
+use super::{Class, Evaluator, FaultKind, Label, V};
+use crate::ir::{Decl, DeclKind, Expr, ExprKind, Name, Presence, Site, StructLit};
 
 pub(crate) struct Closer<'a> {
     pub(crate) kind: CloserKind,
@@ -29,10 +29,10 @@ pub(crate) struct Closer<'a> {
     pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
     /// For postfix `...`, the strongest closing that it lifted at its own level.
     pub(super) lifted: Cell<Option<CloserKind>>,
+    /// Its expression is embedded in a literal.
+    pub(crate) is_embedded: bool,
     /// It is, or stands below, a postfix `...`, where nothing closes.
     is_opened: bool,
-    /// That `...` also lifts the nodes above it.
-    pub(super) stays_open: bool,
     /// It is, or stands below, a node that relaxes others.
     is_lenient: bool,
 }
@@ -43,10 +43,8 @@ pub(crate) enum CloserKind {
     Definition,
     /// A call of `close`. It closes one level.
     Close,
-    /// Postfix `...`.
+    /// Postfix `...`. Nothing below it closes, but the nodes above it still do.
     Open,
-    /// Postfix `...` on an embedded value: the literal around it can be closed again.
-    OpenWithin,
     /// A literal that embeds values under the classic rules.
     Group,
     /// One value that a group embeds.
@@ -64,7 +62,6 @@ pub(crate) struct Opener<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OpenerKind {
     Ellipsis,
-    Postfix,
     /// `matchN` and its kin judge the fields themselves.
     Validator,
     /// A literal with a syntax error may have declared anything.
@@ -88,6 +85,19 @@ pub(super) struct Grafts<'a>(Vec<(&'a Closer<'a>, Option<&'a Closer<'a>>)>);
 impl<'a> Closer<'a> {
     pub(crate) fn chain(&'a self) -> impl Iterator<Item = &'a Closer<'a>> {
         std::iter::successors(Some(self), |node| node.parent)
+    }
+
+    /// The nodes from this one up that close `vertex`. In `#D: close({...})`, `cue` lets the call take the place of the
+    /// definition, so only the top level is closed.
+    fn closing_chain(&'a self, vertex: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> {
+        let mut shield = None;
+        self.chain().filter(move |node| {
+            let is_shielded = node.kind == CloserKind::Definition && shield.is_some_and(|at: V<'a>| at.is(node.at));
+            if !is_shielded {
+                shield = Some(node.at).filter(|at| node.kind == CloserKind::Close && !node.is_embedded && !at.is(vertex));
+            }
+            !is_shielded && node.closes(vertex)
+        })
     }
 
     fn closes(&self, vertex: V<'a>) -> bool {
@@ -139,7 +149,7 @@ impl<'a> Evaluator<'a> {
             }
             return context;
         }
-        let node = self.new_closer(vertex, context.closer, kind, source);
+        let node = self.new_closer(vertex, context, kind, source);
         if kind == CloserKind::Definition {
             for outer in node.chain().take_while(|outer| outer.at.is(vertex)) {
                 if let Some(group) =
@@ -155,11 +165,10 @@ impl<'a> Evaluator<'a> {
     fn new_closer(
         &self,
         at: V<'a>,
-        parent: Option<&'a Closer<'a>>,
-        kind: CloserKind,
+        context: Context<'a>, kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
-        let is_opened = matches!(kind, CloserKind::Open | CloserKind::OpenWithin);
+        let (parent, is_opened) = (context.closer, kind == CloserKind::Open);
         self.arena.alloc(Closer {
             kind,
             expr,
@@ -169,8 +178,8 @@ impl<'a> Evaluator<'a> {
             at,
             embeds: Cell::new(None),
             lifted: Cell::new(None),
+ is_embedded: context.is_embedded,
             is_opened,
-            stays_open: kind == CloserKind::Open,
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
         })
     }
@@ -202,7 +211,7 @@ impl<'a> Evaluator<'a> {
         let at = vertex.parent.unwrap_or(own.at);
         for node in missing.into_iter().rev() {
             if !matches!(node.kind, CloserKind::Definition | CloserKind::Close) {
-                grafted = Some(self.new_closer(at, grafted, node.kind, (node.expr, None)));
+                grafted = Some(self.new_closer(at, Context { closer: grafted, ..Context::default() }, node.kind, (node.expr, None)));
             }
             grafts.0.push((node, grafted));
         }
@@ -226,7 +235,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut found: Vec<&'a Closer<'a>> = Vec::new();
         for node in self.literals(vertex).filter_map(|frame| frame.context.closer) {
-            for node in node.chain().filter(|node| node.closes(vertex)) {
+            for node in node.closing_chain(vertex) {
                 if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
                     break;
                 }
@@ -276,9 +285,21 @@ impl<'a> Evaluator<'a> {
             Work::Choose => has_server(task.vertex),
             _ => serves(task.conjunct.context),
         };
-        vertex.incomplete().is_some()
+        vertex.incomplete().is_some_and(|fault| fault.class() == Class::Unknown || !self.has_failed_field(vertex))
             || has_server(vertex)
             || self.feeders(vertex).any(|feeder| !feeder.task.is_done() && feeds(feeder.task))
+    }
+
+    /// `cue` leaves an incomplete struct unchecked, unless it fails anyway.
+    fn has_failed_field(&self, vertex: V<'a>) -> bool {
+        let slot = &self.extra(vertex).has_failed_field;
+        slot.get().unwrap_or_else(|| {
+            slot.set(Some(false));
+            let is_failed = |field: V<'a>| field.presence.get() == Presence::Regular && self.validate(field).error.is_some();
+            let has_failed = vertex.error.get().is_some() || self.fields(vertex).any(is_failed);
+            slot.set(Some(has_failed));
+            has_failed
+        })
     }
 
     /// The literal of `vertex` that embeds this very expression.
@@ -301,7 +322,21 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn has_closers(&self, vertex: V<'a>) -> bool {
         self.literals(vertex)
             .filter_map(|frame| frame.context.closer)
-            .any(|node| node.chain().any(|node| node.closes(vertex)))
+            .any(|node| node.closing_chain(vertex).next().is_some())
+    }
+
+    /// A vertex as it is for those who refer to it, without evaluating it: a definition is closed only for them.
+    pub(crate) fn as_used(&self, vertex: V<'a>) -> V<'a> {
+        let (Label::Name(name), Some(first)) = (vertex.label, vertex.conjuncts.first()) else { return vertex };
+        if !name.is_definition() {
+            return vertex;
+        }
+        let used = self.trial(first, &[]);
+        let reference = self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
+        let context = self.under_target(used, Context::default().as_schema(), CloserKind::Definition, (reference, Some(vertex)));
+        let context = Context { aliases: 1, ..context };
+        used.conjuncts.push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
+        used
     }
 
     /// Why data could not give an evaluated struct this field.

@@ -19,7 +19,7 @@ pub(crate) enum Gap<'a> {
 impl<'a> Evaluator<'a> {
     /// The value as `cue export` prints it.
     pub(crate) fn export(&self, vertex: V<'a>) -> Result<Data, Gap<'a>> {
-        if let Some(error) = self.validate(vertex).error {
+        if let Some(error) = self.validate(vertex).error.filter(|_| vertex.is_regular()) {
             return Err(Gap::Fault(error));
         }
         self.to_data(vertex, true)

@@ -1,7 +1,7 @@
 //! Which arms are defaults.
 //!
-//! This is worked out once the failed arms are gone, since a disjunction whose marked arms have all failed counts as
-//! unmarked. An arm is a default if every disjunction that still has a default says so, and at least one does.
+//! This is worked out once the failed arms are gone, since a disjunction whose marked arms have all failed has no
+//! say. An arm is a default if every disjunction that still has a default says so, and at least one does.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
                     by_arm.entry(index).or_default().push((position, leaf));
                 }
             }
-            let is_marked = by_arm.keys().any(|&index| choice.is_default(index));
+            let is_marked = choice.is_marked();
             let mut verdicts = Vec::with_capacity(leaves.len());
             for (index, members) in by_arm {
                 let inner_leaves: Vec<_> = members.iter().map(|member| member.1).collect();

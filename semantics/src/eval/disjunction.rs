@@ -97,6 +97,10 @@ impl<'a> Choice<'a> {
         self.written(index).is_some_and(|arm| arm.is_default)
     }
 
+    pub(super) fn is_marked(&self) -> bool {
+        (0..self.len()).any(|index| self.is_default(index))
+    }
+
     /// Tells this disjunction, where it stands, from the others of the vertex.
     pub(super) fn place(&self) -> u64 {
         mix(self.key, u64::from(self.conjunct.context.within))
@@ -356,7 +360,8 @@ impl<'a> Evaluator<'a> {
                     self.extra(base).arm_on_trial.set(Some(arm));
                     let path = [path.as_slice(), &[index]].concat();
                     self.advance(arm, Stage::Named);
-                    if self.is_shared_with_busy(arm) {
+                    let shared = self.evaluate(arm);
+                    if self.is_shared_with_busy(arm) || !shared.is(arm) && self.blocker(shared).is_some() {
                         self.unshare(arm);
                         self.advance(arm, Stage::Named);
                     }
@@ -389,7 +394,7 @@ impl<'a> Evaluator<'a> {
         if arm.error.get().is_some() || arm.arms().is_some() {
             return arm.error.get();
         }
-        for child in self.fields(arm) {
+        for child in self.fields(arm).filter(|field| field.is_regular()) {
             self.admit(arm, child);
             if child.conjuncts.len() > 1
                 && !child.has(Flag::Expanded)
@@ -457,7 +462,7 @@ impl<'a> Evaluator<'a> {
 
     /// `cue` drops an arm that is incomplete itself or in one of its own fields, but does not look deeper.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let children = self.fields(arm).chain(self.elements(arm)).map(|child| self.evaluate(child));
+        let children = self.fields(arm).filter(|field| field.is_regular()).chain(self.elements(arm)).map(|child| self.evaluate(child));
         std::iter::once(arm)
             .chain(children)
             .filter_map(Vertex::incomplete)

@@ -293,6 +293,7 @@ impl<'a> Evaluator<'a> {
         let mut any_ran = true;
         while any_ran && !child.is_some_and(|child| is_present(&child)) {
             (any_ran, blocker) = (false, None);
+ self.renew_feeders(vertex);
             self.feeders_of(vertex, label, |feeder, _| {
                 if feeder.task.is_runnable() {
                     self.run(feeder.task);
@@ -303,7 +304,7 @@ impl<'a> Evaluator<'a> {
             child = self.child(vertex, name);
         }
         match (child.filter(is_present), blocker) {
-            (Some(child), _) => self.hand_down_feeders(vertex, child),
+            (Some(child), _) => { self.renew_feeders(vertex); self.hand_down_feeders(vertex, child); }
             (None, Some(task)) => return Err(Stop::Blocked(task)),
             (None, None) => {}
         }
@@ -322,7 +323,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn hand_down_feeders(&self, vertex: V<'a>, child: V<'a>) {
         self.feeders_of(vertex, child.label, |feeder, is_weak| {
             // Were a task that only might feed it to count while it runs, it would block all its own reads.
-            if !is_weak || matches!(feeder.task.state.get(), State::Blocked { .. } | State::Failed) {
+            if !is_weak || matches!(feeder.task.state.get(), State::Blocked { .. } | State::Unknown) {
                 self.add_feeder(child, feeder);
             }
         });

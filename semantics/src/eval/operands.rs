@@ -99,7 +99,7 @@ impl<'a> Evaluator<'a> {
 
     /// The vertex, once its parent's closedness has been applied to it.
     pub(crate) fn admitted(&self, vertex: V<'a>) -> V<'a> {
-        if let Some(parent) = vertex.parent {
+        if let Some(parent) = vertex.parent.filter(|parent| parent.incomplete().is_none()) {
             self.admit(parent, vertex);
         }
         vertex

@@ -21,7 +21,7 @@ pub(super) struct Subscriber<'a> {
 
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
 /// selected through a regular field.
-fn names_definition(mut expr: &Expr) -> bool {
+pub(super) fn names_definition(mut expr: &Expr) -> bool {
     loop {
         expr = match &expr.kind {
             ExprKind::Field { name, .. } => return name.is_definition(),
@@ -86,7 +86,11 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Index(pair) => {
                 let base = self.base(&pair.0, env)?;
-                match self.concrete_as(&pair.1, env, Kinds::STRING | Kinds::INT, "an index")? {
+                let index = self.operand(&pair.1, env)?;
+                if index.kinds() == Kinds::ANY {
+                    return Err(self.invalid(&pair.1, env, "an index must be a string or an int, not _"));
+                }
+                match self.require_kinds(index, &pair.1, env, Kinds::STRING | Kinds::INT, "an index")? {
                     Operand::Atom(Atom::String(text)) => {
                         self.select(base, self.arena.name(Name::regular(text)), expr, env)
                     }
@@ -132,9 +136,8 @@ impl<'a> Evaluator<'a> {
     fn base(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(expr, env)?;
         let base = self.open(named);
-        if let Some(error) = base.error.get() {
-            return Err(Stop::Fault(error));
-        }
+        let base = if self.is_busy(base) { base } else { self.evaluate(base) };
+        self.require_sound(base)?;
         self.pick_default(base, expr, env)
     }
 
@@ -233,7 +236,8 @@ impl<'a> Evaluator<'a> {
             Link::Shared(shared) => shared,
             _ => target,
         };
-        if let (Some((atom, origin)), None, None) = (known.atom.get(), known.body.get(), known.error.get()) {
+        let is_plain = known.body.get().is_none() && known.extra.get().is_none_or(|extra| extra.incomplete.get().is_none() && extra.undecided.get() == 0) && self.open_tasks(known).next().is_none();
+        if let (Some((atom, origin)), None, true) = (known.atom.get(), known.error.get(), is_plain) {
             self.add_atom_from(
                 vertex,
                 atom,
@@ -265,6 +269,8 @@ impl<'a> Evaluator<'a> {
             context =
                 self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
         }
+        let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
+        context.aliases = if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
         let subscriber = Subscriber { vertex, context, repeats };
         let mut grafts = Grafts::default();
         let count = target.conjuncts.len();

@@ -66,8 +66,8 @@ pub(super) enum State<'a> {
         on: &'a Task<'a>,
         run: u32,
     },
-    /// It ended without a result.
-    Failed,
+    /// It ended in a fault that says nothing of what it would have added.
+    Unknown,
     Done,
 }
 
@@ -96,7 +96,7 @@ impl<'a> Task<'a> {
 
     /// Whether it may still add something.
     pub(super) fn is_live(&self) -> bool {
-        !matches!(self.state.get(), State::Done | State::Failed)
+        !matches!(self.state.get(), State::Done | State::Unknown)
     }
 
     pub(super) fn is_runnable(&'a self) -> bool {
@@ -224,11 +224,31 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn run_feeders(&self, vertex: V<'a>, wanted: impl Fn(Option<&'a Expr>) -> bool) {
-        for feeder in self.feeders(vertex) {
-            if feeder.task.is_runnable() && wanted(feeder.shape) {
-                self.run(feeder.task);
+        loop {
+            for feeder in self.feeders(vertex) {
+                if feeder.task.is_runnable() && wanted(feeder.shape) {
+                    self.run(feeder.task);
+                }
+            }
+            if !self.renew_feeders(vertex) {
+                return;
             }
         }
+    }
+
+    /// Replaces the feeders that are done by the tasks that they left behind, and says whether there were any.
+    pub(super) fn renew_feeders(&self, vertex: V<'a>) -> bool {
+        let Some(agenda) = vertex.agenda.get().filter(|agenda| agenda.feeders.iter().any(|feeder| feeder.task.is_done())) else {
+            return false;
+        };
+        let open: Vec<_> = agenda.feeders.iter().filter(|feeder| !feeder.task.is_done()).collect();
+        agenda.feeders.truncate(0);
+        open.into_iter().for_each(|feeder| agenda.feeders.push(self.arena, feeder));
+        if let Some(parent) = vertex.parent.filter(|_| !matches!(vertex.label, Label::Inline)) {
+            deeper(|| self.renew_feeders(parent));
+            self.hand_down_feeders(parent, vertex);
+        }
+        true
     }
 
     /// Runs the tasks from index `start` on, and says whether any ended. It stops early at a new disjunction.
@@ -288,8 +308,8 @@ impl<'a> Evaluator<'a> {
             }
         };
         task.state.set(match outcome {
-            Ok(()) => State::Done,
-            Err(Stop::Fault(_)) => State::Failed,
+            Err(Stop::Fault(fault)) if fault.class() == Class::Unknown => State::Unknown,
+            Ok(()) | Err(Stop::Fault(_)) => State::Done,
             Err(Stop::Blocked(on)) => State::Blocked { on, run: on.run.get() },
         });
         running.set(running.get() - 1);
@@ -378,6 +398,6 @@ impl<'a> Evaluator<'a> {
             && (self.open_tasks(vertex).any(is_missing)
                 || self.feeders(vertex).any(|feeder| is_missing(feeder.task))
                 || self.undecided(vertex) > 0)
-            || vertex.incomplete().is_some_and(|fault| fault.class() == Class::Unknown)
+            || vertex.incomplete().is_some()
     }
 }

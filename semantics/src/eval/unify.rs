@@ -5,6 +5,7 @@ use cue_library::Kinds;
 use super::closedness::{CloserKind, OpenerKind};
 use super::fields::Part;
 use super::frame::{Binding, Context, Source};
+use super::references::names_definition;
 use super::tasks::Work;
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
@@ -92,6 +93,8 @@ impl<'a> Evaluator<'a> {
             Source::Data(_) => return self.schedule(vertex, conjunct, Work::Compute),
         }
         let expr = conjunct.expr;
+        let keeps_alias = is_reference(expr) || matches!(expr.kind, ExprKind::Open(_) | ExprKind::Deferred(_));
+        let conjunct = if keeps_alias { conjunct } else { Conjunct { context: Context { aliases: 0, ..conjunct.context }, ..conjunct } };
         if let Some(atom) = Atom::of_literal(&expr.kind) {
             return self.add_atom(vertex, atom, conjunct);
         }
@@ -124,8 +127,10 @@ impl<'a> Evaluator<'a> {
                 deeper(|| self.add(vertex, Conjunct::new(inner, env, conjunct.context)));
             }
             ExprKind::Open(inner) => {
-                let kind = if conjunct.context.is_embedded { CloserKind::OpenWithin } else { CloserKind::Open };
-                let context = self.under(vertex, conjunct.context, kind, expr);
+                // A definition that is nothing but `#A...` stays open.
+                let lifted = if names_definition(inner) { conjunct.context.aliases } else { 0 };
+                let closer = (0..lifted).fold(conjunct.context.closer, |node, _| node?.parent);
+                let context = self.under(vertex, Context { closer, aliases: 0, ..conjunct.context }, CloserKind::Open, expr);
                 deeper(|| self.add(vertex, Conjunct::new(inner, conjunct.env, context)));
             }
             ExprKind::Deferred(deferred) => match self.load_deferred(conjunct.env, expr, *deferred) {
@@ -174,9 +179,6 @@ impl<'a> Evaluator<'a> {
             self.add_opener(vertex, context, OpenerKind::Ellipsis, site);
         } else if literal.is_broken {
             self.add_opener(vertex, context, OpenerKind::Broken, conjunct.expr.site);
-        }
-        if context.closer.is_some_and(|closer| closer.stays_open) {
-            self.add_opener(vertex, context, OpenerKind::Postfix, conjunct.expr.site);
         }
         self.add_part(vertex, Part::Literal(frame));
         let inner = Conjunct::new(conjunct.expr, frame, context);

@@ -78,13 +78,14 @@ impl<'a> Evaluator<'a> {
         let is_decided = self.undecided(vertex) == 0 || vertex.has(Flag::IsArm);
         for child in self.fields(vertex).chain(self.elements(vertex)).take_while(|_| is_decided) {
             self.admit(vertex, child);
-            let inner = self.validate(child);
-            if inner.error.is_some() {
-                return Summary { error: inner.error, ..Summary::default() };
-            }
+            // Like an optional field, a `!` field cannot fail until data fills it.
             if child.presence.get() == Presence::Required {
                 summary.unfilled = summary.unfilled.or(Some(child).filter(|child| child.label.is_data()));
                 continue;
+            }
+            let inner = self.validate(child);
+            if inner.error.is_some() {
+                return Summary { error: inner.error, ..Summary::default() };
             }
             summary.incomplete = graver(summary.incomplete, inner.incomplete);
             summary.unfilled = summary.unfilled.or(inner.unfilled.filter(|_| child.label.is_data()));

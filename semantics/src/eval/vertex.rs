@@ -125,6 +125,7 @@ pub(super) struct Extra<'a> {
     pub(super) constraints: Seq<'a, &'a Constraint<'a>>,
     pub(super) more_errors: Seq<'a, &'a Fault<'a>>,
     pub(super) incomplete: Cell<Option<&'a Fault<'a>>>,
+    pub(super) has_failed_field: Cell<Option<bool>>,
     pub(super) subscribers: Seq<'a, &'a Subscriber<'a>>,
     pub(super) disjunctions: Seq<'a, &'a Choice<'a>>,
     pub(super) undecided: Cell<u32>,
@@ -230,6 +231,10 @@ impl<'a> Vertex<'a> {
     /// Whether a path from the root of a package leads to it.
     pub(crate) fn is_rooted(&'a self) -> bool {
         self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
+    }
+
+    pub(crate) fn is_regular(&self) -> bool {
+        self.presence.get() == Presence::Regular
     }
 
     /// Forgets all that was derived from the conjuncts.

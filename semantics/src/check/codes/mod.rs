@@ -53,7 +53,7 @@ fn gather<'a>(scene: Scene<'a, '_>, vertex: V<'a>, found: &mut Vec<Failure<'a>>)
         Link::Shared(_) if matches!(first.kind, FaultKind::StructuralCycle) => {}
         Link::Arm(other) | Link::Shared(other) => deeper(|| gather(scene, other, found)),
         Link::None => {
-            for child in eval.fields(vertex).chain(eval.elements(vertex)) {
+            for child in eval.fields(vertex).filter(|field| field.is_regular()).chain(eval.elements(vertex)) {
                 eval.admit(vertex, child);
                 deeper(|| gather(scene, child, found));
             }
