@@ -28,7 +28,7 @@ pub(super) struct Finding {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     pub site: Site,
     pub aim: Aim,
     /// Only its first character is marked: the `{` of a struct that has no label.
@@ -37,7 +37,7 @@ pub(super) struct Mark {
 
 /// How well a mark points at the mistake. Only the best marks for one mistake are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Aim {
+pub(crate) enum Aim {
     /// It is the text at fault.
     Exact,
     /// The text at fault is a schema's or a dependency's; this is the nearest data.

@@ -8,7 +8,7 @@ use crate::load::Instance;
 
 /// What the wording of every code needs.
 #[derive(Clone, Copy)]
-pub(super) struct Scene<'a, 'e> {
+pub(crate) struct Scene<'a, 'e> {
     pub db: &'a dyn Db,
     pub eval: &'e Evaluator<'a>,
     pub instance: Instance,

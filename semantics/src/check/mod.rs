@@ -17,7 +17,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use crate::eval::Budget;
 pub(crate) use assemble::locate;
+pub(crate) use codes::not_allowed::closing;
 use finding::Report;
+pub(crate) use marks::{Scene, reference_text};
 
 use crate::db::{Cancelled, Database, Db, File, STACK_SIZE};
 use crate::diagnostics::{Code, Diagnostic};

@@ -66,6 +66,11 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// The frame around a package's files.
+    pub(super) fn top_frame(&self, instance: Instance) -> Env<'a> {
+        self.package_frame(self.package(instance))
+    }
+
     /// The value of an expression that stands at the top of a package.
     pub(crate) fn in_package(&self, instance: Instance, expr: &'a Expr) -> V<'a> {
         let package = self.package(instance);

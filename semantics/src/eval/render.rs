@@ -157,6 +157,18 @@ impl<'a> Evaluator<'a> {
         self.render_constraints(value)
     }
 
+    /// The one value that a pair of inclusive bounds leaves.
+    pub(crate) fn only_fit(&self, value: V<'a>) -> Option<String> {
+        let bound = |wanted: crate::ir::Comparison| {
+            value.constraints().find_map(|constraint| match constraint.rule {
+                Rule::Bound(op, bound) if op == wanted => Some(bound),
+                _ => None,
+            })
+        };
+        let (low, high) = (bound(crate::ir::Comparison::GreaterOrEqual)?, bound(crate::ir::Comparison::LessOrEqual)?);
+        (low.equals(high) && value.atom.get().is_none()).then(|| atom_text(low, MOST_ATOM_CHARS))
+    }
+
     /// The type and the conditions of a vertex, whatever its value.
     pub(crate) fn render_constraints(&self, value: V<'a>) -> String {
         let implied = value.constraints().fold(Kinds::ANY, |kinds, constraint| match constraint.rule {

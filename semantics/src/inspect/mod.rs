@@ -1,19 +1,25 @@
 //! Questions about values: what `explain`, `export` and the editor features ask of the evaluator.
 
+mod describe;
 mod explain;
 mod path;
 
 use cue_library::Data;
 
+pub use describe::{
+    ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape, Structure, Subject, describe_path,
+    describe_site,
+};
 pub use explain::{Explanation, Status, explain};
 pub use path::{Step, parse_path};
 
 use crate::check;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Budget, Evaluator, Layout};
-use crate::ir::Expr;
+use crate::eval::{Arena, Budget, Evaluator, Layout, route};
+use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
+use crate::lower;
 
 /// The data of a package, or of an expression in it; or else what stands in the way.
 pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Result<Data, Vec<Diagnostic>> {
@@ -26,4 +32,13 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
     let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
     eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value))
+}
+
+/// The same for the field whose label is at a site.
+pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
+    let (route, _) = route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)?;
+    let arena = Arena::default();
+    let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let value = eval.admitted(eval.probe(instance, &route)?.host?);
+    Some(eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value)))
 }

@@ -7,6 +7,8 @@ use serde_json::Value;
 
 use super::report::printable;
 use super::{Failure, InputArguments, print};
+use crate::ide;
+use crate::ide::markup::Style;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,9 +39,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let instance = loaded.only_instance()?;
     load::preload(&loaded.db, instance);
     let explanations = inspect::explain(&*loaded.db, instance, &paths);
-    for (path, explanation) in arguments.paths.iter().zip(&explanations) {
+    for ((path, steps), explanation) in arguments.paths.iter().zip(&paths).zip(&explanations) {
         print(&match arguments.format {
-            Format::Text => printable(&text(path, explanation)),
+            Format::Text => {
+                let description = inspect::describe_path(&*loaded.db, instance, steps);
+                let said = description
+                    .map(|description| ide::hover::describe(&loaded.db, &description, Style::Plain) + "\n\n");
+                printable(&format!("{}{path}: {}\n", said.unwrap_or_default(), status(explanation)))
+            }
             Format::Json => json_line(path, explanation),
         })?;
     }
@@ -61,10 +68,4 @@ fn json_line(path: &str, explanation: &Explanation) -> String {
     let closed = explanation.closed.map(|closed| format!(r#", "closed": {closed}"#));
     let rest = value.unwrap_or_default() + &closed.unwrap_or_default();
     format!(r#"{{"path": {}, "status": "{}"{rest}}}"#, Value::from(path), status(explanation)) + "\n"
-}
-
-fn text(path: &str, explanation: &Explanation) -> String {
-    let closed = explanation.closed.map_or("", |closed| if closed { ", closed" } else { ", open" });
-    let value = explanation.value.as_ref().map(json::export).unwrap_or_default();
-    format!("{path}: {}{closed}\n{value}", status(explanation))
 }

@@ -2,11 +2,11 @@
 
 use std::io::IsTerminal;
 
-use cue_library::{json, yaml};
 use cue_semantics::{inspect, load, lower};
 
 use super::report::Reporter;
 use super::{Failure, InputArguments, note, print};
+use crate::ide::export::Format;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,12 +18,6 @@ pub struct Arguments {
     expressions: Vec<String>,
     #[command(flatten)]
     input: InputArguments,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Json,
-    Yaml,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -52,8 +46,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             })?);
         }
     }
-    print(&match arguments.out {
-        Format::Json => documents.iter().map(json::export).collect(),
-        Format::Yaml => documents.iter().map(yaml::export).collect::<Vec<_>>().join("---\n"),
-    })
+    print(&arguments.out.write(&documents))
 }

@@ -19,7 +19,6 @@ pub fn of_instances(
 ) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for &instance in instances {
-        load::preload(db, instance);
         found.extend(check::diagnostics_with_progress(db, instance, options, progress));
     }
     sorted(db, found)
@@ -27,7 +26,6 @@ pub fn of_instances(
 
 /// What can be said of a file without waiting for the rest of its package.
 pub fn first_of_file(db: &Database, instance: Instance, file: File, options: &check::Options) -> Vec<Diagnostic> {
-    load::preload(db, instance);
     let mut found = check::own_diagnostics(db, instance, file, options);
     found.retain(|diagnostic| diagnostic.file == file);
     sorted(db, found)

@@ -169,6 +169,21 @@ impl LanguageServer for Backend {
         self.read(Lane::Slow, None, params, requests::workspace_diagnostic).await
     }
 
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let at = params.text_document_position_params;
+        self.read(Lane::Quick, Some(at.text_document.uri.clone()), at, requests::hover).await
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
+        if params.command != requests::EXPORT_COMMAND {
+            return Err(Error::invalid_params(format!("unknown command {:?}", params.command)));
+        }
+        let argument = params.arguments.into_iter().next().unwrap_or_default();
+        let request: requests::Export =
+            serde_json::from_value(argument).map_err(|error| Error::invalid_params(error.to_string()))?;
+        self.read(Lane::Slow, request.position.map(|_| request.uri.clone()), request, requests::export).await.map(Some)
+    }
+
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         self.read(Lane::Slow, Some(params.text_document.uri.clone()), params, requests::code_action).await
     }

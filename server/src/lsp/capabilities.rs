@@ -1,12 +1,14 @@
 //! What the client can do, and what we offer in return.
 
 use lsp_types::{
-    ClientCapabilities, CodeActionKind, CodeActionOptions, DiagnosticOptions, DiagnosticServerCapabilities, OneOf,
-    PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
-    TextDocumentSyncSaveOptions, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    ClientCapabilities, CodeActionKind, CodeActionOptions, DiagnosticOptions, DiagnosticServerCapabilities,
+    ExecuteCommandOptions, OneOf, PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind,
+    TextDocumentSyncOptions, TextDocumentSyncSaveOptions, WorkspaceFoldersServerCapabilities,
+    WorkspaceServerCapabilities,
 };
 use serde_json::Value;
 
+use super::requests::EXPORT_COMMAND;
 use crate::ide::lines::Unit;
 
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +19,7 @@ pub(super) struct Abilities {
     pub related_information: bool,
     pub unnecessary_tag: bool,
     pub progress: bool,
+    pub markdown_hover: bool,
     pub watches_files: bool,
     pub action_literals: bool,
     pub preferred_actions: bool,
@@ -41,6 +44,7 @@ impl Abilities {
             related_information: has("/textDocument/publishDiagnostics/relatedInformation")
                 || has("/textDocument/diagnostic"),
             unnecessary_tag: list("/textDocument/publishDiagnostics/tagSupport/valueSet").contains(&1.into()),
+            markdown_hover: list("/textDocument/hover/contentFormat").contains(&"markdown".into()),
             progress: has("/window/workDoneProgress"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
@@ -70,6 +74,11 @@ impl Abilities {
             }),
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
+            execute_command_provider: Some(ExecuteCommandOptions {
+                commands: vec![EXPORT_COMMAND.into()],
+                ..Default::default()
+            }),
+            hover_provider: Some(true.into()),
             code_action_provider: self.action_literals.then(|| actions.into()),
             workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
             ..Default::default()

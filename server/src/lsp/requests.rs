@@ -4,15 +4,19 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, DocumentDiagnosticParams,
-    DocumentDiagnosticReport, DocumentDiagnosticReportResult, FullDocumentDiagnosticReport,
-    RelatedFullDocumentDiagnosticReport, RelatedUnchangedDocumentDiagnosticReport, UnchangedDocumentDiagnosticReport,
-    WorkspaceDiagnosticParams, WorkspaceDiagnosticReport, WorkspaceDiagnosticReportResult,
-    WorkspaceDocumentDiagnosticReport, WorkspaceFullDocumentDiagnosticReport,
-    WorkspaceUnchangedDocumentDiagnosticReport,
+    DocumentDiagnosticReport, DocumentDiagnosticReportResult, FullDocumentDiagnosticReport, Hover, HoverContents,
+    MarkupContent, MarkupKind, Position, RelatedFullDocumentDiagnosticReport, RelatedUnchangedDocumentDiagnosticReport,
+    TextDocumentPositionParams, UnchangedDocumentDiagnosticReport, Url, WorkspaceDiagnosticParams,
+    WorkspaceDiagnosticReport, WorkspaceDiagnosticReportResult, WorkspaceDocumentDiagnosticReport,
+    WorkspaceFullDocumentDiagnosticReport, WorkspaceUnchangedDocumentDiagnosticReport,
 };
+
+use serde_json::json;
 
 use super::convert;
 use super::snapshot::Snapshot;
+use crate::ide;
+use crate::ide::markup::Style;
 
 /// The whole list, or just its name if that is what the client has.
 fn report(
@@ -68,6 +72,44 @@ pub(super) fn workspace_diagnostic(
         }),
     };
     WorkspaceDiagnosticReport { items: lists.into_iter().map(item).collect() }.into()
+}
+
+pub(super) fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Hover> {
+    let (instance, file) = snapshot.cue_file(&at.text_document.uri)?;
+    let offset = convert::offset(&snapshot.lines(file), at.position, snapshot.abilities.unit);
+    let link = |file| snapshot.uri(file).map(String::from);
+    let is_markdown = snapshot.abilities.markdown_hover;
+    let style = if is_markdown { Style::Markdown(&link) } else { Style::Plain };
+    let (range, value) = ide::hover::hover(&snapshot.db, instance, file, offset, style)?;
+    let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(convert::range(snapshot, file, range)),
+    })
+}
+
+pub(super) const EXPORT_COMMAND: &str = "cue-analyzer.export";
+
+/// The command's one argument. With a position it exports the field there, and otherwise the package.
+#[derive(serde::Deserialize)]
+pub(super) struct Export {
+    pub uri: Url,
+    pub position: Option<Position>,
+    #[serde(default)]
+    format: ide::export::Format,
+}
+
+/// `{"text": ...}`, or `{"error": ...}` with the reasons, one a line.
+pub(super) fn export(snapshot: &Snapshot, request: &Export) -> serde_json::Value {
+    let Some((instance, file)) = snapshot.cue_file(&request.uri) else {
+        return json!({"error": "this is not a CUE file"});
+    };
+    let offset =
+        request.position.map(|position| convert::offset(&snapshot.lines(file), position, snapshot.abilities.unit));
+    match ide::export::preview(&snapshot.db, instance, file, offset, request.format) {
+        Ok(text) => json!({"text": text}),
+        Err(error) => json!({"error": error}),
+    }
 }
 
 pub(super) fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {

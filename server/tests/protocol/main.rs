@@ -1,6 +1,7 @@
 //! The server as an editor meets it.
 
 mod diagnostics;
+mod features;
 mod lifecycle;
 #[path = "../support/mod.rs"]
 mod support;

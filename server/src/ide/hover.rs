@@ -1,0 +1,309 @@
+//! Hover: what a value is, and why.
+
+use cue_library::stdlib;
+use cue_semantics::db::{Database, File};
+use cue_semantics::inspect::{self, ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape};
+use cue_semantics::inspect::{Structure, Subject};
+use cue_semantics::ir::{NameKind, Presence};
+use cue_semantics::load::{self, Instance};
+use cue_semantics::lower;
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
+
+use super::markup::Style;
+use super::predeclared;
+
+const MOST_DOC_LINES: usize = 12;
+const MOST_DOC_CHARS: usize = 900;
+const MOST_DOCS: usize = 2;
+
+/// The range that is spoken of, and the text.
+pub fn hover(
+    db: &Database,
+    instance: Instance,
+    file: File,
+    offset: TextSize,
+    style: Style<'_>,
+) -> Option<(TextRange, String)> {
+    let root = cue_syntax::parse(file.text(db)).syntax();
+    let tokens = root.token_at_offset(offset.min(root.text_range().end()));
+    let token = tokens
+        .filter(|token| !token.kind().is_trivia())
+        .max_by_key(|token| matches!(token.kind(), SyntaxKind::Ident | SyntaxKind::String))?;
+    let parent = token.parent()?;
+    let range = token.text_range();
+    if let Some(path) = ast::ImportSpec::cast(parent.clone()).and_then(|spec| spec.path()) {
+        return Some((range, package(db, load::resolve_import(db, instance, file, &path)?, &path, style)));
+    }
+    let is_declaration = matches!(parent.kind(), SyntaxKind::LetClause | SyntaxKind::TryClause);
+    let site = *lower::source_map(db, instance, file).sites_with_range(subject(&token)?).first()?;
+    load::preload(db, instance);
+    let subject = inspect::describe_site(db, instance, site);
+    // The name before a library function has no node of its own in the IR.
+    let may_be_import = subject.as_ref().is_none_or(|found| matches!(found, Subject::Value(value) if value.is_package));
+    if let Some(path) = import_named(&token).filter(|_| may_be_import && parent.kind() == SyntaxKind::NameRef) {
+        return Some((range, package(db, load::resolve_import(db, instance, file, &path)?, &path, style)));
+    }
+    let text = match subject? {
+        Subject::Builtin(builtin) => {
+            let (signature, about) = predeclared::function(builtin)?;
+            format!("{}\n\n{}", style.block(&signature), style.text(about))
+        }
+        Subject::Value(mut description) => {
+            if is_declaration
+                || description.path.is_empty() && !description.is_package && token.kind() == SyntaxKind::Ident
+            {
+                description.path = token.text().to_owned();
+            }
+            describe(db, &description, style)
+        }
+    };
+    Some((range, text))
+}
+
+fn import_named(token: &SyntaxToken) -> Option<String> {
+    let is_named = |spec: &ast::ImportSpec| match spec.alias() {
+        Some(alias) => alias.text() == token.text(),
+        None => spec.path().is_some_and(|path| load::ImportPath::parse(&path).name == token.text()),
+    };
+    ast::SourceFile::cast(token.parent_ancestors().last()?)?.imports().find(is_named)?.path()
+}
+
+/// The range of the label or expression that a token speaks for.
+fn subject(token: &SyntaxToken) -> Option<TextRange> {
+    let parent = token.parent()?;
+    let label_of = |field: SyntaxNode| Some(ast::Field::cast(field)?.label()?.range());
+    let inside = |expr: ast::Expr| {
+        let unwrap = |expr: &ast::Expr| if let ast::Expr::Paren(paren) = expr { paren.inner() } else { None };
+        std::iter::successors(Some(expr), unwrap).last().map(|expr| expr.range())
+    };
+    match parent.kind() {
+        SyntaxKind::Field if token.kind() == SyntaxKind::Colon => None,
+        SyntaxKind::Field => label_of(parent),
+        SyntaxKind::PrefixAlias | SyntaxKind::PostfixAlias => parent.ancestors().find_map(label_of),
+        SyntaxKind::LetClause => inside(ast::LetClause::cast(parent)?.value()?),
+        SyntaxKind::TryClause => inside(ast::TryClause::cast(parent)?.value()?),
+        SyntaxKind::ArgList => Some(parent.parent()?.text_range()),
+        SyntaxKind::Literal => {
+            // A value tells more through its field, whose constraint and docs apply to it.
+            let outer = parent.parent()?;
+            let is_element = outer.kind() == SyntaxKind::ListLit;
+            label_of(outer).or(is_element.then(|| parent.text_range()))
+        }
+        SyntaxKind::StructLit | SyntaxKind::ListLit if token.kind() == SyntaxKind::Comma => None,
+        SyntaxKind::Ellipsis => parent.parent().map(|literal| literal.text_range()),
+        SyntaxKind::Label | SyntaxKind::PackageClause => Some(parent.text_range()),
+        _ => inside(ast::Expr::cast(parent)?),
+    }
+}
+
+fn package(db: &Database, imported: Instance, path: &str, style: Style<'_>) -> String {
+    let clause_doc = |&file: &File| ast::doc_comment(cue_syntax::parse(file.text(db)).file().package()?.syntax());
+    let written = || load::instance_files(db, imported).iter().take(20).find_map(clause_doc);
+    let doc = stdlib::package(path).map(|package| package.doc.to_owned()).or_else(written);
+    let import = style.block(&format!("import {}", cue_syntax::literal::quote(path)));
+    doc.map_or(import.clone(), |doc| format!("{import}\n\n{}", style.text(&clipped(&doc))))
+}
+
+pub fn describe(db: &Database, description: &Description, style: Style<'_>) -> String {
+    let page = Page { db, style, description };
+    let mut paragraphs = vec![page.headline()];
+    paragraphs.extend(page.value());
+    let notes = page.notes();
+    paragraphs.extend((!notes.is_empty()).then(|| notes.join(" ")));
+    paragraphs.extend(page.docs());
+    paragraphs.extend(page.places());
+    paragraphs.join("\n\n")
+}
+
+struct Page<'a> {
+    db: &'a Database,
+    style: Style<'a>,
+    description: &'a Description,
+}
+
+impl Page<'_> {
+    fn headline(&self) -> String {
+        let Description { path, is_package, shape, role, .. } = self.description;
+        let name = match path.as_str() {
+            "" if *is_package => "The package".to_owned(),
+            "" => "This value".to_owned(),
+            path => self.style.code(path),
+        };
+        match shape {
+            Shape::Struct(structure) => format!("{name} is {}.", self.closedness(&structure.closedness)),
+            Shape::Arms(arms, count) => {
+                let live = || arms.iter().filter(|arm| !arm.is_rejected);
+                let has_one_default = matches!(self.description.default, Some(DefaultState::InForce(_)));
+                let deciding: Vec<_> =
+                    live().filter(|arm| arm.is_default || !has_one_default).filter_map(|arm| arm.is_closed).collect();
+                match (deciding.as_slice(), has_one_default) {
+                    _ if live().next().is_none() => format!("{name} fits none of its {count} arms."),
+                    ([], _) => format!("{name} is a disjunction."),
+                    (&[is_closed], true) => format!("{name} is {}, as its default arm is.", self.status(is_closed)),
+                    (arms, _) if arms.contains(&false) => {
+                        format!("{name} is {}: an arm of its disjunction takes any field.", self.status(false))
+                    }
+                    _ => format!("{name} is {}, as each struct among its arms is.", self.status(true)),
+                }
+            }
+            Shape::List { len, is_open } => {
+                let elements = format!("{len} element{}", if *len == 1 { "" } else { "s" });
+                match is_open {
+                    true => {
+                        format!("{name} is an {} list: it has {elements}, and takes more.", self.style.strong("open"))
+                    }
+                    false => format!("{name} is a list of {} length: {elements}.", self.style.strong("fixed")),
+                }
+            }
+            Shape::OnlyFit(_) | Shape::Other => {
+                role.map_or(name.clone(), |role| format!("{name} is {}.", role_words(role)))
+            }
+        }
+    }
+
+    fn status(&self, is_closed: bool) -> String {
+        self.style.strong(if is_closed { "closed" } else { "open" })
+    }
+
+    fn closedness(&self, closedness: &Closedness) -> String {
+        let reason = match &closedness.cause {
+            Cause::ClosedBy(words) => self.style.sentence(words),
+            Cause::IsDefinition => "because it is a definition: where it is used, other fields are refused".into(),
+            Cause::InDefinition(path) => format!("because it lies within the definition {}", self.style.code(path)),
+            Cause::Ellipsis => "because of `...`, which allows any field".into(),
+            Cause::PostfixEllipsis => "because a postfix `...` lifts what would close it".into(),
+            Cause::Pattern(label) => format!("because the pattern {} allows any field", self.style.code(label)),
+            Cause::Validator => "because a validator such as `matchN` judges its fields instead".into(),
+            Cause::SyntaxError => "for now, because a syntax error may hide some of its fields".into(),
+            Cause::NothingCloses => "because no definition or `close` applies to it".into(),
+        };
+        let place = closedness.place.map(|place| format!(" ({})", self.link(place))).unwrap_or_default();
+        format!("{} {reason}{place}", self.status(closedness.is_closed()))
+    }
+
+    fn value(&self) -> Option<String> {
+        let code = match &self.description.shape {
+            Shape::Struct(Structure { fields, .. }) if fields.is_empty() => return None,
+            Shape::Struct(Structure { fields, field_count, .. }) => {
+                let lines = fields.iter().map(|(label, value)| format!("{label}: {value}"));
+                lines.chain(remainder(*field_count, fields.len())).collect::<Vec<_>>().join("\n")
+            }
+            Shape::Arms(arms, count) => {
+                arms.iter().map(arm_line).chain(remainder(*count, arms.len())).collect::<Vec<_>>().join("\n")
+            }
+            _ => self.description.value.clone(),
+        };
+        Some(self.style.block(&code))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let Description { constraint, default, shape, role, is_first_round, .. } = self.description;
+        let code = |text: &String| self.style.code(text);
+        let mut notes =
+            Vec::from_iter(constraint.as_ref().map(|constraint| format!("It must be {}.", code(constraint))));
+        notes.extend(default.as_ref().map(|default| match default {
+            DefaultState::InForce(value) => format!("The default {} is in force.", code(value)),
+            DefaultState::Overridden(value) => format!("The default {} is overridden.", code(value)),
+            DefaultState::Cancelled => "Its defaults disagree and cancel out, so it needs a value.".to_owned(),
+        }));
+        let unusual = role.filter(|role| {
+            role.name != NameKind::Definition && (!role.is_exported || role.presence != Presence::Regular)
+        });
+        match shape {
+            Shape::OnlyFit(value) => notes.push(format!("Only {} fits, but `cue` wants it written.", code(value))),
+            Shape::Other => {}
+            _ => notes.extend(unusual.map(|role| format!("It is {}.", role_words(role)))),
+        }
+        if let Shape::Struct(structure) = shape {
+            notes.extend(rule_set(&structure.explicit_open).map(str::to_owned));
+        }
+        notes.extend(is_first_round.then(|| "Shown as in the first round of its loop.".to_owned()));
+        notes
+    }
+
+    fn docs(&self) -> Vec<String> {
+        let mut docs: Vec<String> = Vec::new();
+        let mut trees: Vec<(File, SyntaxNode)> = Vec::new();
+        for &(file, range) in &self.description.places {
+            if docs.len() < MOST_DOCS && trees.iter().all(|tree| tree.0 != file) && file.text(self.db).contains("//") {
+                trees.push((file, cue_syntax::parse(file.text(self.db)).syntax()));
+            }
+            let Some((_, root)) = trees.iter().find(|tree| tree.0 == file && tree.1.text_range().contains_range(range))
+            else {
+                continue;
+            };
+            let declaration = root
+                .covering_element(range)
+                .ancestors()
+                .find(|node| matches!(node.kind(), SyntaxKind::Field | SyntaxKind::LetClause | SyntaxKind::ListLit));
+            let doc = declaration.and_then(|node| ast::doc_comment(&node)).map(|doc| self.style.text(&clipped(&doc)));
+            docs.extend(doc.filter(|doc| !doc.is_empty() && !docs.contains(doc)));
+        }
+        docs.truncate(MOST_DOCS);
+        docs
+    }
+
+    fn places(&self) -> Option<String> {
+        let Description { places, place_count, .. } = self.description;
+        let mut links: Vec<String> = places.iter().map(|&place| self.link(place)).collect();
+        links.dedup();
+        let more = if *place_count > places.len() {
+            format!(" and {} more", place_count - places.len())
+        } else {
+            String::new()
+        };
+        (!links.is_empty()).then(|| format!("From {}{more}.", links.join(", ")))
+    }
+
+    fn link(&self, (file, range): Place) -> String {
+        let before = file.text(self.db).get(..range.start().into()).unwrap_or_default();
+        let line = before.bytes().filter(|&byte| byte == b'\n').count() as u32 + 1;
+        let name = file.path(self.db).file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+        self.style.link(&format!("{name}:{line}"), file, line)
+    }
+}
+
+fn role_words(role: Role) -> &'static str {
+    match (role.name, role.presence, role.is_exported) {
+        (NameKind::Definition, ..) => "a definition, which is not exported",
+        (NameKind::HiddenDefinition, ..) => "a hidden definition: private to its package, and not exported",
+        (NameKind::Hidden, ..) => "a hidden field: private to its package, and not exported",
+        (_, Presence::Optional, _) => "an optional field, exported only if data gives it",
+        (_, Presence::Required, _) => "a required field, which data must give",
+        (_, Presence::Regular, true) => "a data field, which is exported",
+        (_, Presence::Regular, false) => "a data field, exported only where what holds it is used",
+    }
+}
+
+fn rule_set(explicit_open: &[bool]) -> Option<&'static str> {
+    match explicit_open {
+        [] => None,
+        [true] => Some("Embedding follows the explicitopen rules here: it is plain unification."),
+        [false] => Some("Embedding follows the classic rules here: a struct may add fields beside what it embeds."),
+        _ => Some("Embedding follows the explicitopen rules in some of its files, and the classic rules in others."),
+    }
+}
+
+fn arm_line(arm: &ArmState) -> String {
+    let status = match arm.is_closed {
+        _ if arm.is_rejected => " // ruled out",
+        Some(true) => " // closed",
+        Some(false) => " // open",
+        None => "",
+    };
+    format!("{}{}{status}", if arm.is_default { "*" } else { "" }, arm.value)
+}
+
+fn remainder(count: usize, shown: usize) -> Option<String> {
+    (count > shown).then(|| format!("// and {} more", count - shown))
+}
+
+fn clipped(doc: &str) -> String {
+    let kept: String =
+        doc.split_inclusive('\n').take(MOST_DOC_LINES).flat_map(str::chars).take(MOST_DOC_CHARS).collect();
+    if kept.len() < doc.len() { format!("{}…", kept.trim_end()) } else { kept }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,83 @@
+//! The commands as a shell meets them.
+
+mod support;
+
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+const TYPO: &str = "-- a.cue --\npackage p\n#A: port?: int\n\"é\": #A & {prot: 1}";
+
+/// The exit status, standard output and standard error.
+fn run(fixture: &str, arguments: &str) -> (i32, String, String) {
+    let folder = support::project(fixture);
+    let output = Command::new(support::BINARY).args(arguments.split(' ')).current_dir(&folder).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+#[test]
+fn check_prints_json_with_columns_in_characters() {
+    let (status, out, _) = run(TYPO, "check . --format=json");
+    let found: Value = serde_json::from_str(&out).unwrap();
+    let place =
+        ["file", "line", "column", "endLine", "endColumn", "severity", "code", "path"].map(|key| found[key].clone());
+    assert_eq!((status, json!(place)), (1, json!(["a.cue", 3, 12, 3, 16, "error", "not-allowed", "é.prot"])));
+    assert_eq!(found["related"][0]["line"], 2);
+}
+
+#[test]
+fn check_prints_excerpts_and_annotations() {
+    let (_, text, summary) = run(TYPO, "check");
+    assert!(
+        text.starts_with("error[not-allowed]: ") && text.contains("--> a.cue:3:12") && text.contains("^^^^"),
+        "{text}"
+    );
+    assert_eq!(summary, "1 error, 0 warnings\n");
+    let (_, github, _) = run(TYPO, "check --format github");
+    assert!(
+        github.starts_with("::error file=a.cue,line=3,endLine=3,col=12,endColumn=16,title=not-allowed::"),
+        "{github}"
+    );
+}
+
+#[test]
+fn text_from_a_file_cannot_steer_the_terminal() {
+    let (_, text, _) = run("-- a.cue --\n\"\x1b[2J\": \"\x1b[2J\" & 1", "check a.cue");
+    assert!(text.contains("conflict") && !text.contains('\x1b'), "{text}");
+}
+
+#[test]
+fn a_bad_input_is_named_and_the_rest_is_checked() {
+    let (status, out, err) = run(TYPO, "check ./nowhere .");
+    assert!(status == 1 && out.contains("prot") && err.contains("./nowhere: there is no such folder"), "{err}");
+}
+
+#[test]
+fn a_wrong_call_has_status_2() {
+    for arguments in ["check --nope", "check -t unknown", "explain", "explain --path a..b", "export -e (", "nope"] {
+        let (status, out, err) = run(TYPO, arguments);
+        assert!(status == 2 && out.is_empty() && !err.is_empty(), "{arguments}: {status} {err}");
+    }
+}
+
+#[test]
+fn explain_answers_each_path_in_order() {
+    let (_, out, _) = run(TYPO, "explain --format json --path #A --path none --path é");
+    let statuses: Vec<Value> =
+        out.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["status"].clone()).collect();
+    assert_eq!(statuses, ["concrete", "absent", "error"]);
+    assert!(run(TYPO, "explain --path #A").1.starts_with("`#A` is closed because it is a definition"));
+}
+
+#[test]
+fn export_takes_tags_expressions_and_data_files() {
+    let fixture = "-- a.cue --\npackage p\na: b: int @tag(b,type=int)\n-- c.yaml --\na: {c: x}";
+    assert_eq!(run(fixture, "export -t b=2 --out yaml a.cue c.yaml").1, "a:\n  b: 2\n  c: x\n");
+    assert_eq!(run(fixture, "export -t b=2 -e math.Abs(-a.b)").1, "2\n");
+    let (status, out, err) = run(fixture, "export");
+    assert!(status == 1 && out.is_empty() && err.contains("a.cue:2"), "{err}");
+}

@@ -1,0 +1,36 @@
+use serde_json::{Value, json};
+
+use crate::{Editor, range};
+
+#[test]
+fn hover_is_markdown_only_for_a_client_that_shows_it() {
+    for (formats, kind, start) in
+        [(json!(["markdown"]), "markdown", "`#A` is **closed**"), (json!([]), "plaintext", "`#A` is closed")]
+    {
+        let mut editor =
+            Editor::start("-- a.cue --\n#A: b: 1", json!({"textDocument": {"hover": {"contentFormat": formats}}}));
+        let uri = editor.open("a.cue");
+        let mut hover = |line| {
+            let params = json!({"textDocument": {"uri": uri}, "position": {"line": line, "character": 1}});
+            editor.client.request("textDocument/hover", params).unwrap()["result"].clone()
+        };
+        let found = hover(0);
+        assert_eq!((&found["contents"]["kind"], &found["range"]), (&json!(kind), &range((0, 0), (0, 2))));
+        assert!(found["contents"]["value"].as_str().unwrap().starts_with(start), "{found}");
+        assert_eq!(hover(99), Value::Null);
+    }
+}
+
+#[test]
+fn the_export_command_gives_data_or_the_reason_for_none() {
+    let mut editor = Editor::pulling("-- a.cue --\na: {b: 1 + 1}\nc: int");
+    let uri = editor.open("a.cue");
+    let mut export = |argument: Value| {
+        let params = json!({"command": "cue-analyzer.export", "arguments": [argument]});
+        editor.client.request("workspace/executeCommand", params).unwrap()
+    };
+    let field = export(json!({"uri": uri, "format": "yaml", "position": {"line": 0, "character": 0}}));
+    assert_eq!(field["result"], json!({"text": "b: 2\n"}));
+    assert!(export(json!({"uri": uri}))["result"]["error"].as_str().unwrap().starts_with("a.cue:2: "));
+    assert_eq!(export(json!({"uri": uri, "format": "xml"}))["error"]["code"], -32602);
+}
