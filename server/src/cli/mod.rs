@@ -3,7 +3,9 @@
 mod check;
 mod explain;
 mod export;
+mod fmt;
 mod progress;
+mod replace;
 mod report;
 
 use std::io::Write;
@@ -40,6 +42,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Print the data as JSON or YAML
     Export(export::Arguments),
+    /// Format files as `cue fmt` does
+    Fmt(fmt::Arguments),
 }
 
 #[derive(Args)]
@@ -72,6 +76,7 @@ pub fn run() -> ExitCode {
         Some(Command::Check(arguments)) => check::run(&arguments),
         Some(Command::Explain(arguments)) => explain::run(&arguments),
         Some(Command::Export(arguments)) => export::run(&arguments),
+        Some(Command::Fmt(arguments)) => fmt::run(&arguments),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Failure::Input(message) | Failure::Call(message) = &failure {
