@@ -71,7 +71,9 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         if !vertex.is_regular() {
-            return if standing.is_exported { gaps::judge(self, vertex, standing) };
+            return if standing.is_exported {
+                gaps::judge(self, vertex, standing)
+            };
         }
         let limits = self.limits;
         let value = eval.evaluate(vertex);
@@ -107,9 +109,7 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn exported(&mut self, vertex: V<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
-        if let Some(default) =
-            eval.default_of(vertex).filter(|default| !default.is(vertex))
-        {
+        if let Some(default) = eval.default_of(vertex).filter(|default| !default.is(vertex)) {
             if default.key == vertex.key && default.is_concrete() {
                 return self.visit(default, standing, None);
             } else if default.is_concrete() {
@@ -136,19 +136,14 @@ impl<'a, 'e> Walker<'a, 'e> {
             Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             Some(_) => self.inherited_errors(vertex, target),
             None if !standing.is_exported => {}
-            None if eval.evaluate(target).is_concrete() => {
-                self.borrow(vertex, target, standing)
-            }
+            None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),
             None => self.exported_through(vertex, target, standing),
         }
     }
 
     fn exported_through(&mut self, vertex: V<'a>, target: V<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
-        match eval
-            .default_of(eval.evaluate(target))
-            .filter(|default| default.is_concrete())
-        {
+        match eval.default_of(eval.evaluate(target)).filter(|default| default.is_concrete()) {
             Some(default) => self.borrow(vertex, default, standing),
             None => gaps::judge(self, vertex, standing),
         }

@@ -94,7 +94,8 @@ impl<'a> Closer<'a> {
         self.chain().filter(move |node| {
             let is_shielded = node.kind == CloserKind::Definition && shield.is_some_and(|at: V<'a>| at.is(node.at));
             if !is_shielded {
-                shield = Some(node.at).filter(|at| node.kind == CloserKind::Close && !node.is_embedded && !at.is(vertex));
+                shield =
+                    Some(node.at).filter(|at| node.kind == CloserKind::Close && !node.is_embedded && !at.is(vertex));
             }
             !is_shielded && node.closes(vertex)
         })
@@ -165,7 +166,8 @@ impl<'a> Evaluator<'a> {
     fn new_closer(
         &self,
         at: V<'a>,
-        context: Context<'a>, kind: CloserKind,
+        context: Context<'a>,
+        kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
         let (parent, is_opened) = (context.closer, kind == CloserKind::Open);
@@ -178,7 +180,7 @@ impl<'a> Evaluator<'a> {
             at,
             embeds: Cell::new(None),
             lifted: Cell::new(None),
- is_embedded: context.is_embedded,
+            is_embedded: context.is_embedded,
             is_opened,
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
         })
@@ -211,7 +213,12 @@ impl<'a> Evaluator<'a> {
         let at = vertex.parent.unwrap_or(own.at);
         for node in missing.into_iter().rev() {
             if !matches!(node.kind, CloserKind::Definition | CloserKind::Close) {
-                grafted = Some(self.new_closer(at, Context { closer: grafted, ..Context::default() }, node.kind, (node.expr, None)));
+                grafted = Some(self.new_closer(
+                    at,
+                    Context { closer: grafted, ..Context::default() },
+                    node.kind,
+                    (node.expr, None),
+                ));
             }
             grafts.0.push((node, grafted));
         }
@@ -295,7 +302,8 @@ impl<'a> Evaluator<'a> {
         let slot = &self.extra(vertex).has_failed_field;
         slot.get().unwrap_or_else(|| {
             slot.set(Some(false));
-            let is_failed = |field: V<'a>| field.presence.get() == Presence::Regular && self.validate(field).error.is_some();
+            let is_failed =
+                |field: V<'a>| field.presence.get() == Presence::Regular && self.validate(field).error.is_some();
             let has_failed = vertex.error.get().is_some() || self.fields(vertex).any(is_failed);
             slot.set(Some(has_failed));
             has_failed
@@ -332,10 +340,13 @@ impl<'a> Evaluator<'a> {
             return vertex;
         }
         let used = self.trial(first, &[]);
-        let reference = self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
-        let context = self.under_target(used, Context::default().as_schema(), CloserKind::Definition, (reference, Some(vertex)));
+        let reference =
+            self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
+        let context =
+            self.under_target(used, Context::default().as_schema(), CloserKind::Definition, (reference, Some(vertex)));
         let context = Context { aliases: 1, ..context };
-        used.conjuncts.push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
+        used.conjuncts
+            .push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
         used
     }
 

@@ -462,7 +462,11 @@ impl<'a> Evaluator<'a> {
 
     /// `cue` drops an arm that is incomplete itself or in one of its own fields, but does not look deeper.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let children = self.fields(arm).filter(|field| field.is_regular()).chain(self.elements(arm)).map(|child| self.evaluate(child));
+        let children = self
+            .fields(arm)
+            .filter(|field| field.is_regular())
+            .chain(self.elements(arm))
+            .map(|child| self.evaluate(child));
         std::iter::once(arm)
             .chain(children)
             .filter_map(Vertex::incomplete)

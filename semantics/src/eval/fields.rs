@@ -293,7 +293,7 @@ impl<'a> Evaluator<'a> {
         let mut any_ran = true;
         while any_ran && !child.is_some_and(|child| is_present(&child)) {
             (any_ran, blocker) = (false, None);
- self.renew_feeders(vertex);
+            self.renew_feeders(vertex);
             self.feeders_of(vertex, label, |feeder, _| {
                 if feeder.task.is_runnable() {
                     self.run(feeder.task);
@@ -304,7 +304,10 @@ impl<'a> Evaluator<'a> {
             child = self.child(vertex, name);
         }
         match (child.filter(is_present), blocker) {
-            (Some(child), _) => { self.renew_feeders(vertex); self.hand_down_feeders(vertex, child); }
+            (Some(child), _) => {
+                self.renew_feeders(vertex);
+                self.hand_down_feeders(vertex, child);
+            }
             (None, Some(task)) => return Err(Stop::Blocked(task)),
             (None, None) => {}
         }

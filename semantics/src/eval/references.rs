@@ -236,7 +236,9 @@ impl<'a> Evaluator<'a> {
             Link::Shared(shared) => shared,
             _ => target,
         };
-        let is_plain = known.body.get().is_none() && known.extra.get().is_none_or(|extra| extra.incomplete.get().is_none() && extra.undecided.get() == 0) && self.open_tasks(known).next().is_none();
+        let is_plain = known.body.get().is_none()
+            && known.extra.get().is_none_or(|extra| extra.incomplete.get().is_none() && extra.undecided.get() == 0)
+            && self.open_tasks(known).next().is_none();
         if let (Some((atom, origin)), None, true) = (known.atom.get(), known.error.get(), is_plain) {
             self.add_atom_from(
                 vertex,
@@ -270,7 +272,8 @@ impl<'a> Evaluator<'a> {
                 self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
         }
         let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
-        context.aliases = if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
+        context.aliases =
+            if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
         let subscriber = Subscriber { vertex, context, repeats };
         let mut grafts = Grafts::default();
         let count = target.conjuncts.len();

@@ -238,7 +238,9 @@ impl<'a> Evaluator<'a> {
 
     /// Replaces the feeders that are done by the tasks that they left behind, and says whether there were any.
     pub(super) fn renew_feeders(&self, vertex: V<'a>) -> bool {
-        let Some(agenda) = vertex.agenda.get().filter(|agenda| agenda.feeders.iter().any(|feeder| feeder.task.is_done())) else {
+        let Some(agenda) =
+            vertex.agenda.get().filter(|agenda| agenda.feeders.iter().any(|feeder| feeder.task.is_done()))
+        else {
             return false;
         };
         let open: Vec<_> = agenda.feeders.iter().filter(|feeder| !feeder.task.is_done()).collect();

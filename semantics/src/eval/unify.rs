@@ -94,7 +94,11 @@ impl<'a> Evaluator<'a> {
         }
         let expr = conjunct.expr;
         let keeps_alias = is_reference(expr) || matches!(expr.kind, ExprKind::Open(_) | ExprKind::Deferred(_));
-        let conjunct = if keeps_alias { conjunct } else { Conjunct { context: Context { aliases: 0, ..conjunct.context }, ..conjunct } };
+        let conjunct = if keeps_alias {
+            conjunct
+        } else {
+            Conjunct { context: Context { aliases: 0, ..conjunct.context }, ..conjunct }
+        };
         if let Some(atom) = Atom::of_literal(&expr.kind) {
             return self.add_atom(vertex, atom, conjunct);
         }
@@ -130,7 +134,8 @@ impl<'a> Evaluator<'a> {
                 // A definition that is nothing but `#A...` stays open.
                 let lifted = if names_definition(inner) { conjunct.context.aliases } else { 0 };
                 let closer = (0..lifted).fold(conjunct.context.closer, |node, _| node?.parent);
-                let context = self.under(vertex, Context { closer, aliases: 0, ..conjunct.context }, CloserKind::Open, expr);
+                let context =
+                    self.under(vertex, Context { closer, aliases: 0, ..conjunct.context }, CloserKind::Open, expr);
                 deeper(|| self.add(vertex, Conjunct::new(inner, conjunct.env, context)));
             }
             ExprKind::Deferred(deferred) => match self.load_deferred(conjunct.env, expr, *deferred) {

@@ -136,7 +136,11 @@ impl<'a> Evaluator<'a> {
         constraint: &'a Constraint<'a>,
         work: impl FnOnce() -> Eval<'a, ()>,
     ) -> Eval<'a, ()> {
-        if self.fields(vertex).filter(|field| field.is_regular()).chain(self.elements(vertex)).any(|child| self.validate(self.admitted(child)).error.is_some())
+        if self
+            .fields(vertex)
+            .filter(|field| field.is_regular())
+            .chain(self.elements(vertex))
+            .any(|child| self.validate(self.admitted(child)).error.is_some())
         {
             return Ok(());
         }

@@ -347,13 +347,12 @@ impl<'a> Describer<'a, '_> {
     fn opening(&self, value: V<'a>, stranger: &'a str) -> Option<(Cause, Site)> {
         let eval = self.scene.eval;
         let nodes = eval.literals(value).filter_map(|frame| frame.context.closer).flat_map(|node| node.chain());
-        let mut postfixes = nodes.filter(|node| matches!(node.kind, CloserKind::Open | CloserKind::OpenWithin));
+        let mut postfixes = nodes.filter(|node| node.kind == CloserKind::Open);
         let postfix = postfixes.next().map(|node| (Cause::PostfixEllipsis, node.expr.site));
-        let opener = eval.openers(value).find_map(|opener| match opener.kind {
-            OpenerKind::Ellipsis => Some((Cause::Ellipsis, opener.site)),
-            OpenerKind::Postfix => postfix.clone(),
-            OpenerKind::Validator => Some((Cause::Validator, opener.site)),
-            OpenerKind::Broken => Some((Cause::SyntaxError, opener.site)),
+        let opener = eval.openers(value).next().map(|opener| match opener.kind {
+            OpenerKind::Ellipsis => (Cause::Ellipsis, opener.site),
+            OpenerKind::Validator => (Cause::Validator, opener.site),
+            OpenerKind::Broken => (Cause::SyntaxError, opener.site),
         });
         let accepts = |filter: V<'a>| eval.accepts(filter, crate::eval::Atom::String(stranger));
         let pattern = || eval.patterns(value).find(|pattern| pattern.1.is_none_or(accepts));

@@ -54,7 +54,10 @@ pub(super) fn follow<'a>(
     for step in path {
         let value = own_value(eval, vertex);
         let is_failed_choice = matches!(vertex.link.get(), Link::Arm(_)) || eval.chosen_arms(value).next().is_some();
-        let has_failed = value.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)) || matches!(fault.kind, FaultKind::NotAllowed(_)) && value.is_list());
+        let has_failed = value.errors().any(|fault| {
+            matches!(fault.kind, FaultKind::NoArm(_))
+                || matches!(fault.kind, FaultKind::NotAllowed(_)) && value.is_list()
+        });
         if has_failed || is_failed_choice && eval.validate(vertex).error.is_some() {
             return Err(Status::Error);
         }
@@ -65,7 +68,7 @@ pub(super) fn follow<'a>(
         };
         let absence = if vertex.error.get().or(value.error.get()).is_some() { Status::Error } else { Status::Absent };
         vertex = child.ok_or(absence)?;
- eval.admit(value, vertex);
+        eval.admit(value, vertex);
     }
     Ok(vertex)
 }
@@ -90,7 +93,11 @@ pub(super) fn explanation<'a>(eval: &Evaluator<'a>, arena: &'a Arena, vertex: V<
         (default, _) => default.is_some_and(|default| default.is_struct()),
     };
     let stranger = arbitrary_name(arena);
-    let closed = is_struct.then(|| as_met(eval, vertex).iter().all(|met| met.kinds() != Kinds::ANY && (!met.is_struct() || eval.would_refuse(met, stranger).is_some())));
+    let closed = is_struct.then(|| {
+        as_met(eval, vertex)
+            .iter()
+            .all(|met| met.kinds() != Kinds::ANY && (!met.is_struct() || eval.would_refuse(met, stranger).is_some()))
+    });
     Explanation { status, value: exported.ok().filter(|_| status == Status::Concrete), closed }
 }
 
@@ -101,7 +108,11 @@ pub(super) fn arbitrary_name(arena: &Arena) -> &Name {
 /// A value as data meets it: one vertex for each arm, here or above, that could take that data.
 pub(super) fn as_met<'a>(eval: &Evaluator<'a>, vertex: V<'a>) -> Vec<V<'a>> {
     const MOST_ARMS: usize = 64;
-    let is_top = |outer: &V<'a>| matches!(outer.label, Label::Name(name) if name.is_definition()) || outer.depth <= 1 || matches!(outer.label, Label::Inline);
+    let is_top = |outer: &V<'a>| {
+        matches!(outer.label, Label::Name(name) if name.is_definition())
+            || outer.depth <= 1
+            || matches!(outer.label, Label::Inline)
+    };
     let top = vertex.lineage().find(is_top).unwrap_or(vertex);
     let arms = |vertex: V<'a>| {
         let value = own_value(eval, vertex);
@@ -111,10 +122,15 @@ pub(super) fn as_met<'a>(eval: &Evaluator<'a>, vertex: V<'a>) -> Vec<V<'a>> {
     let mut met = arms(eval.as_used(top));
     for label in labels.into_iter().rev() {
         let child = |parent: V<'a>| match label {
-            Label::Name(name) if parent.kinds().intersects(Kinds::STRUCT) && (!name.is_regular() || eval.would_refuse(parent, name).is_none()) => {
+            Label::Name(name)
+                if parent.kinds().intersects(Kinds::STRUCT)
+                    && (!name.is_regular() || eval.would_refuse(parent, name).is_none()) =>
+            {
                 Some(eval.child(parent, name).unwrap_or_else(|| eval.imagined_child(parent, name)))
             }
-            Label::Index(index) if parent.is_list() && (eval.is_open_list(parent) || eval.list_len(parent) > index as usize) => {
+            Label::Index(index)
+                if parent.is_list() && (eval.is_open_list(parent) || eval.list_len(parent) > index as usize) =>
+            {
                 Some(eval.element(parent, index as usize).unwrap_or_else(|| eval.new_element(parent, index as usize)))
             }
             _ => None,
