@@ -50,6 +50,10 @@ pub fn hover(
             format!("{}\n\n{}", style.block(&signature), style.text(about))
         }
         Subject::Value(mut description) => {
+            // A type or an operation has no declaration, and the docs of the field around it are not its own.
+            if description.path.is_empty() && !is_declaration {
+                (description.places, description.place_count) = (Vec::new(), 0);
+            }
             if is_declaration
                 || description.path.is_empty() && !description.is_package && token.kind() == SyntaxKind::Ident
             {
@@ -86,7 +90,10 @@ fn subject(token: &SyntaxToken) -> Option<TextRange> {
         SyntaxKind::ArgList => Some(parent.parent()?.text_range()),
         SyntaxKind::Literal => {
             // A value tells more through its field, whose constraint and docs apply to it.
-            let outer = parent.parent()?;
+            let is_operator = |node: &SyntaxNode| {
+                matches!(node.kind(), SyntaxKind::UnaryExpr | SyntaxKind::BinaryExpr | SyntaxKind::ParenExpr)
+            };
+            let outer = parent.ancestors().skip(1).find(|node| !is_operator(node))?;
             let is_element = outer.kind() == SyntaxKind::ListLit;
             label_of(outer).or(is_element.then(|| parent.text_range()))
         }

@@ -39,6 +39,7 @@ fn open_and_why() {
 fn defaults() {
     check("$0a: *1 | int", &["`a` is a data field", "*1 | int", "default `1` is in force"]);
     check("#A: p: *1 | int\nx: #A & {$0p: 2}", &["`x.p`", "\n2\n", "must be `*1 | int`", "default `1` is overridden"]);
+    check("a: *$01 | int", &["`a` is a data field", "in force"]);
     check("$0a: (*1 | int) & (*2 | int)", &["`a`", "cancel out"]);
     check("$0a: >=80 & <=80", &["`a`", "Only `80` fits"]);
 }
