@@ -7,7 +7,7 @@
 use super::codes::{incomplete, missing_field};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
-use crate::eval::{Class, Label, Link, V, path_text};
+use crate::eval::{Class, FaultKind, Label, Link, V, path_text};
 use crate::ir::{Expr, Presence, Site, StructLit};
 
 /// How a vertex relates to the exported data.
@@ -24,7 +24,7 @@ impl<'a> Standing<'a> {
     }
 
     pub fn of_child(self, child: V<'a>) -> Self {
-        Standing { is_exported: self.is_exported && child.label.is_data(), ..self }
+        Standing { is_exported: self.is_exported && (child.label.is_data() || !child.is_regular()), ..self }
     }
 
     pub fn standing_in(self, field: V<'a>, target: V<'a>) -> Self {
@@ -57,7 +57,11 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: St
     if !is_required && value.is_concrete() && value.incomplete().is_none() {
         return note_extensions(walker, value);
     }
-    if value.incomplete().is_some_and(|fault| fault.class() == Class::Unknown) && !is_required {
+    if value
+        .incomplete()
+        .is_some_and(|fault| fault.class() == Class::Unknown && !matches!(fault.kind, FaultKind::Paradox))
+        && !is_required
+    {
         return;
     }
     let finding = match omission(walker, vertex, standing) {

@@ -71,7 +71,7 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         if !vertex.is_regular() {
-            return if standing.is_exported {
+            return if standing.is_exported && (self.concrete || vertex.label.is_data()) {
                 gaps::judge(self, vertex, standing)
             };
         }

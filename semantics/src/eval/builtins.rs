@@ -22,6 +22,13 @@ impl<'a> Evaluator<'a> {
                 self.add_atom(vertex, self.divide(builtin, expr, left, right, env)?, conjunct);
             }
             (Builtin::Close, [value]) => self.add_closed(vertex, conjunct, value)?,
+            (Builtin::CloseAll | Builtin::Reclose, [value]) if !is_closable(value, builtin) => {
+                return Err(self.invalid(
+                    expr,
+                    env,
+                    "this takes a struct or list literal, in a file with the explicitopen experiment",
+                ));
+            }
             (Builtin::CloseAll, [value]) => {
                 let context = self.under(vertex, conjunct.context, CloserKind::Definition, expr);
                 self.add(vertex, Conjunct::new(value, env, context));
@@ -79,7 +86,10 @@ impl<'a> Evaluator<'a> {
             let Some(conjunct) = self.vertex_of(named, scope)?.conjuncts.last() else { break };
             (named, scope) = (conjunct.expr, conjunct.env);
         }
-        let value = self.concrete(expr, env)?;
+        let value = self.operand(expr, env)?;
+        if matches!(value, Operand::Vertex(vertex) if vertex.kinds() == Kinds::ANY) {
+            self.require_concrete(value, expr, env)?;
+        }
         Err(self.invalid(expr, env, format!("{} is not a function", self.describe_operand(value))))
     }
 
@@ -144,6 +154,11 @@ impl<'a> Evaluator<'a> {
         if !self.is_busy(alone) {
             let operand = self.value_of(alone, value, conjunct.env)?;
             self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
+            if alone.split().is_some() {
+                // `cue` does not close an arm.
+                self.add(vertex, conjunct.part(value));
+                return Ok(());
+            }
         }
         let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
         self.add(vertex, Conjunct::new(value, conjunct.env, context));
@@ -154,7 +169,7 @@ impl<'a> Evaluator<'a> {
     fn add_reclosed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) {
         let alone = self.evaluate(self.inline(value, conjunct.env));
         let lifted = self.literals(alone).filter_map(|frame| frame.context.closer?.lifted.get());
-        let context = match lifted.max_by_key(|kind| *kind == CloserKind::Definition) {
+        let context = match lifted.min_by_key(|kind| *kind == CloserKind::Definition) {
             Some(kind) => self.under(vertex, conjunct.context, kind, conjunct.expr),
             None => conjunct.context,
         };
@@ -175,5 +190,14 @@ impl<'a> Evaluator<'a> {
             Err(_) => "?".to_owned(),
         };
         Ok(self.arena.str(&parts.iter().map(piece).collect::<String>()))
+    }
+}
+
+fn is_closable(value: &Expr, builtin: Builtin) -> bool {
+    match &value.kind {
+        ExprKind::Struct(literal) => literal.explicit_open,
+        ExprKind::List(_) | ExprKind::Aliased(_) => true,
+        ExprKind::Call(call) => builtin == Builtin::Reclose && call.callee.kind == ExprKind::Builtin(Builtin::Close),
+        _ => false,
     }
 }

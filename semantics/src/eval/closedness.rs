@@ -193,10 +193,11 @@ impl<'a> Evaluator<'a> {
         vertex: V<'a>,
         own: Option<&'a Closer<'a>>,
         base: Option<&'a Closer<'a>>,
-        conjuncts: usize,
+        target: V<'a>,
         grafts: &mut Grafts<'a>,
     ) -> Option<&'a Closer<'a>> {
-        let Some(own) = own.filter(|own| own.is_opened || own.is_lenient && conjuncts > 1) else { return base };
+        let may_clash = |own: &Closer<'a>| target.conjuncts.len() > 1 && (own.is_lenient || target.parent.is_none());
+        let Some(own) = own.filter(|own| own.is_opened || may_clash(own)) else { return base };
         if base.is_some_and(|base| base.is_opened) {
             return base;
         }
@@ -210,7 +211,7 @@ impl<'a> Evaluator<'a> {
             missing.push(node);
         }
         // The copies belong to an outer level, so a definition that is met below them closes no group.
-        let at = vertex.parent.unwrap_or(own.at);
+        let at = if target.parent.is_none() { vertex } else { vertex.parent.unwrap_or(own.at) };
         for node in missing.into_iter().rev() {
             if !matches!(node.kind, CloserKind::Definition | CloserKind::Close) {
                 grafted = Some(self.new_closer(
@@ -250,9 +251,36 @@ impl<'a> Evaluator<'a> {
             }
         }
         found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node, true)));
+        found.retain(|closer| closer.kind != CloserKind::Group || !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
         body.closers.set((found, body.parts.len() as u32));
         found
+    }
+
+    /// A `...` in what a literal embeds leaves the literal's own structs open from there on down.
+    fn is_group_lifted(&self, vertex: V<'a>, group: &'a Closer<'a>) -> bool {
+        let is_member = |node: &'a Closer<'a>| {
+            node.kind == CloserKind::Embedded && node.parent.is_some_and(|parent| std::ptr::eq(parent, group))
+        };
+        let outer = vertex.lineage().skip(1).take_while(|outer| outer.depth >= group.at.depth);
+        outer
+            .flat_map(|outer| self.openers(outer))
+            .filter_map(|opener| opener.node)
+            .any(|node| node.chain().any(is_member))
+    }
+
+    /// The names of the fields that would be refused if the struct stayed as it is.
+    pub(super) fn refused_fields(&self, vertex: V<'a>) -> impl Iterator<Item = u64> {
+        let is_refused = move |field: &V<'a>| field.label.is_data() && self.refusers(vertex, field).next().is_some();
+        self.fields(vertex).filter(is_refused).map(|field| field.label.key())
+    }
+
+    /// Whether a struct or list lies in a definition, or was closed otherwise.
+    pub(super) fn is_closed_somehow(&self, vertex: V<'a>) -> bool {
+        let is_in_definition = |node: &'a Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Definition);
+        vertex.in_definition
+            || self.has_closers(vertex)
+            || self.list_conjuncts(vertex).filter_map(|list| list.context.closer).any(is_in_definition)
     }
 
     /// The nodes that refuse a child of the vertex.

@@ -6,12 +6,16 @@ use super::frame::{Binding, Env};
 use super::tasks::{Stage, Task};
 use super::value::Operand;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
-use crate::ir::{Clause, Comprehension, Expr, Presence};
+use crate::ir::{Clause, Comprehension, Expr, ExprKind, Presence};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn add_comprehension(&self, task: &'a Task<'a>, comprehension: &'a Comprehension) -> Eval<'a, ()> {
         let (vertex, conjunct) = (task.vertex, task.conjunct);
+        task.assumes_absence.set(false);
         let yields = self.yields(comprehension, conjunct.env)?;
+        if task.assumes_absence.get() && !yields.is_empty() {
+            return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Paradox));
+        }
         let Some((_, literal)) = conjunct.env.literal() else { return Ok(()) };
         // The bodies' own tasks must wait for the bodies that follow.
         task.forced.set(false);
@@ -76,6 +80,13 @@ impl<'a> Evaluator<'a> {
     fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
         let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`")?;
         if container.is_list() {
+            let skipped = |element: V<'a>| {
+                self.evaluate(element).incomplete().filter(|fault| matches!(fault.kind, FaultKind::Skipped))
+            };
+            let is_literal = matches!(source.kind, ExprKind::List(_));
+            if let Some(fault) = self.elements(container).take_while(|_| is_literal).find_map(skipped) {
+                return Err(Stop::Fault(fault));
+            }
             return Ok(self.elements(container).collect());
         }
         let mut members = self.fields_as_declared(container);
@@ -95,7 +106,9 @@ impl<'a> Evaluator<'a> {
         if let Some(task) = self.blocker(value).filter(|task| !task.forced.get()) {
             return Err(Stop::Blocked(task));
         }
-        if value.incomplete().is_some_and(|fault| matches!(fault.kind, FaultKind::Skipped)) {
+        let rejected =
+            vertex.split().into_iter().flat_map(|split| split.rejected).filter_map(|rejected| Some(rejected.trial?.1));
+        if value.incomplete().into_iter().chain(rejected).any(|fault| matches!(fault.kind, FaultKind::Skipped)) {
             return Ok(true);
         }
         for child in self.fields(value).chain(self.elements(value)) {

@@ -216,6 +216,17 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// A pattern's regular expressions must compile, whatever the labels.
+    pub(super) fn require_valid_bounds(&self, filter: V<'a>) -> super::Eval<'a, ()> {
+        filter.constraints().try_for_each(|constraint| match constraint.rule {
+            Rule::Bound(Comparison::Matches | Comparison::NotMatches, pattern) => self
+                .regex(pattern)
+                .map(drop)
+                .map_err(|kind| self.stop(constraint.conjunct.expr, constraint.conjunct.env, kind)),
+            _ => Ok(()),
+        })
+    }
+
     fn regex(&self, pattern: Atom<'a>) -> Result<Arc<Regex>, FaultKind<'a>> {
         let text = match pattern {
             Atom::String(text) => Some(text),

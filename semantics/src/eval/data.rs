@@ -38,6 +38,9 @@ impl<'a> Evaluator<'a> {
         if let Some(fault) = value.error.get().or(value.incomplete()) {
             return Err(Gap::Fault(fault));
         }
+        if let Some(unfilled) = self.fields(value).find(|field| !field.is_regular()) {
+            return Err(Gap::Unfilled(unfilled));
+        }
         let convert = |child: V<'a>| deeper(|| self.to_data(child, builds));
         if let Some((atom, _)) = value.atom.get() {
             Ok(if builds { atom.to_data() } else { Data::Null })

@@ -154,7 +154,11 @@ impl<'a> Evaluator<'a> {
         if !adds {
             return;
         }
-        let context = Context { within: choice.arm_id(index), ..choice.conjunct.context };
+        let context = Context {
+            within: choice.arm_id(index),
+            generation: choice.conjunct.context.generation.saturating_add(16),
+            ..choice.conjunct.context
+        };
         let conjunct = Conjunct::new(choice.expr(index), choice.conjunct.env, context);
         let source = match choice.arms {
             Arms::Listed(arms) => arms.get(index as usize).map_or(Source::Expr, |arm| Source::Vertex(arm)),

@@ -20,15 +20,23 @@ impl<'a> Evaluator<'a> {
         expr: &'a Expr,
         env: Env<'a>,
     ) -> Eval<'a, bool> {
-        for operand in [left, right] {
-            if let Operand::Vertex(vertex) = operand {
-                self.require_data(vertex, expr, env)?;
-            }
-        }
+        self.require_operands_data([left, right], expr, env)?;
         Ok(match (left, right) {
             (Operand::Atom(left), Operand::Atom(right)) => left.equals(right),
             (Operand::Vertex(left), Operand::Vertex(right)) => self.is_same_data(left, right),
             _ => false,
+        })
+    }
+
+    pub(super) fn require_operands_data(
+        &self,
+        operands: [Operand<'a>; 2],
+        expr: &'a Expr,
+        env: Env<'a>,
+    ) -> Eval<'a, ()> {
+        operands.into_iter().try_for_each(|operand| match operand {
+            Operand::Vertex(vertex) => self.require_data(vertex, expr, env),
+            Operand::Atom(_) => Ok(()),
         })
     }
 
@@ -110,13 +118,17 @@ impl<'a> Evaluator<'a> {
     /// The same for arms that are still undecided, where patterns may yet come to matter.
     pub(super) fn is_same_partial(&self, left: V<'a>, right: V<'a>) -> bool {
         let patterns = |arm: V<'a>| self.patterns(arm).map(|(pattern, _)| address(pattern)).collect::<FxHashSet<_>>();
+        let refused = |arm: V<'a>| self.refused_fields(arm).collect::<FxHashSet<_>>();
         let waiting = |arm: V<'a>| {
             self.open_tasks(arm)
                 .filter(|task| !task.is_done())
                 .map(|task| address(task.conjunct.expr))
                 .collect::<FxHashSet<_>>()
         };
-        self.is_same_arm(left, right) && patterns(left) == patterns(right) && waiting(left) == waiting(right)
+        self.is_same_arm(left, right)
+            && patterns(left) == patterns(right)
+            && waiting(left) == waiting(right)
+            && refused(left) == refused(right)
     }
 
     fn is_same_structure(&self, left: V<'a>, right: V<'a>, optional_depth: u32) -> bool {
@@ -131,7 +143,9 @@ impl<'a> Evaluator<'a> {
         if left.arms().is_some() || left.error.get().is_some() || left.body.get().or(right.body.get()).is_none() {
             return true;
         }
-        if self.is_open_list(left) != self.is_open_list(right) || self.has_closers(left) != self.has_closers(right) {
+        if self.is_open_list(left) != self.is_open_list(right)
+            || left.is_struct() && self.is_closed_somehow(left) != self.is_closed_somehow(right)
+        {
             return false;
         }
         let twins_agree = |field: V<'a>| {

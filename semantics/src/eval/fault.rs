@@ -57,6 +57,8 @@ pub(crate) enum FaultKind<'a> {
     /// An operand that is not concrete.
     NotConcrete(V<'a>),
     Incomplete(&'static str),
+    /// A comprehension whose result would overturn its own condition.
+    Paradox,
     /// We cannot tell: the text is broken, or `cue` computes something that we do not.
     Unknown,
     Limit(Limit),
@@ -80,7 +82,7 @@ impl Fault<'_> {
             | FaultKind::Unfilled(_)
             | FaultKind::NotConcrete(_)
             | FaultKind::Incomplete(_) => Class::Incomplete,
-            FaultKind::Unknown | FaultKind::Limit(_) => Class::Unknown,
+            FaultKind::Paradox | FaultKind::Unknown | FaultKind::Limit(_) => Class::Unknown,
             _ => Class::Error,
         }
     }

@@ -1,7 +1,5 @@
 //! The fields of a struct. A vertex keeps the literals that make it, and creates a child only when asked for one.
 
-use rustc_hash::FxHashSet;
-
 use cue_library::Kinds;
 
 use super::arena::Seq;
@@ -29,6 +27,7 @@ pub(crate) struct Declaration<'a> {
     pub(crate) site: Site,
     pub(crate) presence: Presence,
     pub(crate) value: Conjunct<'a>,
+    pub(super) generation: u8,
 }
 
 pub(super) struct AppliedPattern<'a> {
@@ -54,7 +53,13 @@ impl<'a> Part<'a> {
             let context = frame.context.inner();
             let context = if field.presence == Presence::Regular { context } else { context.as_schema() };
             let value = Conjunct::new(&field.value, frame, context);
-            visit(Declaration { name: &field.name, site: field.site, presence: field.presence, value });
+            visit(Declaration {
+                name: &field.name,
+                site: field.site,
+                presence: field.presence,
+                value,
+                generation: frame.context.generation,
+            });
         };
         match name {
             Some(name) => literal.fields_named(name).for_each(&mut visit_field),
@@ -131,7 +136,7 @@ impl<'a> Evaluator<'a> {
             .map(|applied| (applied.pattern, applied.filter))
     }
 
-    fn existing_child(&self, vertex: V<'a>, name: &Name) -> Option<V<'a>> {
+    pub(super) fn existing_child(&self, vertex: V<'a>, name: &Name) -> Option<V<'a>> {
         let body = vertex.body.get()?;
         let key = name.key();
         let narrow = body.children.iter().take(NARROW).find(|child| child.label.key() == key);
@@ -232,6 +237,7 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<'a, ()> {
         let filter = self.evaluate(self.vertex_of(&pattern.filter, conjunct.env)?);
         self.require_sound(filter)?;
+        self.require_valid_bounds(filter)?;
         if filter.atom.get().is_none() {
             self.require_settled(filter)?;
         }
@@ -261,13 +267,25 @@ impl<'a> Evaluator<'a> {
             self.add_kinds(vertex, Kinds::STRUCT, conjunct);
         }
         let value = Conjunct::new(&field.value, conjunct.env, context);
-        self.add_single(vertex, Declaration { name, site: field.site, presence: field.presence, value });
+        self.add_single(
+            vertex,
+            Declaration {
+                name,
+                site: field.site,
+                presence: field.presence,
+                value,
+                generation: conjunct.context.generation,
+            },
+        );
         Ok(())
     }
 
     /// Adds a regular field that no literal spells out.
     pub(super) fn add_field(&self, vertex: V<'a>, name: &'a Name, value: Conjunct<'a>) {
-        self.add_single(vertex, Declaration { name, site: value.expr.site, presence: Presence::Regular, value });
+        self.add_single(
+            vertex,
+            Declaration { name, site: value.expr.site, presence: Presence::Regular, value, generation: 0 },
+        );
     }
 
     fn add_single(&self, vertex: V<'a>, declaration: Declaration<'a>) {
@@ -356,19 +374,6 @@ impl<'a> Evaluator<'a> {
                 self.hand_down_feeders(vertex, child);
             }
         })
-    }
-
-    /// The same fields, in the order of their first declaration, which is the order of `for`.
-    pub(crate) fn fields_as_declared(&self, vertex: V<'a>) -> Vec<V<'a>> {
-        let mut fields = Vec::with_capacity(self.fields(vertex).count());
-        let mut seen = FxHashSet::default();
-        self.all_declarations(vertex, |declaration| {
-            let child = self
-                .existing_child(vertex, declaration.name)
-                .filter(|child| child.presence.get() != Presence::Optional);
-            fields.extend(child.filter(|child| seen.insert(child.key)));
-        });
-        fields
     }
 }
 

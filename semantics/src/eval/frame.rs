@@ -56,6 +56,8 @@ pub(crate) struct Context<'a> {
     pub(crate) is_schema: bool,
     /// It, or a reference on the way, was.
     pub(crate) is_applied: bool,
+    /// How many tasks of this same vertex it has passed through.
+    pub(super) generation: u8,
     /// How many of the innermost closedness nodes are definitions that consist of nothing but this conjunct.
     pub(super) aliases: u8,
     /// It is embedded in a literal of this same vertex.
@@ -67,7 +69,7 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     /// The context of a field or element of a literal that has this one.
     pub(super) fn inner(self) -> Context<'a> {
-        Context { within: 0, aliases: 0, is_embedded: false, is_conjoined: false, ..self }
+        Context { within: 0, generation: 0, aliases: 0, is_embedded: false, is_conjoined: false, ..self }
     }
 
     pub(super) fn as_schema(self) -> Context<'a> {

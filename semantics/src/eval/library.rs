@@ -222,7 +222,8 @@ impl<'a> Evaluator<'a> {
         for (label, value) in [("x", x), ("y", y)] {
             self.add_field(trial, name(label), at.with_source(Source::Vertex(value)));
         }
-        let less = self.select(self.evaluate(trial), name("less"), expr, env)?;
+        let less = self.child(self.evaluate(trial), name("less"));
+        let less = less.ok_or_else(|| self.invalid(expr, env, "a comparer needs a field `less`"))?;
         let less =
             self.require_kinds(self.value_of(less, expr, env)?, expr, env, Kinds::BOOL, "a comparer's `less`")?;
         Ok(matches!(less, Operand::Atom(Atom::Bool(true))))

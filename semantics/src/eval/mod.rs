@@ -13,6 +13,7 @@
 //! Each step ends in a value or a [`Stop`]: a fault (an error, or incomplete), or blocked on a running task.
 
 mod arena;
+mod arrival;
 mod budget;
 mod builtins;
 mod closedness;

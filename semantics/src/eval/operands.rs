@@ -5,6 +5,7 @@ use cue_library::{Kinds, Number};
 use super::constraints::Rule;
 use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
+use super::tasks::Stage;
 use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Stop, V, deeper};
 use crate::ir::{Comparison, Expr, ExprKind, Slice};
@@ -158,13 +159,25 @@ impl<'a> Evaluator<'a> {
 
     /// `expr == _|_`: whether it fails, is absent, or is a scalar that is not concrete.
     pub(super) fn is_bottom(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, bool> {
+        if let ExprKind::Select(select) = &expr.kind
+            && !super::unify::is_reference(&select.operand)
+            && self.validate(self.inline(&select.operand, env)).error.is_some()
+        {
+            return Ok(true);
+        }
         let outcome = match self.compute(expr, env) {
             Some(atom) => atom.map(|_| false),
             None => self.vertex_of(expr, env).and_then(|vertex| self.is_bottom_vertex(vertex)),
         };
         match outcome {
             Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
-            Err(Stop::Blocked(task)) if task.forced.get() => Ok(true),
+            Err(Stop::Blocked(task)) if task.forced.get() => {
+                self.running
+                    .get()
+                    .into_iter()
+                    .for_each(|reader| reader.assumes_absence.set(task.stage == Stage::Named));
+                Ok(true)
+            }
             outcome => outcome,
         }
     }
@@ -207,7 +220,7 @@ impl<'a> Evaluator<'a> {
         match pending {
             Some(fault) => Err(Stop::Fault(fault)),
             None if is_bytes => Ok(Atom::Bytes(self.arena.slice(&text))),
-            None => Ok(Atom::String(self.arena.str(&String::from_utf8_lossy(&text)))),
+            None => Ok(Atom::String(self.arena.str(&replace_invalid(&text)))),
         }
     }
 
@@ -249,4 +262,16 @@ impl<'a> Evaluator<'a> {
             _ => None,
         }
     }
+}
+
+/// Each run of bytes that are not UTF-8 becomes one replacement character.
+fn replace_invalid(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for (index, chunk) in bytes.utf8_chunks().enumerate() {
+        text.push_str(chunk.valid());
+        if !chunk.invalid().is_empty() && (index == 0 || !chunk.valid().is_empty()) {
+            text.push(char::REPLACEMENT_CHARACTER);
+        }
+    }
+    text
 }

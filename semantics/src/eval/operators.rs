@@ -134,7 +134,10 @@ impl<'a> Evaluator<'a> {
             }
             return Ok(Atom::Bool(self.operands_equal(left, right, expr, env)? == is_equal));
         }
-        let (Operand::Atom(left), Operand::Atom(right)) = (left, right) else { return Err(mismatch()) };
+        let (Operand::Atom(left), Operand::Atom(right)) = (left, right) else {
+            self.require_operands_data([left, right], expr, env)?;
+            return Err(mismatch());
+        };
         let fault = |kind: FaultKind<'a>| self.stop(expr, env, kind);
         Ok(match (op, left, right) {
             (BinaryOp::And | BinaryOp::AndThen, Atom::Bool(left), Atom::Bool(right)) => Atom::Bool(left && right),

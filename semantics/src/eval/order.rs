@@ -5,14 +5,14 @@
 //! the order that keeps these wishes, with ties, and labels whose wishes contradict, sorted by name.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fields::Part;
-use super::frame::Env;
+use super::frame::{Binding, Env};
 use super::program::Position;
 use super::{Evaluator, V, address};
 use crate::ir::{DeclKind, Name, Presence, Site};
@@ -20,6 +20,7 @@ use crate::ir::{DeclKind, Name, Presence, Site};
 /// The labels of one literal.
 struct Run<'a> {
     names: Vec<&'a Name>,
+    literal: usize,
     position: Position<'a>,
     is_computed: bool,
     is_conjoined: bool,
@@ -29,68 +30,124 @@ struct Run<'a> {
 #[derive(Default)]
 struct Wishes<'a> {
     graph: DiGraph<&'a Name, ()>,
-    /// Each label's node, and the index and file of the run that placed it last.
+    /// Each label's node, and the literal and file of the run that placed it last.
     nodes: FxHashMap<&'a Name, (NodeIndex, usize, &'a str)>,
+}
+
+/// A literal, however often it was unified into the vertex.
+struct Source<'a> {
+    frames: Vec<Env<'a>>,
+    position: Position<'a>,
+    is_computed: bool,
+    /// The run of a loop that it first came from.
+    iteration: Option<usize>,
 }
 
 impl<'a> Evaluator<'a> {
     pub(crate) fn fields_in_export_order(&self, vertex: V<'a>) -> Vec<V<'a>> {
-        let Some(body) = vertex.body.get() else { return Vec::new() };
-        if body.parts.len() < 2 || self.fields(vertex).nth(1).is_none() {
-            return self.fields_as_declared(vertex);
+        if vertex.body.get().is_none_or(|body| body.parts.len() < 2) || self.fields(vertex).nth(1).is_none() {
+            let mut seen = FxHashSet::default();
+            let mut fields = Vec::new();
+            self.all_declarations(vertex, |declaration| {
+                fields.extend(
+                    self.child(vertex, declaration.name)
+                        .filter(|field| field.presence.get() != Presence::Optional && seen.insert(field.key)),
+                )
+            });
+            return fields;
         }
-        let mut computed: FxHashMap<(usize, Site), &'a Name> = FxHashMap::default();
-        let mut loose = Vec::new();
-        for part in body.parts.iter() {
-            if let Part::Single(declaration) = part {
-                computed.insert((address(declaration.value.env), declaration.site), declaration.name);
-                loose.push(declaration.name);
+        let arrival: FxHashMap<&Name, usize> = self.labels_by_arrival(vertex).into_iter().zip(0..).collect();
+        let parts = self.parts_by_arrival(vertex);
+        let mut singles: Vec<_> = parts
+            .iter()
+            .filter_map(|part| if let Part::Single(single) = part { Some(*single) } else { None })
+            .collect();
+        singles.sort_by_key(|single| arrival.get(single.name));
+        let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
+        singles.iter().for_each(|single| computed.entry(single.site).or_default().push_back(single.name));
+        let mut sources = self.sources(&parts, &computed, &arrival);
+        sources.sort_by_key(|source| (source.position, source.is_computed));
+        let mut runs = Vec::new();
+        // The literals of one loop take turns, as its iterations do.
+        for together in sources.chunk_by(|left, right| left.iteration.is_some() && left.iteration == right.iteration) {
+            for _ in together.first().into_iter().flat_map(|first| &first.frames) {
+                runs.extend(together.iter().filter_map(|source| source.run(&mut computed)));
             }
         }
-        let arrival: FxHashMap<&Name, usize> = {
-            let mut arrival = FxHashMap::default();
-            self.all_declarations(vertex, |declaration| {
-                let next = arrival.len();
-                arrival.entry(declaration.name).or_insert(next);
-            });
-            arrival
-        };
-        let mut runs: Vec<Run<'a>> =
-            self.literals(vertex).filter_map(|frame| self.run_of(frame, &computed, &arrival)).collect();
-        runs.sort_by(|left, right| (left.position, left.is_computed).cmp(&(right.position, right.is_computed)));
         let mut wishes = Wishes::default();
         wishes.add_runs(&runs);
-        wishes.add_unplaced(&loose);
+        wishes.add_unplaced(&singles.iter().map(|single| single.name).collect::<Vec<_>>());
         let fields = wishes.sorted().into_iter().filter_map(|name| self.child(vertex, name));
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
     }
 
-    fn run_of(
+    fn sources(
         &self,
-        frame: Env<'a>,
-        computed: &FxHashMap<(usize, Site), &'a Name>,
+        parts: &[Part<'a>],
+        computed: &FxHashMap<Site, VecDeque<&'a Name>>,
         arrival: &FxHashMap<&Name, usize>,
-    ) -> Option<Run<'a>> {
-        let (expr, literal) = frame.literal()?;
-        let mut labels: Vec<(&'a Name, Site)> = Vec::new();
-        let mut fields = literal.fields.iter().map(|field| (&field.name, field.site));
+    ) -> Vec<Source<'a>> {
+        let mut groups: Vec<Vec<Env<'a>>> = Vec::new();
+        let mut indexes: FxHashMap<usize, usize> = FxHashMap::default();
+        for frame in parts.iter().filter_map(|part| if let Part::Literal(frame) = part { Some(*frame) } else { None }) {
+            let index =
+                *indexes.entry(frame.literal().map_or(0, |(_, literal)| address(literal))).or_insert(groups.len());
+            match groups.get_mut(index) {
+                Some(group) => group.push(frame),
+                None => groups.push(vec![frame]),
+            }
+        }
+        let source = |frames: Vec<Env<'a>>| {
+            let (first, last) = (*frames.first()?, *frames.last()?);
+            let (expr, literal) = first.literal()?;
+            let dynamic = literal.decls.iter().filter_map(|decl| match &decl.kind {
+                DeclKind::Dynamic(field) => Some((*computed.get(&field.site)?.back()?, field.site)),
+                _ => None,
+            });
+            // A literal stands where its last field to arrive does, or where the reference that brought it does.
+            let labels = literal.fields.iter().map(|field| (&field.name, field.site)).chain(dynamic.clone());
+            let own = labels.max_by_key(|label| arrival.get(label.0)).map(|label| label.1);
+            let site = own.map_or(expr.site, |own| last.context.via.map_or(own, |via| via.site));
+            Some(Source {
+                position: self.position(site),
+                is_computed: dynamic.count() > 0,
+                iteration: loop_of(first),
+                frames,
+            })
+        };
+        groups.into_iter().filter_map(source).collect()
+    }
+}
+
+/// Identifies the run of the innermost comprehension with variables that a literal stands in.
+fn loop_of(literal: Env<'_>) -> Option<usize> {
+    let is_variable = |frame: &Env<'_>| matches!(frame.binding, Binding::Value(value, _) if !value.is(frame.vertex));
+    let frames = std::iter::successors(literal.parent, |frame| frame.parent);
+    frames.skip_while(|frame| !is_variable(frame)).find(|frame| !is_variable(frame)).map(address)
+}
+
+impl<'a> Source<'a> {
+    /// Its labels for one more time, each computed one taking the next name that it gave.
+    fn run(&self, computed: &mut FxHashMap<Site, VecDeque<&'a Name>>) -> Option<Run<'a>> {
+        let (_, literal) = self.frames.first()?.literal()?;
+        let mut names = Vec::new();
+        let mut fields = literal.fields.iter().map(|field| &field.name);
         let mut written = 0;
         for decl in &literal.decls {
             if let DeclKind::Dynamic(field) = &decl.kind {
-                labels.extend(fields.by_ref().take((decl.after_fields - written) as usize));
+                names.extend(fields.by_ref().take((decl.after_fields - written) as usize));
                 written = decl.after_fields;
-                labels.extend(computed.get(&(address(frame), field.site)).map(|name| (*name, field.site)));
+                names.extend(computed.get_mut(&field.site).and_then(VecDeque::pop_front));
             }
         }
-        labels.extend(fields);
-        // A literal stands where its last field to arrive does.
-        let own_site = labels.iter().max_by_key(|label| arrival.get(label.0)).map(|label| label.1);
-        let via = frame.context.via.filter(|_| own_site.is_some());
+        names.extend(fields);
+        let is_conjoined = self.frames.iter().any(|frame| frame.context.is_conjoined);
         Some(Run {
-            position: self.position(via.map(|via| via.site).or(own_site).unwrap_or(expr.site)),
-            is_computed: labels.len() > literal.fields.len(),
-            is_conjoined: frame.context.is_conjoined,
-            names: labels.into_iter().map(|label| label.0).collect(),
+            names,
+            literal: address(literal),
+            position: self.position,
+            is_computed: self.is_computed,
+            is_conjoined,
         })
     }
 }
@@ -114,9 +171,8 @@ impl<'a> Wishes<'a> {
             if file != before_file {
                 before.clear();
             }
-            let members = runs.iter().enumerate().take(range.end).skip(range.start);
-            let mut ends: Vec<_> =
-                members.flat_map(|(index, run)| self.add_run(index, run, is_joint, &before)).collect();
+            let members = runs.get(range).unwrap_or_default().iter();
+            let mut ends: Vec<_> = members.flat_map(|run| self.add_run(run, is_joint, &before)).collect();
             ends.sort_unstable();
             ends.dedup();
             (before, before_file) = (ends, file);
@@ -124,16 +180,18 @@ impl<'a> Wishes<'a> {
     }
 
     /// Chains a run's labels after `before`, and returns what the next run must follow.
-    fn add_run(&mut self, index: usize, run: &Run<'a>, is_joint: bool, before: &[NodeIndex]) -> Vec<NodeIndex> {
+    fn add_run(&mut self, run: &Run<'a>, is_joint: bool, before: &[NodeIndex]) -> Vec<NodeIndex> {
         let mut before = before.to_vec();
         for &name in &run.names {
             let node = match self.nodes.get(name) {
                 // A label that is only written again keeps its first place.
-                Some(&(_, placed_by, file)) if placed_by == index || !is_joint && file == run.position.file => continue,
+                Some(&(_, placed_by, file)) if placed_by == run.literal || !is_joint && file == run.position.file => {
+                    continue;
+                }
                 Some(&(node, ..)) => node,
                 None => self.graph.add_node(name),
             };
-            self.nodes.insert(name, (node, index, run.position.file));
+            self.nodes.insert(name, (node, run.literal, run.position.file));
             for earlier in std::mem::replace(&mut before, vec![node]) {
                 self.graph.add_edge(earlier, node, ());
             }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::frame::{Binding, Context, Env, Frame};
 use super::vertex::Vertex;
-use super::{Conjunct, Evaluator, Label, V, address};
+use super::{CloserKind, Conjunct, Evaluator, Label, V, address};
 use crate::ir::{Deferred, Expr, FileId, Injection, Site};
 use crate::load::{self, Injected, Instance};
 use crate::{lower, outline};
@@ -43,7 +43,13 @@ impl<'a> Evaluator<'a> {
             let package = self.arena.alloc(Package { instance, root });
             self.packages.borrow_mut().push(package);
             let env = self.package_frame(package);
-            let add = |expr: &'a Expr| root.conjuncts.push(self.arena, Conjunct::new(expr, env, Context::default()));
+            // The files of a package are like one literal: what one of them embeds is embedded in all.
+            let mut context = None;
+            let mut add = |expr: &'a Expr| {
+                let context =
+                    *context.get_or_insert_with(|| self.under(root, Context::default(), CloserKind::Group, expr));
+                root.conjuncts.push(self.arena, Conjunct::new(expr, env, context));
+            };
             match self.layout {
                 Layout::Files => load::instance_files(self.db, instance)
                     .iter()

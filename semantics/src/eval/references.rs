@@ -138,6 +138,12 @@ impl<'a> Evaluator<'a> {
         let base = self.open(named);
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
         self.require_sound(base)?;
+        // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
+        let is_outside =
+            self.running.get().is_none_or(|task| !task.vertex.is_within(base)) && !base.has(Flag::BeingValidated);
+        if self.choices(base).next().is_some() && base.arms().is_none() && is_outside && !self.is_busy(base) {
+            self.require_no_error(base)?;
+        }
         self.pick_default(base, expr, env)
     }
 
@@ -153,8 +159,14 @@ impl<'a> Evaluator<'a> {
         self.require_container(base, expr, env)?;
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
-                || !self.may_lack_parts(base) && self.would_refuse(base, name).is_some());
+                || !self.may_lack_parts(base) && self.is_sealed_against(base, name));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
+    }
+
+    fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
+        self.is_closed_somehow(base)
+            && self.openers(base).next().is_none()
+            && self.imagined_child(base, name).conjuncts.is_empty()
     }
 
     fn index(&self, base: V<'a>, index: u32, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
@@ -194,7 +206,7 @@ impl<'a> Evaluator<'a> {
         self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 16))
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
         match recurrence(vertex, target, conjunct.context.trail) {
-            Recurrence::Reference => vertex.set(Flag::HasTop, true),
+            Recurrence::Reference => {}
             Recurrence::Structural => self.schedule(vertex, conjunct, Work::Recur(target)),
             Recurrence::None if is_sole && self.can_share(vertex, target) => vertex.link.set(Link::Shared(target)),
             Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
@@ -307,7 +319,7 @@ impl<'a> Evaluator<'a> {
     ) -> Conjunct<'a> {
         let own = conjunct.context;
         let context = Context {
-            closer: self.graft(to.vertex, own.closer, to.context.closer, target.conjuncts.len(), grafts),
+            closer: self.graft(to.vertex, own.closer, to.context.closer, target, grafts),
             trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeats)),
             is_schema: to.context.is_schema || own.is_schema,
             is_applied: to.context.is_applied || own.is_applied,

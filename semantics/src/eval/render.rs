@@ -125,7 +125,7 @@ impl<'a> Evaluator<'a> {
             };
             return join_some(split.arms.iter().map(arm), " | ", 2 * MOST_ITEMS);
         }
-        if value.error.get().is_some() {
+        if value.error.get().is_some() && !value.is_struct() && !value.is_list() {
             return "_|_".to_owned();
         }
         if let Some((atom, _)) = value.atom.get() {

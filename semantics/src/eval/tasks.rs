@@ -29,6 +29,8 @@ pub(crate) struct Task<'a> {
     /// Counts its runs, so that those who wait on it can tell when to try again.
     run: Cell<u32>,
     pub(super) forced: Cell<bool>,
+    /// In this run it took a field for absent that a forced task spells out.
+    pub(super) assumes_absence: Cell<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,7 +89,7 @@ impl<'a> Task<'a> {
             _ => Stage::Wild,
         };
         let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
-        Task { vertex, conjunct, work, stage, state, level, run, forced }
+        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence: Cell::new(false) }
     }
 
     pub(super) fn is_done(&self) -> bool {
@@ -131,7 +133,7 @@ pub(super) fn stronger<'a>(left: Option<&'a Task<'a>>, right: Option<&'a Task<'a
     left.into_iter().chain(right).min_by_key(|task| (task.forced.get(), task.level.get()))
 }
 
-fn bodies(comprehension: &Comprehension) -> impl Iterator<Item = &Expr> {
+pub(super) fn bodies(comprehension: &Comprehension) -> impl Iterator<Item = &Expr> {
     std::iter::once(&comprehension.body).chain(&comprehension.fallback)
 }
 
@@ -145,7 +147,7 @@ fn is_wild(shape: &Expr) -> bool {
 }
 
 /// Visits what `shape` spells out for the field `name`.
-fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) {
+pub(super) fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) {
     let ExprKind::Struct(literal) = &shape.kind else { return };
     let literal: &StructLit = literal;
     literal.fields_named(name).for_each(|field| visit(&field.value));
@@ -157,7 +159,14 @@ fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) 
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn schedule(&self, vertex: V<'a>, conjunct: Conjunct<'a>, work: Work<'a>) {
+    pub(super) fn schedule(&self, vertex: V<'a>, mut conjunct: Conjunct<'a>, work: Work<'a>) {
+        conjunct.context.generation = conjunct.context.generation.saturating_add(1);
+        if let Work::Comprehension(comprehension) = work {
+            let known = &self.agenda(vertex).comprehensions;
+            if !known.iter_from(known.len().saturating_sub(32)).any(|old| std::ptr::eq(old, comprehension)) {
+                known.push(self.arena, comprehension);
+            }
+        }
         self.agenda(vertex).tasks.push(self.arena, self.arena.alloc(Task::new(vertex, conjunct, work)));
     }
 

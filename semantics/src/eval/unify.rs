@@ -164,6 +164,7 @@ impl<'a> Evaluator<'a> {
         let is_plain = literal.decls.iter().all(|decl| matches!(decl.kind, DeclKind::Pattern(_)));
         if is_plain {
             let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
+            let context = Context { generation: context.generation.saturating_add(1), ..context };
             self.add(vertex, Conjunct::new(argument, conjunct.env, context));
         }
         is_plain
@@ -173,7 +174,10 @@ impl<'a> Evaluator<'a> {
         let embeds =
             literal.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_)));
         let mut context = conjunct.context;
-        if embeds && !literal.explicit_open {
+        let is_file = matches!(conjunct.env.binding, Binding::Package)
+            && !matches!(vertex.label, Label::Inline)
+            && context.closer.is_some_and(|node| node.kind == CloserKind::Group);
+        if embeds && !literal.explicit_open && !is_file {
             context = self.under(vertex, context, CloserKind::Group, conjunct.expr);
         }
         let frame = self.open_frame(conjunct.env, vertex, Binding::Struct(conjunct.expr, literal), context);

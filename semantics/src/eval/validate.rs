@@ -80,7 +80,7 @@ impl<'a> Evaluator<'a> {
             self.admit(vertex, child);
             // Like an optional field, a `!` field cannot fail until data fills it.
             if child.presence.get() == Presence::Required {
-                summary.unfilled = summary.unfilled.or(Some(child).filter(|child| child.label.is_data()));
+                summary.unfilled = summary.unfilled.or(Some(child));
                 continue;
             }
             let inner = self.validate(child);

@@ -206,6 +206,9 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<'a, ()> {
         let at = constraint.conjunct;
         let data = at.with_source(Source::Data(vertex));
+        if let Some(error) = self.evaluate(condition).error.get() {
+            return Err(Stop::Fault(error));
+        }
         let schema = match self.mismatch(at, data, condition)? {
             None => then,
             Some((_, fault))
@@ -315,7 +318,7 @@ impl<'a> Evaluator<'a> {
                     });
                 }
             } else if others.iter().any(|other| self.is_same_data(other, element)) {
-                if self.require_data(element, call.expr, call.env).is_ok() {
+                if self.is_final(element) {
                     return Ok(Verdict::Fails);
                 }
                 verdict = Verdict::FallsShort;
@@ -324,6 +327,21 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(verdict)
+    }
+
+    /// Whether no unification could change the value.
+    fn is_final(&self, vertex: V<'a>) -> bool {
+        let value = self.evaluate(vertex);
+        let mut has_optional = false;
+        self.all_declarations(value, |declaration| {
+            has_optional |= self.child(value, declaration.name).is_some_and(|field| !field.is_regular())
+        });
+        let mut parts = self.fields(value).filter(|field| field.label.is_data()).chain(self.elements(value));
+        value.atom.get().is_some()
+            || value.is_concrete()
+                && self.is_closed_somehow(value)
+                && !has_optional
+                && parts.all(|part| super::deeper(|| self.is_final(part)))
     }
 
     /// `json.Validate`, `yaml.Validate` and `yaml.ValidatePartial`.

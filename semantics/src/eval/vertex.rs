@@ -14,7 +14,7 @@ use super::references::Subscriber;
 use super::tasks::{Feeder, Task};
 use super::validate::Summary;
 use super::{Atom, Conjunct, Evaluator, Fault, Origin};
-use crate::ir::{Name, Presence, mix};
+use crate::ir::{Comprehension, Name, Presence, mix};
 
 pub(crate) type V<'a> = &'a Vertex<'a>;
 
@@ -113,6 +113,7 @@ pub(super) struct Agenda<'a> {
     /// Every task before this index is done.
     pub(super) first_open: Cell<u32>,
     pub(super) running: Cell<u32>,
+    pub(super) comprehensions: Seq<'a, &'a Comprehension>,
     /// Tasks of other vertices that may still add to this one.
     pub(super) feeders: Seq<'a, Feeder<'a>>,
     /// The targets whose conjuncts were added, each with the closedness node that it came under.

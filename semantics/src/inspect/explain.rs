@@ -54,10 +54,7 @@ pub(super) fn follow<'a>(
     for step in path {
         let value = own_value(eval, vertex);
         let is_failed_choice = matches!(vertex.link.get(), Link::Arm(_)) || eval.chosen_arms(value).next().is_some();
-        let has_failed = value.errors().any(|fault| {
-            matches!(fault.kind, FaultKind::NoArm(_))
-                || matches!(fault.kind, FaultKind::NotAllowed(_)) && value.is_list()
-        });
+        let has_failed = value.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)) || value.is_list());
         if has_failed || is_failed_choice && eval.validate(vertex).error.is_some() {
             return Err(Status::Error);
         }
@@ -66,7 +63,11 @@ pub(super) fn follow<'a>(
             (Step::Index(index), _) => eval.element(value, *index),
             (_, name) => name.and_then(|name| eval.lookup(value, arena.name(name)).ok().flatten()),
         };
-        let absence = if vertex.error.get().or(value.error.get()).is_some() { Status::Error } else { Status::Absent };
+        let absence = match (vertex.error.get().or(value.error.get()), value.incomplete()) {
+            (Some(_), _) => Status::Error,
+            (None, Some(_)) => Status::Incomplete,
+            (None, None) => Status::Absent,
+        };
         vertex = child.ok_or(absence)?;
         eval.admit(value, vertex);
     }

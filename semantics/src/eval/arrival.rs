@@ -1,0 +1,79 @@
+//! The order in which `for` meets a struct's fields.
+//!
+//! The language leaves it open, but lists that are built from structs show it, so we keep to `cue`'s: the order in
+//! which it first hears of each label. It hears of the labels that a comprehension spells out, at any depth, as soon
+//! as it sees the comprehension, and of those behind references and computed labels only later.
+
+use rustc_hash::FxHashSet;
+
+use super::fields::Part;
+use super::tasks::{bodies, shapes_at};
+use super::{Evaluator, Label, V};
+use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
+
+/// Visits the labels that a literal spells out for its own level, in source order.
+fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
+    let ExprKind::Struct(literal) = &expr.kind else { return };
+    let mut fields = literal.fields.iter();
+    let mut seen = 0;
+    for decl in &literal.decls {
+        fields.by_ref().take((decl.after_fields - seen) as usize).for_each(|field| visit(&field.name));
+        seen = decl.after_fields;
+        match &decl.kind {
+            DeclKind::Comprehension(comprehension) => bodies(comprehension).for_each(|body| spelt_labels(body, visit)),
+            DeclKind::Embedding(embedded) => spelt_labels(embedded, visit),
+            DeclKind::Dynamic(_) | DeclKind::Pattern(_) => {}
+        }
+    }
+    fields.for_each(|field| visit(&field.name));
+}
+
+impl<'a> Evaluator<'a> {
+    /// The fields of an evaluated struct that are not merely optional.
+    pub(crate) fn fields_as_declared(&self, vertex: V<'a>) -> Vec<V<'a>> {
+        if self.fields(vertex).nth(1).is_none() {
+            return self.fields(vertex).collect();
+        }
+        let fields = self.labels_by_arrival(vertex).into_iter().filter_map(|name| self.existing_child(vertex, name));
+        fields.filter(|field| field.presence.get() != Presence::Optional).collect()
+    }
+
+    /// Each label once. Some may belong to a comprehension that gave nothing.
+    pub(super) fn labels_by_arrival(&self, vertex: V<'a>) -> Vec<&'a Name> {
+        let (mut labels, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut hear = |name: &'a Name| labels.extend(seen.insert(name.key()).then_some(name));
+        self.announced(vertex).into_iter().for_each(|shape| spelt_labels(shape, &mut hear));
+        for part in self.parts_by_arrival(vertex) {
+            match part {
+                Part::Literal(frame) => frame.literal().into_iter().for_each(|(expr, _)| spelt_labels(expr, &mut hear)),
+                Part::Single(declaration) => hear(declaration.name),
+            }
+        }
+        labels
+    }
+
+    pub(super) fn parts_by_arrival(&self, vertex: V<'a>) -> Vec<Part<'a>> {
+        let mut parts: Vec<_> = vertex.body.get().into_iter().flat_map(|body| body.parts.iter()).collect();
+        parts.sort_by_key(|part| match part {
+            Part::Literal(frame) => frame.context.generation,
+            Part::Single(declaration) => declaration.generation,
+        });
+        parts
+    }
+
+    /// What the comprehensions of the structs around a vertex spell out for it, the outermost first.
+    fn announced(&self, vertex: V<'a>) -> Vec<&'a Expr> {
+        let is_field = |inner: &V<'a>| matches!(inner.label, Label::Name(_));
+        let path: Vec<V<'a>> = vertex.lineage().take_while(is_field).collect();
+        let mut shapes: Vec<&'a Expr> = Vec::new();
+        for field in path.into_iter().rev() {
+            let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { continue };
+            let comprehensions = parent.agenda.get().into_iter().flat_map(|agenda| agenda.comprehensions.iter());
+            shapes.extend(comprehensions.flat_map(bodies));
+            for shape in std::mem::take(&mut shapes) {
+                shapes_at(shape, name, &mut |inner| shapes.push(inner));
+            }
+        }
+        shapes
+    }
+}
