@@ -2,7 +2,7 @@
 
 use cue_library::Kinds;
 
-use super::closedness::{CloserKind, OpenerKind};
+use super::closedness::CloserKind;
 use super::constraints::Rule;
 use super::disjunction::Arms;
 use super::frame::{Env, Source};
@@ -52,14 +52,11 @@ impl<'a> Evaluator<'a> {
             }
             (Builtin::MatchN, [wanted, schemas]) => {
                 let rule = Rule::MatchN { wanted: self.inline(wanted, env), schemas: self.inline(schemas, env) };
-                self.add_matcher(vertex, conjunct, rule);
+                self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
             }
             (Builtin::MatchIf, [condition, then, otherwise]) => {
-                self.add_matcher(
-                    vertex,
-                    conjunct,
-                    Rule::MatchIf([condition, then, otherwise].map(|schema| self.inline(schema, env))),
-                );
+                let rule = Rule::MatchIf([condition, then, otherwise].map(|schema| self.inline(schema, env)));
+ self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
             }
             (Builtin::Other("__test_experiment"), [value]) => self.add(vertex, conjunct.part(value)),
             (Builtin::Other(_), _) => return Err(self.stop(expr, env, FaultKind::Unknown)),
@@ -83,7 +80,7 @@ impl<'a> Evaluator<'a> {
             if !super::unify::is_reference(named) {
                 break;
             }
-            let Some(conjunct) = self.vertex_of(named, scope)?.conjuncts.last() else { break };
+            let Some(conjunct) = self.vertex_of(named, scope)?.conjuncts.iter().find(|conjunct| conjunct.expr.kind != ExprKind::Type(Kinds::ANY)) else { break };
             (named, scope) = (conjunct.expr, conjunct.env);
         }
         let value = self.operand(expr, env)?;
@@ -99,20 +96,18 @@ impl<'a> Evaluator<'a> {
             Builtin::Library(member) if self.add_library_value(vertex, conjunct, member) => Ok(()),
             _ => match self.kinds_side(vertex) {
                 Some(_) => Err(self.invalid(conjunct.expr, conjunct.env, "this is a function; call it to get a value")),
-                None => Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Incomplete("it is a function"))),
+                None => Ok(()),
             },
         }
     }
 
-    fn add_matcher(&self, vertex: V<'a>, conjunct: Conjunct<'a>, rule: Rule<'a>) {
-        vertex.set(Flag::HasTop, true);
-        self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
-        self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
-    }
-
     fn len(&self, value: &'a Expr, env: Env<'a>) -> Eval<'a, Atom<'a>> {
         let kinds = Kinds::STRING | Kinds::BYTES | Kinds::LIST | Kinds::STRUCT;
-        Ok(self.integer(match self.concrete_as(value, env, kinds, "the argument of `len`")? {
+        let operand = self.concrete_as(value, env, kinds, "the argument of `len`")?;
+        if let Operand::Vertex(vertex) = operand && vertex.is_rooted() && self.is_outside(vertex) {
+            self.require_no_error(vertex)?;
+        }
+        Ok(self.integer(match operand {
             Operand::Atom(Atom::String(text)) => text.len(),
             Operand::Atom(Atom::Bytes(bytes)) => bytes.len(),
             Operand::Atom(_) => 0,

@@ -13,7 +13,7 @@ use std::cell::Cell;
 use super::frame::{Conjunct, Context, Source};
 use super::tasks::{Task, Work};
 use super::vertex::Flag;
-use super::{Class, Evaluator, FaultKind, Label, V};
+use super::{Atom, Class, Evaluator, FaultKind, Label, V};
 use crate::ir::{Decl, DeclKind, Expr, ExprKind, Name, Presence, Site, StructLit};
 
 pub(crate) struct Closer<'a> {
@@ -29,8 +29,6 @@ pub(crate) struct Closer<'a> {
     pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
     /// For postfix `...`, the strongest closing that it lifted at its own level.
     pub(super) lifted: Cell<Option<CloserKind>>,
-    /// Its expression is embedded in a literal.
-    pub(crate) is_embedded: bool,
     /// It is, or stands below, a postfix `...`, where nothing closes.
     is_opened: bool,
     /// It is, or stands below, a node that relaxes others.
@@ -47,6 +45,8 @@ pub(crate) enum CloserKind {
     Open,
     /// A literal that embeds values under the classic rules.
     Group,
+    /// A reference to a value that has a group among its conjuncts. If the group closes, all that value does.
+    Reference,
     /// One value that a group embeds.
     Embedded,
 }
@@ -95,7 +95,7 @@ impl<'a> Closer<'a> {
             let is_shielded = node.kind == CloserKind::Definition && shield.is_some_and(|at: V<'a>| at.is(node.at));
             if !is_shielded {
                 shield =
-                    Some(node.at).filter(|at| node.kind == CloserKind::Close && !node.is_embedded && !at.is(vertex));
+                    Some(node.at).filter(|at| node.kind == CloserKind::Close && !at.is(vertex));
             }
             !is_shielded && node.closes(vertex)
         })
@@ -105,13 +105,13 @@ impl<'a> Closer<'a> {
         match self.kind {
             CloserKind::Definition => true,
             CloserKind::Close => self.at.is(vertex),
-            CloserKind::Group => self.embeds.get().is_some(),
+            CloserKind::Group | CloserKind::Reference => self.embeds.get().is_some(),
             _ => false,
         }
     }
 
     /// Whether something that stands at `node` is evidence for this one.
-    fn is_served_by(&'a self, node: Option<&'a Closer<'a>>, is_opener: bool) -> bool {
+    fn is_served_by(&'a self, node: Option<&'a Closer<'a>>) -> bool {
         let Some(mut theirs) = node else { return false };
         let (mut ours, mut below) = (self, None);
         while !std::ptr::eq(ours, theirs) {
@@ -123,9 +123,16 @@ impl<'a> Closer<'a> {
                 theirs = parent;
             }
         }
-        let is_embedded = |node: &Closer<'a>| node.kind == CloserKind::Embedded;
-        // A `...` anywhere in an embedded value lifts the checks of that whole value.
-        below.is_none_or(is_embedded) || is_opener && ours.chain().any(is_embedded)
+        below.is_none_or(|node| node.kind == CloserKind::Embedded)
+    }
+
+    /// The embedded value that this node and `other` both stand in, the innermost if there are several.
+    fn shared_embedding(&'a self, other: Option<&'a Closer<'a>>) -> Option<&'a Closer<'a>> {
+        self.chain().find(|node| node.kind == CloserKind::Embedded && node.contains(other))
+    }
+
+    fn contains(&self, other: Option<&'a Closer<'a>>) -> bool {
+        other.and_then(|other| other.chain().find(|node| node.depth <= self.depth)).is_some_and(|node| std::ptr::eq(node, self))
     }
 }
 
@@ -150,27 +157,24 @@ impl<'a> Evaluator<'a> {
             }
             return context;
         }
-        let node = self.new_closer(vertex, context, kind, source);
+        let node = self.new_closer(vertex, context.closer, kind, source);
         if kind == CloserKind::Definition {
             for outer in node.chain().take_while(|outer| outer.at.is(vertex)) {
                 if let Some(group) =
                     outer.parent.filter(|group| outer.kind == CloserKind::Embedded && group.embeds.get().is_none())
                 {
                     group.embeds.set(Some(node));
+ group.parent.filter(|outer| outer.kind == CloserKind::Reference && outer.at.is(vertex)).into_iter().for_each(|outer| outer.embeds.set(Some(node)));
                 }
             }
         }
         Context { closer: Some(node), ..context }
     }
 
-    fn new_closer(
-        &self,
-        at: V<'a>,
-        context: Context<'a>,
-        kind: CloserKind,
+    fn new_closer(&self, at: V<'a>, parent: Option<&'a Closer<'a>>, kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
-        let (parent, is_opened) = (context.closer, kind == CloserKind::Open);
+        let is_opened = kind == CloserKind::Open;
         self.arena.alloc(Closer {
             kind,
             expr,
@@ -180,7 +184,6 @@ impl<'a> Evaluator<'a> {
             at,
             embeds: Cell::new(None),
             lifted: Cell::new(None),
-            is_embedded: context.is_embedded,
             is_opened,
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
         })
@@ -213,11 +216,8 @@ impl<'a> Evaluator<'a> {
         // The copies belong to an outer level, so a definition that is met below them closes no group.
         let at = if target.parent.is_none() { vertex } else { vertex.parent.unwrap_or(own.at) };
         for node in missing.into_iter().rev() {
-            if !matches!(node.kind, CloserKind::Definition | CloserKind::Close) {
-                grafted = Some(self.new_closer(
-                    at,
-                    Context { closer: grafted, ..Context::default() },
-                    node.kind,
+            if !matches!(node.kind, CloserKind::Definition | CloserKind::Close | CloserKind::Reference) {
+                grafted = Some(self.new_closer(at, grafted, node.kind,
                     (node.expr, None),
                 ));
             }
@@ -250,7 +250,7 @@ impl<'a> Evaluator<'a> {
                 found.push(node);
             }
         }
-        found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node, true)));
+        found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node)));
         found.retain(|closer| closer.kind != CloserKind::Group || !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
         body.closers.set((found, body.parts.len() as u32));
@@ -286,21 +286,31 @@ impl<'a> Evaluator<'a> {
     /// The nodes that refuse a child of the vertex.
     fn refusers(&self, vertex: V<'a>, child: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> + use<'a> {
         let is_served = move |closer: &'a Closer<'a>| {
-            child.conjuncts.iter().any(|conjunct| closer.is_served_by(conjunct.context.closer, false))
+            child.conjuncts.iter().any(|conjunct| closer.is_served_by(conjunct.context.closer))
         };
-        self.closers(vertex).iter().copied().filter(move |closer| !is_served(closer))
+        let body = vertex.body.get();
+        // A `...` anywhere in an embedded value lifts that value's checks, for fields that come from outside it.
+        let is_lifted = move |closer: &'a Closer<'a>| {
+            let embeddings = body.into_iter().flat_map(|body| body.openers.iter()).filter_map(|opener| closer.shared_embedding(opener.node));
+            embeddings.into_iter().any(|embedded| child.conjuncts.is_empty() || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer)))
+        };
+        self.closers(vertex).iter().copied().filter(move |closer| !is_served(closer) && !is_lifted(closer))
     }
 
     /// Fails a field that its evaluated parent does not allow.
     pub(crate) fn admit(&self, vertex: V<'a>, child: V<'a>) {
         let is_checked =
-            matches!(child.label, Label::Name(name) if name.is_regular()) && child.presence.get() == Presence::Regular;
+            matches!(child.label, Label::Name(name) if name.is_regular()) && child.presence.get() != Presence::Optional;
         if !is_checked || child.has(Flag::Admitted) {
             return;
         }
         let is_whole = !self.may_lack_parts(vertex);
         let refuser = self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, closer));
         child.set(Flag::Admitted, is_whole || refuser.is_some());
+        // `cue` lets a field pass while its own value cannot be evaluated.
+        let is_literal = |conjunct: Conjunct<'a>| matches!(&conjunct.expr.kind, ExprKind::Struct(literal) if literal.decls.is_empty()) || Atom::of_literal(&conjunct.expr.kind).is_some();
+        let is_pending = || !child.conjuncts.iter().all(is_literal) && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete);
+        let refuser = refuser.filter(|_| !is_pending());
         if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
             // It comes first among the field's errors: the others may follow from it.
             child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));
@@ -310,7 +320,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether some unfinished work could still give this node evidence.
     fn may_yet_serve(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> bool {
-        let serves = |context: Context<'a>| closer.is_served_by(context.closer, true);
+        let serves = |context: Context<'a>| closer.is_served_by(context.closer) || closer.shared_embedding(context.closer).is_some();
         let has_server = |owner: V<'a>| {
             self.open_tasks(owner).any(|task| !task.is_done() && serves(task.conjunct.context))
                 || self.choices(owner).any(|choice| choice.chosen.get().is_none() && serves(choice.conjunct.context))
@@ -348,9 +358,9 @@ impl<'a> Evaluator<'a> {
 
     /// The literal to which a field would have to be added for this node to allow it.
     pub(crate) fn closed_literal(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> Option<Site> {
-        let is_below = |node: &'a Closer<'a>| node.chain().any(|outer| std::ptr::eq(outer, closer));
+        
         self.literals(vertex)
-            .find(|frame| frame.context.closer.is_some_and(is_below))?
+            .find(|frame| closer.contains(frame.context.closer))?
             .literal()
             .map(|(expr, _)| expr.site)
     }
@@ -361,20 +371,20 @@ impl<'a> Evaluator<'a> {
             .any(|node| node.closing_chain(vertex).next().is_some())
     }
 
-    /// A vertex as it is for those who refer to it, without evaluating it: a definition is closed only for them.
-    pub(crate) fn as_used(&self, vertex: V<'a>) -> V<'a> {
+    /// A field as it is for those who refer to it, unified with `data`: a definition is closed only for them.
+    pub(crate) fn as_used(&self, vertex: V<'a>, data: Option<Expr>) -> V<'a> {
         let (Label::Name(name), Some(first)) = (vertex.label, vertex.conjuncts.first()) else { return vertex };
-        if !name.is_definition() {
-            return vertex;
-        }
         let used = self.trial(first, &[]);
-        let reference =
-            self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
-        let context =
-            self.under_target(used, Context::default().as_schema(), CloserKind::Definition, (reference, Some(vertex)));
-        let context = Context { aliases: 1, ..context };
-        used.conjuncts
-            .push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
+        let reference = self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
+        let mut context = Context::default();
+        if name.is_definition() {
+            context = self.under_target(used, context.as_schema(), CloserKind::Definition, (reference, Some(vertex)));
+            context.aliases = 1;
+        }
+        used.conjuncts.push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
+        if let Some(data) = data {
+            used.conjuncts.push(self.arena, Conjunct::new(self.arena.expr(data), first.env, Context::default()));
+        }
         used
     }
 

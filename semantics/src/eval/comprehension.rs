@@ -3,9 +3,9 @@
 use cue_library::Kinds;
 
 use super::frame::{Binding, Env};
-use super::tasks::{Stage, Task};
+use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
-use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
+use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
 use crate::ir::{Clause, Comprehension, Expr, ExprKind, Presence};
 
 impl<'a> Evaluator<'a> {
@@ -67,7 +67,14 @@ impl<'a> Evaluator<'a> {
             },
             Clause::Let(value) => go_on(bind(self.inline(value, env), Label::Inline)),
             Clause::For(source) => {
-                self.members(source, env)?.into_iter().try_for_each(|member| go_on(bind(member, member.label)))
+                self.members(source, env)?.into_iter().try_for_each(|member| match (go_on(bind(member, member.label)), self.running.get()) {
+                // One iteration's error does not hide the others' results.
+                (Err(Stop::Fault(fault)), Some(task)) if fault.class() == Class::Error && matches!(task.work, Work::Comprehension(_)) => {
+                    self.record(task.vertex, fault);
+                    Ok(())
+                }
+                (outcome, _) => outcome,
+            })
             }
             Clause::Try if self.is_skipped(self.inline(body, env))? => Ok(()),
             Clause::Try => go_on(env),

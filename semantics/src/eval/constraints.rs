@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use cue_library::{Kinds, Number, Regex};
 
+use super::closedness::OpenerKind;
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Origin, Shown, Side, V};
@@ -156,6 +157,15 @@ impl<'a> Evaluator<'a> {
         };
         if vertex.constraints().take(64).any(is_known) {
             return;
+        }
+        let judges_fields = match rule {
+            Rule::Bound(op, _) => op == Comparison::NotEqual && kinds.contains(Kinds::STRUCT),
+            Rule::Library(..) => false,
+            Rule::Compare(..) | Rule::MatchN { .. } | Rule::MatchIf(_) => true,
+        };
+        if judges_fields {
+            vertex.set(Flag::HasTop, true);
+            self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
         }
         let constraint = self.arena.alloc(Constraint { rule, conjunct });
         if self.narrow_kinds(vertex, kinds, constraint.side()) {

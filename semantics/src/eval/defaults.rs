@@ -75,6 +75,11 @@ impl<'a> Evaluator<'a> {
                 }
             }
             let is_marked = choice.is_marked();
+            // `cue` forgets the defaults of a nested disjunction that has only one arm left.
+            let first = leaves.first().map(|leaf| leaf.value);
+            if within != 0 && first.is_some_and(|first| leaves.iter().all(|leaf| self.is_same_arm(first, leaf.value))) {
+                continue;
+            }
             let mut verdicts = Vec::with_capacity(leaves.len());
             for (index, members) in by_arm {
                 let inner_leaves: Vec<_> = members.iter().map(|member| member.1).collect();

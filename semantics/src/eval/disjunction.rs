@@ -19,8 +19,8 @@ use super::frame::{Context, Source};
 use super::tasks::{Stage, State, Task, Work, stronger};
 use super::unify::is_surely_struct;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, address};
-use crate::ir::{Arm, Expr, ExprKind, mix};
+use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, address, deeper};
+use crate::ir::{Arm, Expr, ExprKind, Presence, mix};
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
 const WEED_FROM: usize = 4;
@@ -331,6 +331,12 @@ impl<'a> Evaluator<'a> {
         if leaves.is_empty() {
             return Err(Stop::Fault(self.no_arm_fault(base, chooser, &rejected)));
         }
+        // Without its default, which depends on the outcome, the value is not the user's to rely on.
+        let is_circular = |fault: &&'a Fault<'a>| matches!(fault.kind, FaultKind::Circular) && fault.vertex.key == base.key;
+        let mut lost_defaults = rejected.iter().filter_map(|rejected| rejected.trial).filter(|(arm, _)| self.choices(arm).any(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))));
+        if let Some(fault) = lost_defaults.find_map(|trial| Some(trial.1).filter(is_circular)) {
+            leaves.iter().filter(|leaf| leaf.value.is(leaf.arm) && !leaf.value.is_concrete()).for_each(|leaf| self.record(leaf.value, fault));
+        }
         let has_shared_arm = leaves.iter().any(|leaf| !leaf.value.is(leaf.arm));
         let last_choice = leaves.first().map(|leaf| (leaf.expr, chooser.conjunct.expr));
         let (arms, defaults_cancel) = self.distinct_arms(leaves);
@@ -398,7 +404,7 @@ impl<'a> Evaluator<'a> {
         if arm.error.get().is_some() || arm.arms().is_some() {
             return arm.error.get();
         }
-        for child in self.fields(arm).filter(|field| field.is_regular()) {
+        for child in self.fields(arm) {
             self.admit(arm, child);
             if child.conjuncts.len() > 1
                 && !child.has(Flag::Expanded)
@@ -456,7 +462,7 @@ impl<'a> Evaluator<'a> {
             if let Some(unknown) = summary.incomplete.filter(|fault| matches!(fault.kind, FaultKind::Limit(_))) {
                 return Err(Stop::Fault(unknown));
             }
-            match summary.error.or_else(|| self.incomplete_near_top(leaf.value)) {
+            match summary.error.or_else(|| self.failed_requirement(leaf.value, summary.unfilled.is_some())).or_else(|| self.incomplete_near_top(leaf.value)) {
                 Some(fault) => trial.rejected.push(Rejected { arm: leaf.expr, trial: Some((leaf.value, fault)) }),
                 None => trial.leaves.push(leaf),
             }
@@ -464,17 +470,23 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// `cue` drops an arm that is incomplete itself or in one of its own fields, but does not look deeper.
+    /// `cue` drops an arm whose `!` field is refused or fails, although that is no error elsewhere.
+    fn failed_requirement(&self, arm: V<'a>, has_unfilled: bool) -> Option<&'a Fault<'a>> {
+        self.fields(arm).take_while(|_| has_unfilled && arm.arms().is_none()).find_map(|field| match field.is_regular() {
+            true => deeper(|| self.failed_requirement(self.evaluate(field), self.validate(field).unfilled.is_some())),
+            false => field.error.get().or_else(|| self.evaluate(field).error.get()),
+        })
+    }
+
+    /// It also drops one that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
+    /// first optional field.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let children = self
-            .fields(arm)
-            .filter(|field| field.is_regular())
-            .chain(self.elements(arm))
-            .map(|child| self.evaluate(child));
-        std::iter::once(arm)
-            .chain(children)
-            .filter_map(Vertex::incomplete)
-            .find(|fault| fault.class() == Class::Incomplete)
+        let incomplete = |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
+        incomplete(arm).or_else(|| self.elements(arm).find_map(incomplete)).or_else(|| {
+            self.fields(arm).filter(|field| field.is_regular()).find_map(incomplete)?;
+            let fields = self.labels_by_arrival(arm).into_iter().filter_map(|name| self.child(arm, name));
+            fields.take_while(|field| field.presence.get() != Presence::Optional).filter(|field| field.is_regular()).find_map(incomplete)
+        })
     }
 
     fn no_arm_fault(&self, base: V<'a>, chooser: &'a Task<'a>, rejected: &[Rejected<'a>]) -> &'a Fault<'a> {

@@ -56,6 +56,8 @@ pub(crate) enum FaultKind<'a> {
     Unfilled(V<'a>),
     /// An operand that is not concrete.
     NotConcrete(V<'a>),
+    /// An expression that needs its own value.
+    Circular,
     Incomplete(&'static str),
     /// A comprehension whose result would overturn its own condition.
     Paradox,
@@ -78,7 +80,7 @@ impl Fault<'_> {
         match self.kind {
             FaultKind::Undefined { is_final: false, .. }
             | FaultKind::WrongMatches { is_final: false, .. }
-            | FaultKind::Skipped
+            | FaultKind::Skipped | FaultKind::Circular
             | FaultKind::Unfilled(_)
             | FaultKind::NotConcrete(_)
             | FaultKind::Incomplete(_) => Class::Incomplete,
@@ -134,7 +136,7 @@ impl<'a> Evaluator<'a> {
             }
         } else if vertex.error.get().is_none() {
             vertex.error.set(Some(fault));
-        } else if !matches!(fault.kind, FaultKind::Conflict(..)) {
+        } else if !matches!(fault.kind, FaultKind::Conflict(..)) && !vertex.errors().any(|old| std::ptr::eq(old.origin.expr, fault.origin.expr)) {
             // A second conflict at one field mostly repeats the first.
             let more = &self.extra(vertex).more_errors;
             if more.len() < MOST_ERRORS {

@@ -191,7 +191,7 @@ impl<'a> Evaluator<'a> {
             let is_regular = declaration.presence == Presence::Regular;
             child
                 .conjuncts
-                .push(self.arena, if is_regular { declaration.value } else { activated(declaration.value, activator) });
+                .push(self.arena, if is_regular { declaration.value } else { self.activated(vertex, declaration.value, activator) });
         });
     }
 
@@ -209,11 +209,8 @@ impl<'a> Evaluator<'a> {
         if !name.is_regular() || applied.filter.is_some_and(|filter| !self.accepts(filter, Atom::String(name.text()))) {
             return;
         }
-        let mut value = activated(
-            Conjunct { context: applied.conjunct.context.inner().as_schema(), ..applied.conjunct },
-            activator,
-        );
-        value.expr = &applied.pattern.value;
+        let value = Conjunct::new(&applied.pattern.value, applied.conjunct.env, applied.conjunct.context.inner().as_schema());
+        let mut value = self.activated(applied.conjunct.env.vertex, value, activator);
         if applied.pattern.binds {
             value.env = self.open_frame(value.env, value.env.vertex, Binding::Matched(child.label), value.context);
         }
@@ -250,7 +247,8 @@ impl<'a> Evaluator<'a> {
         let applied = self.arena.alloc(AppliedPattern { pattern, conjunct, filter });
         body.patterns.push(self.arena, applied);
         for child in body.children.iter().take(body.children.len()) {
-            deeper(|| self.apply_pattern(applied, child, None));
+            let activator = child.conjuncts.iter().filter(|conjunct| !conjunct.context.is_schema).reduce(|best, other| shorter_trail(Some(best), other));
+            deeper(|| self.apply_pattern(applied, child, activator.or(child.conjuncts.first())));
         }
     }
 
@@ -382,10 +380,3 @@ fn shorter_trail<'a>(best: Option<Conjunct<'a>>, other: Conjunct<'a>) -> Conjunc
     best.filter(|best| weight(best) <= weight(&other)).unwrap_or(other)
 }
 
-/// A constraint applies only because data stands there, so it recurses no further than that data does.
-pub(super) fn activated<'a>(mut constraint: Conjunct<'a>, data: Option<Conjunct<'a>>) -> Conjunct<'a> {
-    if let Some(data) = data {
-        constraint.context.trail = data.context.trail;
-    }
-    constraint
-}

@@ -60,8 +60,6 @@ pub(crate) struct Context<'a> {
     pub(super) generation: u8,
     /// How many of the innermost closedness nodes are definitions that consist of nothing but this conjunct.
     pub(super) aliases: u8,
-    /// It is embedded in a literal of this same vertex.
-    pub(super) is_embedded: bool,
     /// `via` is an operand of `&`, or the conjunct itself is.
     pub(super) is_conjoined: bool,
 }
@@ -69,7 +67,7 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     /// The context of a field or element of a literal that has this one.
     pub(super) fn inner(self) -> Context<'a> {
-        Context { within: 0, generation: 0, aliases: 0, is_embedded: false, is_conjoined: false, ..self }
+        Context { within: 0, generation: 0, aliases: 0,  is_conjoined: false, ..self }
     }
 
     pub(super) fn as_schema(self) -> Context<'a> {

@@ -131,7 +131,8 @@ impl<'a> Evaluator<'a> {
     /// The functions of `list` that only pick or reorder elements.
     fn rearrange(&self, call: Invocation<'a, '_>) -> Eval<'a, Vec<V<'a>>> {
         let Invocation { member, args, expr, env } = call;
-        let [Operand::Vertex(list), rest @ ..] = args else { return Err(self.stop(expr, env, FaultKind::Unknown)) };
+        let [Operand::Vertex(list), rest @ ..] = args else { return Err(self.invalid(expr, env, format!("{member:?} needs a list"))) };
+        self.require_kinds(Operand::Vertex(list), expr, env, Kinds::LIST, "the first argument")?;
         self.require_no_error(list)?;
         let mut items: Vec<V<'a>> = self.elements(list).collect();
         let index = |operand: &Operand<'a>| {

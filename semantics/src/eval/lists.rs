@@ -2,7 +2,6 @@
 
 use cue_library::Kinds;
 
-use super::fields::activated;
 use super::frame::Source;
 use super::vertex::Flag;
 use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Side, V, deeper};
@@ -122,7 +121,7 @@ impl<'a> Evaluator<'a> {
         let lists = &self.body(vertex).lists;
         let data = lists.iter().filter_map(|part| part.item(index)).min_by_key(|item| item.context.is_cyclic());
         for part in lists.iter() {
-            if let Some(conjunct) = part.item(index).or_else(|| Some(activated(part.tail()?, data))) {
+            if let Some(conjunct) = part.item(index).or_else(|| Some(self.activated(vertex, part.tail()?, data))) {
                 element.conjuncts.push(self.arena, conjunct);
             }
         }

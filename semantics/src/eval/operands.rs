@@ -86,7 +86,7 @@ impl<'a> Evaluator<'a> {
             (Some((atom, _)), None) => {
                 self.finish(value);
                 // An atom is final even while more is to be checked against it, which is what resolves cycles.
-                value.error.get().map_or(Ok(Operand::Atom(atom)), |error| Err(Stop::Fault(error)))
+                self.require_sound(value).map(|()| Operand::Atom(atom))
             }
             (None, None) => {
                 if let Some(task) = self.blocker(value).filter(|task| !task.forced.get() || !value.is_concrete()) {

@@ -6,7 +6,7 @@ use super::closedness::{CloserKind, Grafts};
 use super::frame::{Binding, Context, Env, Source};
 use super::tasks::Work;
 use super::trail::{Recurrence, recurrence};
-use super::unify::is_reference;
+use super::unify::{embeds, is_reference};
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, address, deeper};
@@ -31,6 +31,14 @@ pub(super) fn names_definition(mut expr: &Expr) -> bool {
             ExprKind::Attempt(inner) => inner,
             _ => return false,
         }
+    }
+}
+
+fn has_group(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Struct(literal) => !literal.explicit_open && embeds(literal),
+        ExprKind::Unify(operands) => operands.iter().any(has_group),
+        _ => false,
     }
 }
 
@@ -139,9 +147,8 @@ impl<'a> Evaluator<'a> {
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
         self.require_sound(base)?;
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
-        let is_outside =
-            self.running.get().is_none_or(|task| !task.vertex.is_within(base)) && !base.has(Flag::BeingValidated);
-        if self.choices(base).next().is_some() && base.arms().is_none() && is_outside && !self.is_busy(base) {
+        
+        if self.choices(base).next().is_some() && base.arms().is_none() && self.is_outside(base) {
             self.require_no_error(base)?;
         }
         self.pick_default(base, expr, env)
@@ -226,9 +233,10 @@ impl<'a> Evaluator<'a> {
             Link::Shared(next) | Link::Arm(next) => Some(next),
             Link::None => None,
         });
-        vertex.conjuncts.len() == 1
-            && !vertex.has(Flag::NeverShare)
-            && chain.all(|link| !link.is_within(vertex) && !self.is_busy(link))
+        // Arms are compared, and one that shared would lose the closedness of its place.
+        let is_closed_here = || vertex.in_definition || vertex.conjuncts.iter().any(|conjunct| conjunct.context.closer.is_some_and(|node| node.chain().any(|node| node.kind == CloserKind::Definition)));
+        let would_differ = vertex.has(Flag::IsArm) && !target.in_definition && is_closed_here();
+        vertex.conjuncts.len() == 1 && !vertex.has(Flag::NeverShare) && !would_differ && chain.all(|link| !link.is_within(vertex) && !self.is_busy(link))
     }
 
     /// Evaluates a vertex on its own although it could share its target.
@@ -282,6 +290,10 @@ impl<'a> Evaluator<'a> {
         if context.is_schema {
             context =
                 self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
+        }
+        let is_in_group = |node: &'a super::Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Embedded);
+        if !context.is_schema && target.conjuncts.iter().any(|conjunct| has_group(conjunct.expr)) && !context.closer.is_some_and(is_in_group) && target.parent.is_some() {
+            context = self.under(vertex, context, CloserKind::Reference, reference.expr);
         }
         let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
         context.aliases =

@@ -311,8 +311,7 @@ impl<'a> Evaluator<'a> {
             match deeper(&work) {
                 Err(Stop::Blocked(on)) if on.level.get() >= task.level.get() => {
                     if task.forced.replace(true) {
-                        let kind = FaultKind::Incomplete("it depends on itself");
-                        break Err(self.stop(task.conjunct.expr, task.conjunct.env, kind));
+                        break Err(self.stop(task.conjunct.expr, task.conjunct.env, FaultKind::Circular));
                     }
                 }
                 outcome => break outcome,

@@ -5,7 +5,7 @@
 //! is a structural cycle. That is an error unless fresh data stands beside it; all that it brings is then marked
 //! cyclic and never counts as fresh, so the recursion ends where the data does.
 
-use super::{Evaluator, Label, V};
+use super::{Conjunct, Evaluator, Label, V, address};
 
 pub(super) struct Trail<'a> {
     target: u64,
@@ -70,6 +70,19 @@ impl<'a> Evaluator<'a> {
             kept.iter().rev().fold(own, |earlier, step| Some(self.step(step.target, step.at, step.repeats, earlier)))
         };
         self.step(target.key, vertex, repeats, earlier)
+    }
+
+    /// An optional field, a pattern or a list's tail applies only because `data` stands there, so it has recursed no
+    /// further than that data has. But data that the same constraint brought is no reason to go on.
+    pub(super) fn activated(&self, owner: V<'a>, mut constraint: Conjunct<'a>, data: Option<Conjunct<'a>>) -> Conjunct<'a> {
+        let (Some(own), Some(data)) = (constraint.context.trail, data) else { return constraint };
+        let marker = address(constraint.expr) as u64;
+        constraint.context.trail = Some(match data.context.trail {
+            Some(theirs) if theirs.is_cyclic || steps(Some(theirs)).any(|step| step.target == marker) => self.step(marker, owner, true, Some(own)),
+            Some(theirs) if !own.is_cyclic && own.len <= theirs.len => self.step(marker, owner, false, Some(own)),
+            theirs => self.step(marker, owner, false, theirs),
+        });
+        constraint
     }
 
     fn step(&self, target: u64, at: V<'a>, repeats: bool, earlier: Option<&'a Trail<'a>>) -> &'a Trail<'a> {

@@ -27,10 +27,13 @@ pub(super) fn is_reference(expr: &Expr) -> bool {
     )
 }
 
+pub(super) fn embeds(literal: &StructLit) -> bool {
+    literal.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_)))
+}
+
 /// A literal is a struct unless it embeds something and has no data of its own, as in `{3, #unit: "m"}`.
 pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
-    let embeds = |kind: &DeclKind| matches!(kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_));
-    !literal.decls.iter().any(|decl| embeds(&decl.kind))
+    !embeds(literal)
         || literal.has_regular_name
             && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
 }
@@ -171,13 +174,12 @@ impl<'a> Evaluator<'a> {
     }
 
     fn add_struct(&self, vertex: V<'a>, conjunct: Conjunct<'a>, literal: &'a StructLit, is_sole: bool) {
-        let embeds =
-            literal.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_)));
+        
         let mut context = conjunct.context;
         let is_file = matches!(conjunct.env.binding, Binding::Package)
             && !matches!(vertex.label, Label::Inline)
             && context.closer.is_some_and(|node| node.kind == CloserKind::Group);
-        if embeds && !literal.explicit_open && !is_file {
+        if embeds(literal) && !literal.explicit_open && !is_file {
             context = self.under(vertex, context, CloserKind::Group, conjunct.expr);
         }
         let frame = self.open_frame(conjunct.env, vertex, Binding::Struct(conjunct.expr, literal), context);
@@ -218,7 +220,7 @@ impl<'a> Evaluator<'a> {
         literal: &StructLit,
         value: &'a Expr,
     ) -> Context<'a> {
-        let context = Context { is_embedded: true, ..context };
+        
         if literal.explicit_open { context } else { self.under(vertex, context, CloserKind::Embedded, value) }
     }
 }

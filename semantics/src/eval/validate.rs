@@ -42,6 +42,11 @@ impl<'a> Evaluator<'a> {
         false
     }
 
+    /// Whether the running task can have this vertex validated without getting in its own way.
+    pub(super) fn is_outside(&self, vertex: V<'a>) -> bool {
+        self.running.get().is_none_or(|task| !task.vertex.is_within(vertex)) && !vertex.has(Flag::BeingValidated) && !self.is_busy(vertex)
+    }
+
     /// Stops at the first error.
     pub(crate) fn validate(&self, vertex: V<'a>) -> Summary<'a> {
         if let Some(summary) = vertex.summary.get() {

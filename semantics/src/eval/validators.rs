@@ -232,6 +232,7 @@ impl<'a> Evaluator<'a> {
         match self.judge(call)? {
             Verdict::Holds => Ok(true),
             _ if matches!(call.member.member.name, "Contains" | "IsSorted") => Ok(false),
+            Verdict::FallsShort if call.member.member.name == "Validate" => Err(self.stop(call.expr, call.env, FaultKind::Incomplete("the document lacks a required field"))),
             _ if call.member.member.name.contains("Validate") => {
                 Err(self.invalid(call.expr, call.env, format!("{:?} fails", call.member)))
             }
@@ -272,6 +273,7 @@ impl<'a> Evaluator<'a> {
                 };
                 self.elements(list).any(is_wanted).into()
             }
+            ("IsSorted", [_, Operand::Vertex(comparer)]) if self.child(self.evaluate(comparer), self.arena.name(Name::regular("less"))).is_none() => Verdict::Holds,
             ("IsSorted", [Operand::Vertex(list), Operand::Vertex(comparer)]) => {
                 for (earlier, later) in self.elements(list).zip(self.elements(list).skip(1)) {
                     if self.is_less(call, comparer, later, earlier)? {
@@ -373,7 +375,7 @@ impl<'a> Evaluator<'a> {
                 _ => self.require_data(trial, expr, env).is_ok(),
             };
             if summary.error.is_some() || !is_whole {
-                return Ok(Verdict::Fails);
+                return Ok(if summary.error.is_none() && is_json { Verdict::FallsShort } else { Verdict::Fails });
             }
         }
         Ok(Verdict::Holds)

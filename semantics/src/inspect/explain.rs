@@ -1,10 +1,11 @@
 //! The status of fields, by path.
 
-use cue_library::{Data, Kinds};
+use cue_library::Data;
 
 use super::Step;
+use super::closed::Prober;
 use crate::db::Db;
-use crate::eval::{Arena, Budget, Class, Evaluator, FaultKind, Gap, Label, Layout, Link, V};
+use crate::eval::{Arena, Budget, Class, Evaluator, FaultKind, Gap, Layout, Link, V};
 use crate::ir::{Name, Presence};
 use crate::load::Instance;
 
@@ -32,10 +33,11 @@ const ARBITRARY_NAME: &str = "zzUnheardOf";
 pub fn explain(db: &dyn Db, instance: Instance, paths: &[Vec<Step>]) -> Vec<Explanation> {
     let arena = Arena::default();
     let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let mut prober = Prober::new(&eval, &arena);
     let explain_one = |path: &Vec<Step>| {
         eval.refill();
         match follow(db, &eval, &arena, instance, path) {
-            Ok(vertex) => explanation(&eval, &arena, vertex),
+            Ok(vertex) => explanation(&eval, &mut prober, vertex),
             Err(status) => Explanation { status, value: None, closed: None },
         }
     };
@@ -63,7 +65,7 @@ pub(super) fn follow<'a>(
             (Step::Index(index), _) => eval.element(value, *index),
             (_, name) => name.and_then(|name| eval.lookup(value, arena.name(name)).ok().flatten()),
         };
-        let absence = match (vertex.error.get().or(value.error.get()), value.incomplete()) {
+        let absence = match (value.lineage().chain([vertex]).find_map(|outer| outer.error.get()), value.incomplete()) {
             (Some(_), _) => Status::Error,
             (None, Some(_)) => Status::Incomplete,
             (None, None) => Status::Absent,
@@ -80,7 +82,7 @@ pub(super) fn own_value<'a>(eval: &Evaluator<'a>, vertex: V<'a>) -> V<'a> {
     eval.evaluate(vertex)
 }
 
-pub(super) fn explanation<'a>(eval: &Evaluator<'a>, arena: &'a Arena, vertex: V<'a>) -> Explanation {
+fn explanation<'a>(eval: &Evaluator<'a>, prober: &mut Prober<'a, '_>, vertex: V<'a>) -> Explanation {
     let exported = eval.export(vertex);
     let status = match exported {
         _ if vertex.presence.get() == Presence::Optional => Status::Absent,
@@ -88,17 +90,7 @@ pub(super) fn explanation<'a>(eval: &Evaluator<'a>, arena: &'a Arena, vertex: V<
         Err(Gap::Fault(fault)) if fault.class() == Class::Error => Status::Error,
         Err(_) => Status::Incomplete,
     };
-    let value = eval.evaluate(vertex);
-    let is_struct = match (eval.default_of(value), value.arms()) {
-        (None, Some(split)) => split.arms.iter().all(|arm| arm.0.is_struct()),
-        (default, _) => default.is_some_and(|default| default.is_struct()),
-    };
-    let stranger = arbitrary_name(arena);
-    let closed = is_struct.then(|| {
-        as_met(eval, vertex)
-            .iter()
-            .all(|met| met.kinds() != Kinds::ANY && (!met.is_struct() || eval.would_refuse(met, stranger).is_some()))
-    });
+    let closed = prober.is_closed(vertex);
     Explanation { status, value: exported.ok().filter(|_| status == Status::Concrete), closed }
 }
 
@@ -106,37 +98,3 @@ pub(super) fn arbitrary_name(arena: &Arena) -> &Name {
     arena.name(Name::regular(ARBITRARY_NAME))
 }
 
-/// A value as data meets it: one vertex for each arm, here or above, that could take that data.
-pub(super) fn as_met<'a>(eval: &Evaluator<'a>, vertex: V<'a>) -> Vec<V<'a>> {
-    const MOST_ARMS: usize = 64;
-    let is_top = |outer: &V<'a>| {
-        matches!(outer.label, Label::Name(name) if name.is_definition())
-            || outer.depth <= 1
-            || matches!(outer.label, Label::Inline)
-    };
-    let top = vertex.lineage().find(is_top).unwrap_or(vertex);
-    let arms = |vertex: V<'a>| {
-        let value = own_value(eval, vertex);
-        value.arms().map_or_else(|| vec![value], |split| split.arms.iter().map(|arm| arm.0).collect())
-    };
-    let labels: Vec<Label<'a>> = vertex.lineage().take_while(|inner| !inner.is(top)).map(|inner| inner.label).collect();
-    let mut met = arms(eval.as_used(top));
-    for label in labels.into_iter().rev() {
-        let child = |parent: V<'a>| match label {
-            Label::Name(name)
-                if parent.kinds().intersects(Kinds::STRUCT)
-                    && (!name.is_regular() || eval.would_refuse(parent, name).is_none()) =>
-            {
-                Some(eval.child(parent, name).unwrap_or_else(|| eval.imagined_child(parent, name)))
-            }
-            Label::Index(index)
-                if parent.is_list() && (eval.is_open_list(parent) || eval.list_len(parent) > index as usize) =>
-            {
-                Some(eval.element(parent, index as usize).unwrap_or_else(|| eval.new_element(parent, index as usize)))
-            }
-            _ => None,
-        };
-        met = met.into_iter().filter_map(child).flat_map(arms).take(MOST_ARMS).collect();
-    }
-    if met.is_empty() { arms(vertex) } else { met }
-}

@@ -1,5 +1,6 @@
 //! Questions about values: what `explain`, `export` and the editor features ask of the evaluator.
 
+mod closed;
 mod describe;
 mod explain;
 mod path;

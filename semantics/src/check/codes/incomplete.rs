@@ -77,6 +77,7 @@ pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
         FaultKind::WrongMatches { .. } => "it does not match its schemas yet".to_owned(),
         FaultKind::Incomplete(reason) => reason.to_owned(),
         FaultKind::Paradox => "a condition depends on its own outcome".to_owned(),
+        FaultKind::Circular => "it depends on itself".to_owned(),
         FaultKind::Limit(_) => "evaluation stopped at a limit".to_owned(),
         _ => "it depends on something that cannot be evaluated".to_owned(),
     }
