@@ -30,7 +30,7 @@ pub(super) fn assemble(
     }
     findings.retain(|finding| best.get(&finding.mistake) == Some(&finding.mark.aim));
     // Of the fields that show one mistake, that with the shortest path speaks for all.
-    findings.sort_by_key(|finding| (finding.path.as_ref().map(String::len), &finding.path));
+    findings.sort_by_key(|finding| (finding.is_echo, finding.path.as_ref().map(String::len), &finding.path));
     let mut seen = FxHashSet::default();
     findings.retain(|finding| {
         let is_absence =

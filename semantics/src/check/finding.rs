@@ -23,6 +23,8 @@ pub(super) struct Finding {
     pub remedies: Vec<Remedy>,
     /// Equal for findings that come from one mistake, however far it flowed.
     pub mistake: u64,
+    /// The mistake arose elsewhere, and only flowed to this path.
+    pub is_echo: bool,
     /// The finding is void if one of these structs is extended.
     pub unless_extended: Vec<u64>,
 }
@@ -91,6 +93,7 @@ impl Finding {
             related: Vec::new(),
             remedies: Vec::new(),
             mistake: mark.site.key,
+            is_echo: false,
             unless_extended: Vec::new(),
         }
     }

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::fields::Part;
-use super::tasks::{bodies, shapes_at};
+use super::tasks::{Work, bodies, shapes_at};
 use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
@@ -36,6 +36,15 @@ impl<'a> Evaluator<'a> {
         }
         let fields = self.labels_by_arrival(vertex).into_iter().filter_map(|name| self.existing_child(vertex, name));
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
+    }
+
+    /// Notes that the set of a struct's fields has been used, by a comprehension that may itself add to the struct.
+    pub(super) fn freeze(&self, vertex: V<'a>) {
+        if self.blocker(vertex).is_some_and(|task| matches!(task.work, Work::Comprehension(_))) {
+            let mut keys: Vec<u64> = self.labels_by_arrival(vertex).into_iter().map(Name::key).collect();
+            keys.sort_unstable();
+            self.body(vertex).frozen.set(Some(self.arena.slice(&keys)));
+        }
     }
 
     /// Each label once. Some may belong to a comprehension that gave nothing.

@@ -7,8 +7,7 @@ use super::constraints::Rule;
 use super::disjunction::Arms;
 use super::frame::{Env, Source};
 use super::value::Operand;
-use super::vertex::Flag;
-use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V};
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address};
 use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
 
 impl<'a> Evaluator<'a> {
@@ -35,7 +34,6 @@ impl<'a> Evaluator<'a> {
             }
             (Builtin::Reclose, [value]) => self.add_reclosed(vertex, conjunct, value),
             (Builtin::And, [list]) => {
-                vertex.set(Flag::HasTop, true);
                 let list = self.container(list, env, Kinds::LIST, "the argument of `and`")?;
                 self.elements(list).for_each(|element| self.add(vertex, conjunct.with_source(Source::Vertex(element))));
             }
@@ -56,7 +54,7 @@ impl<'a> Evaluator<'a> {
             }
             (Builtin::MatchIf, [condition, then, otherwise]) => {
                 let rule = Rule::MatchIf([condition, then, otherwise].map(|schema| self.inline(schema, env)));
- self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
+                self.add_constraint(vertex, rule, Kinds::ANY, conjunct);
             }
             (Builtin::Other("__test_experiment"), [value]) => self.add(vertex, conjunct.part(value)),
             (Builtin::Other(_), _) => return Err(self.stop(expr, env, FaultKind::Unknown)),
@@ -80,7 +78,14 @@ impl<'a> Evaluator<'a> {
             if !super::unify::is_reference(named) {
                 break;
             }
-            let Some(conjunct) = self.vertex_of(named, scope)?.conjuncts.iter().find(|conjunct| conjunct.expr.kind != ExprKind::Type(Kinds::ANY)) else { break };
+            let Some(conjunct) = self
+                .vertex_of(named, scope)?
+                .conjuncts
+                .iter()
+                .find(|conjunct| conjunct.expr.kind != ExprKind::Type(Kinds::ANY))
+            else {
+                break;
+            };
             (named, scope) = (conjunct.expr, conjunct.env);
         }
         let value = self.operand(expr, env)?;
@@ -104,7 +109,10 @@ impl<'a> Evaluator<'a> {
     fn len(&self, value: &'a Expr, env: Env<'a>) -> Eval<'a, Atom<'a>> {
         let kinds = Kinds::STRING | Kinds::BYTES | Kinds::LIST | Kinds::STRUCT;
         let operand = self.concrete_as(value, env, kinds, "the argument of `len`")?;
-        if let Operand::Vertex(vertex) = operand && vertex.is_rooted() && self.is_outside(vertex) {
+        if let Operand::Vertex(vertex) = operand
+            && vertex.is_rooted()
+            && self.is_outside(vertex)
+        {
             self.require_no_error(vertex)?;
         }
         Ok(self.integer(match operand {
@@ -112,7 +120,10 @@ impl<'a> Evaluator<'a> {
             Operand::Atom(Atom::Bytes(bytes)) => bytes.len(),
             Operand::Atom(_) => 0,
             Operand::Vertex(list) if list.is_list() => self.list_len(list),
-            Operand::Vertex(fields) => self.data_field_count(fields),
+            Operand::Vertex(fields) => {
+                self.freeze(fields);
+                self.data_field_count(fields)
+            }
         }))
     }
 
@@ -145,17 +156,32 @@ impl<'a> Evaluator<'a> {
 
     /// `close` evaluates its argument on its own first, and takes its default.
     fn add_closed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) -> Eval<'a, ()> {
-        let alone = self.evaluate(self.vertex_of(value, conjunct.env)?);
+        let named = self.vertex_of(value, conjunct.env)?;
+        let alone = self.evaluate(named);
         if !self.is_busy(alone) {
             let operand = self.value_of(alone, value, conjunct.env)?;
             self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
-            if alone.split().is_some() {
-                // `cue` does not close an arm.
+            if let (Operand::Vertex(arm), true) = (operand, alone.arms().is_some()) {
+                // `cue` closes no arm, and of a default it keeps only the fields that are there.
+                self.add_kinds(vertex, Kinds::STRUCT, conjunct);
+                self.body(vertex).has_struct.set(true);
+                for field in self.fields_as_declared(arm).into_iter().filter(|field| field.is_regular()) {
+                    if let Label::Name(name) = field.label {
+                        self.add_field(
+                            vertex,
+                            name,
+                            Conjunct { source: Source::Vertex(field), context: conjunct.context.inner(), ..conjunct },
+                        );
+                    }
+                }
+                return Ok(());
+            }
+            if named.split().is_some() {
                 self.add(vertex, conjunct.part(value));
                 return Ok(());
             }
         }
-        let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
+        let context = self.under(vertex, conjunct.context.nested(), CloserKind::Close, conjunct.expr);
         self.add(vertex, Conjunct::new(value, conjunct.env, context));
         Ok(())
     }
@@ -163,12 +189,23 @@ impl<'a> Evaluator<'a> {
     /// `__reclose` closes a literal as far as the values that it embeds with `...` were closed.
     fn add_reclosed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) {
         let alone = self.evaluate(self.inline(value, conjunct.env));
-        let lifted = self.literals(alone).filter_map(|frame| frame.context.closer?.lifted.get());
+        let lifted = self
+            .literals(alone)
+            .filter_map(|frame| frame.context.closer)
+            .flat_map(|node| node.chain())
+            .filter_map(|node| node.lifted.get());
         let context = match lifted.min_by_key(|kind| *kind == CloserKind::Definition) {
             Some(kind) => self.under(vertex, conjunct.context, kind, conjunct.expr),
             None => conjunct.context,
         };
-        self.add(vertex, Conjunct::new(value, conjunct.env, context));
+        // A call of `close` would take the place of the node that was just made.
+        let inner = match &value.kind {
+            ExprKind::Call(call) if context.closer.map(address) != conjunct.context.closer.map(address) => {
+                call.args.first()
+            }
+            _ => None,
+        };
+        self.add(vertex, Conjunct::new(inner.unwrap_or(value), conjunct.env, context));
     }
 
     /// The text of `error(...)`. A part that has no value is shown as far as it is known.

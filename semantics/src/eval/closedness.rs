@@ -29,8 +29,8 @@ pub(crate) struct Closer<'a> {
     pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
     /// For postfix `...`, the strongest closing that it lifted at its own level.
     pub(super) lifted: Cell<Option<CloserKind>>,
-    /// It is, or stands below, a postfix `...`, where nothing closes.
-    is_opened: bool,
+    /// It is, or stands below, a postfix `...`.
+    pub(super) is_opened: bool,
     /// It is, or stands below, a node that relaxes others.
     is_lenient: bool,
 }
@@ -43,6 +43,8 @@ pub(crate) enum CloserKind {
     Close,
     /// Postfix `...`. Nothing below it closes, but the nodes above it still do.
     Open,
+    /// An `&` below postfix `...`. Its operands still judge each other's fields, though no others.
+    Conjunction,
     /// A literal that embeds values under the classic rules.
     Group,
     /// A reference to a value that has a group among its conjuncts. If the group closes, all that value does.
@@ -94,8 +96,7 @@ impl<'a> Closer<'a> {
         self.chain().filter(move |node| {
             let is_shielded = node.kind == CloserKind::Definition && shield.is_some_and(|at: V<'a>| at.is(node.at));
             if !is_shielded {
-                shield =
-                    Some(node.at).filter(|at| node.kind == CloserKind::Close && !at.is(vertex));
+                shield = Some(node.at).filter(|at| node.kind == CloserKind::Close && !at.is(vertex));
             }
             !is_shielded && node.closes(vertex)
         })
@@ -103,6 +104,7 @@ impl<'a> Closer<'a> {
 
     fn closes(&self, vertex: V<'a>) -> bool {
         match self.kind {
+            _ if self.is_opened => false,
             CloserKind::Definition => true,
             CloserKind::Close => self.at.is(vertex),
             CloserKind::Group | CloserKind::Reference => self.embeds.get().is_some(),
@@ -132,7 +134,9 @@ impl<'a> Closer<'a> {
     }
 
     fn contains(&self, other: Option<&'a Closer<'a>>) -> bool {
-        other.and_then(|other| other.chain().find(|node| node.depth <= self.depth)).is_some_and(|node| std::ptr::eq(node, self))
+        other
+            .and_then(|other| other.chain().find(|node| node.depth <= self.depth))
+            .is_some_and(|node| std::ptr::eq(node, self))
     }
 }
 
@@ -149,32 +153,39 @@ impl<'a> Evaluator<'a> {
         kind: CloserKind,
         source: Written<'a>,
     ) -> Context<'a> {
-        if let Some(open) = context.closer.filter(|parent| parent.is_opened) {
-            if open.at.is(vertex)
-                && (kind == CloserKind::Definition || kind == CloserKind::Close && open.lifted.get().is_none())
-            {
+        let node = self.new_closer(vertex, context.closer, kind, source);
+        let here = || node.chain().take_while(|outer| outer.at.is(vertex));
+        for open in here().filter(|outer| outer.kind == CloserKind::Open) {
+            if kind == CloserKind::Definition || kind == CloserKind::Close && open.lifted.get().is_none() {
                 open.lifted.set(Some(kind));
             }
-            return context;
         }
-        let node = self.new_closer(vertex, context.closer, kind, source);
         if kind == CloserKind::Definition {
-            for outer in node.chain().take_while(|outer| outer.at.is(vertex)) {
+            for outer in here().take_while(|outer| outer.kind != CloserKind::Open) {
                 if let Some(group) =
                     outer.parent.filter(|group| outer.kind == CloserKind::Embedded && group.embeds.get().is_none())
                 {
                     group.embeds.set(Some(node));
- group.parent.filter(|outer| outer.kind == CloserKind::Reference && outer.at.is(vertex)).into_iter().for_each(|outer| outer.embeds.set(Some(node)));
+                    group
+                        .parent
+                        .filter(|outer| outer.kind == CloserKind::Reference && outer.at.is(vertex))
+                        .into_iter()
+                        .for_each(|outer| outer.embeds.set(Some(node)));
                 }
             }
         }
         Context { closer: Some(node), ..context }
     }
 
-    fn new_closer(&self, at: V<'a>, parent: Option<&'a Closer<'a>>, kind: CloserKind,
+    fn new_closer(
+        &self,
+        at: V<'a>,
+        parent: Option<&'a Closer<'a>>,
+        kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
-        let is_opened = kind == CloserKind::Open;
+        let is_opened = kind == CloserKind::Open
+            || kind != CloserKind::Conjunction && parent.is_some_and(|parent| parent.is_opened);
         self.arena.alloc(Closer {
             kind,
             expr,
@@ -200,10 +211,10 @@ impl<'a> Evaluator<'a> {
         grafts: &mut Grafts<'a>,
     ) -> Option<&'a Closer<'a>> {
         let may_clash = |own: &Closer<'a>| target.conjuncts.len() > 1 && (own.is_lenient || target.parent.is_none());
-        let Some(own) = own.filter(|own| own.is_opened || may_clash(own)) else { return base };
-        if base.is_some_and(|base| base.is_opened) {
+        let Some(own) = own.filter(|own| own.is_lenient && own.chain().any(|node| node.is_opened) || may_clash(own))
+        else {
             return base;
-        }
+        };
         let mut missing = Vec::new();
         let mut grafted = base;
         for node in own.chain() {
@@ -217,9 +228,7 @@ impl<'a> Evaluator<'a> {
         let at = if target.parent.is_none() { vertex } else { vertex.parent.unwrap_or(own.at) };
         for node in missing.into_iter().rev() {
             if !matches!(node.kind, CloserKind::Definition | CloserKind::Close | CloserKind::Reference) {
-                grafted = Some(self.new_closer(at, grafted, node.kind,
-                    (node.expr, None),
-                ));
+                grafted = Some(self.new_closer(at, grafted, node.kind, (node.expr, None)));
             }
             grafts.0.push((node, grafted));
         }
@@ -277,7 +286,8 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a struct or list lies in a definition, or was closed otherwise.
     pub(super) fn is_closed_somehow(&self, vertex: V<'a>) -> bool {
-        let is_in_definition = |node: &'a Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Definition);
+        let is_in_definition =
+            |node: &'a Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened);
         vertex.in_definition
             || self.has_closers(vertex)
             || self.list_conjuncts(vertex).filter_map(|list| list.context.closer).any(is_in_definition)
@@ -291,8 +301,23 @@ impl<'a> Evaluator<'a> {
         let body = vertex.body.get();
         // A `...` anywhere in an embedded value lifts that value's checks, for fields that come from outside it.
         let is_lifted = move |closer: &'a Closer<'a>| {
-            let embeddings = body.into_iter().flat_map(|body| body.openers.iter()).filter_map(|opener| closer.shared_embedding(opener.node));
-            embeddings.into_iter().any(|embedded| child.conjuncts.is_empty() || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer)))
+            let open =
+                closer.chain().take_while(|node| node.is_lenient).find(|node| node.kind == CloserKind::Conjunction);
+            let open = open.filter(|open| {
+                open.chain()
+                    .skip(1)
+                    .take_while(|node| node.kind != CloserKind::Open)
+                    .all(|node| node.kind != CloserKind::Group)
+            });
+            let embeddings = body
+                .into_iter()
+                .flat_map(|body| body.openers.iter())
+                .filter(|opener| opener.kind != OpenerKind::Validator)
+                .filter_map(|opener| closer.shared_embedding(opener.node));
+            embeddings.chain(open).any(|embedded| {
+                child.conjuncts.is_empty()
+                    || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer))
+            })
         };
         self.closers(vertex).iter().copied().filter(move |closer| !is_served(closer) && !is_lifted(closer))
     }
@@ -308,8 +333,14 @@ impl<'a> Evaluator<'a> {
         let refuser = self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, closer));
         child.set(Flag::Admitted, is_whole || refuser.is_some());
         // `cue` lets a field pass while its own value cannot be evaluated.
-        let is_literal = |conjunct: Conjunct<'a>| matches!(&conjunct.expr.kind, ExprKind::Struct(literal) if literal.decls.is_empty()) || Atom::of_literal(&conjunct.expr.kind).is_some();
-        let is_pending = || !child.conjuncts.iter().all(is_literal) && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete);
+        let is_literal = |conjunct: Conjunct<'a>| {
+            matches!(&conjunct.expr.kind, ExprKind::Struct(literal) if literal.decls.is_empty())
+                || Atom::of_literal(&conjunct.expr.kind).is_some()
+        };
+        let is_pending = || {
+            !child.conjuncts.iter().all(is_literal)
+                && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
+        };
         let refuser = refuser.filter(|_| !is_pending());
         if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
             // It comes first among the field's errors: the others may follow from it.
@@ -320,7 +351,11 @@ impl<'a> Evaluator<'a> {
 
     /// Whether some unfinished work could still give this node evidence.
     fn may_yet_serve(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> bool {
-        let serves = |context: Context<'a>| closer.is_served_by(context.closer) || closer.shared_embedding(context.closer).is_some();
+        let serves = |context: Context<'a>| {
+            closer.chain().any(|node| node.is_opened)
+                || closer.is_served_by(context.closer)
+                || closer.shared_embedding(context.closer).is_some()
+        };
         let has_server = |owner: V<'a>| {
             self.open_tasks(owner).any(|task| !task.is_done() && serves(task.conjunct.context))
                 || self.choices(owner).any(|choice| choice.chosen.get().is_none() && serves(choice.conjunct.context))
@@ -358,11 +393,7 @@ impl<'a> Evaluator<'a> {
 
     /// The literal to which a field would have to be added for this node to allow it.
     pub(crate) fn closed_literal(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> Option<Site> {
-        
-        self.literals(vertex)
-            .find(|frame| closer.contains(frame.context.closer))?
-            .literal()
-            .map(|(expr, _)| expr.site)
+        self.literals(vertex).find(|frame| closer.contains(frame.context.closer))?.literal().map(|(expr, _)| expr.site)
     }
 
     pub(crate) fn has_closers(&self, vertex: V<'a>) -> bool {
@@ -375,13 +406,15 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn as_used(&self, vertex: V<'a>, data: Option<Expr>) -> V<'a> {
         let (Label::Name(name), Some(first)) = (vertex.label, vertex.conjuncts.first()) else { return vertex };
         let used = self.trial(first, &[]);
-        let reference = self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
+        let reference =
+            self.arena.expr(Expr { site: first.expr.site, kind: ExprKind::Field { up: 0, name: name.clone() } });
         let mut context = Context::default();
         if name.is_definition() {
             context = self.under_target(used, context.as_schema(), CloserKind::Definition, (reference, Some(vertex)));
             context.aliases = 1;
         }
-        used.conjuncts.push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
+        used.conjuncts
+            .push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
         if let Some(data) = data {
             used.conjuncts.push(self.arena, Conjunct::new(self.arena.expr(data), first.env, Context::default()));
         }

@@ -2,7 +2,7 @@
 
 use cue_library::Kinds;
 
-use super::frame::{Binding, Env};
+use super::frame::{Binding, Context, Env};
 use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
@@ -23,7 +23,9 @@ impl<'a> Evaluator<'a> {
         let is_loop = yields.len() > 1;
         for (body, env) in yields {
             let start = tasks.len();
-            self.add(vertex, Conjunct::new(body, env, self.embedded(vertex, conjunct.context, literal, body)));
+            let context =
+                Context { trail: env.context.trail, ..self.embedded(vertex, conjunct.context, literal, body) };
+            self.add(vertex, Conjunct::new(body, env, context));
             // Finishing each body's tasks at once keeps the agenda of a long loop short.
             if is_loop && tasks.len() > start && self.undecided(vertex) == 0 {
                 self.run_stages(vertex, start, Stage::Named);
@@ -58,8 +60,16 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         };
         let mut go_on = |env: Env<'a>| deeper(|| self.iterate(rest, body, env, yields));
-        let bind =
-            |value: V<'a>, key: Label<'a>| self.open_frame(env, env.vertex, Binding::Value(value, key), env.context);
+        let bind = |value: V<'a>, key: Label<'a>| {
+            // A body, like a pattern, is there because of the data that the loop runs over.
+            let data = value
+                .conjuncts
+                .iter()
+                .filter(|_| !matches!(key, Label::Inline))
+                .min_by_key(|data| data.context.is_schema);
+            let context = self.activated(env.vertex, Conjunct::new(body, env, env.context), data).context;
+            self.open_frame(env, env.vertex, Binding::Value(value, key), context)
+        };
         match clause {
             Clause::If(condition) => match self.concrete_as(condition, env, Kinds::BOOL, "a condition")? {
                 Operand::Atom(Atom::Bool(true)) => go_on(env),
@@ -67,14 +77,18 @@ impl<'a> Evaluator<'a> {
             },
             Clause::Let(value) => go_on(bind(self.inline(value, env), Label::Inline)),
             Clause::For(source) => {
-                self.members(source, env)?.into_iter().try_for_each(|member| match (go_on(bind(member, member.label)), self.running.get()) {
-                // One iteration's error does not hide the others' results.
-                (Err(Stop::Fault(fault)), Some(task)) if fault.class() == Class::Error && matches!(task.work, Work::Comprehension(_)) => {
-                    self.record(task.vertex, fault);
-                    Ok(())
-                }
-                (outcome, _) => outcome,
-            })
+                self.members(source, env)?.into_iter().try_for_each(|member| {
+                    match (go_on(bind(member, member.label)), self.running.get()) {
+                        // One iteration's error does not hide the others' results.
+                        (Err(Stop::Fault(fault)), Some(task))
+                            if fault.class() == Class::Error && matches!(task.work, Work::Comprehension(_)) =>
+                        {
+                            self.record(task.vertex, fault);
+                            Ok(())
+                        }
+                        (outcome, _) => outcome,
+                    }
+                })
             }
             Clause::Try if self.is_skipped(self.inline(body, env))? => Ok(()),
             Clause::Try => go_on(env),
@@ -96,6 +110,7 @@ impl<'a> Evaluator<'a> {
             }
             return Ok(self.elements(container).collect());
         }
+        self.freeze(container);
         let mut members = self.fields_as_declared(container);
         members.retain(|field| field.label.is_data());
         match members.iter().find(|field| field.presence.get() == Presence::Required) {

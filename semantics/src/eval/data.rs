@@ -34,7 +34,10 @@ impl<'a> Evaluator<'a> {
         if let (Err(limit), Some(conjunct)) = (self.spend(1), vertex.conjuncts.first()) {
             return Err(Gap::Fault(self.fault(vertex, conjunct.origin(), limit)));
         }
-        let value = self.default_of(value).ok_or(Gap::NotConcrete(vertex))?;
+        let value = self
+            .default_of(value)
+            .filter(|_| value.arms().is_none() || value.incomplete().is_none())
+            .ok_or(Gap::NotConcrete(vertex))?;
         if let Some(fault) = value.error.get().or(value.incomplete()) {
             return Err(Gap::Fault(fault));
         }

@@ -118,6 +118,7 @@ impl<'a> Evaluator<'a> {
             return Ok(vertex);
         }
         self.require_settled(vertex)?;
+        self.require_sound(vertex)?;
         self.default_of(vertex).ok_or_else(|| self.stop(expr, env, FaultKind::NotConcrete(vertex)))
     }
 }

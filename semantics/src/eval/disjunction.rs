@@ -157,7 +157,8 @@ impl<'a> Evaluator<'a> {
         let context = Context {
             within: choice.arm_id(index),
             generation: choice.conjunct.context.generation.saturating_add(16),
-            ..choice.conjunct.context
+            route: self.optional_route(choice.conjunct.context.route),
+            ..choice.conjunct.context.nested()
         };
         let conjunct = Conjunct::new(choice.expr(index), choice.conjunct.env, context);
         let source = match choice.arms {
@@ -321,21 +322,30 @@ impl<'a> Evaluator<'a> {
 
     fn split(&self, base: V<'a>, chooser: &'a Task<'a>) -> Eval<'a, ()> {
         let extra = self.extra(base);
-        let mut trial = Trial { base, chooser, leaves: Vec::new(), rejected: Vec::new(), blocker: None };
+        let mut trial =
+            Trial { base, chooser, leaves: Vec::new(), rejected: Vec::new(), is_circular: false, blocker: None };
         extra.split.set(None);
         base.link.set(Link::None);
         let outcome = self.try_arms(&mut trial).and_then(|()| self.weed_leaves(&mut trial));
         extra.arm_on_trial.set(None);
         outcome?;
-        let Trial { leaves, rejected, blocker, .. } = trial;
+        let Trial { leaves, rejected, is_circular, blocker, .. } = trial;
         if leaves.is_empty() {
             return Err(Stop::Fault(self.no_arm_fault(base, chooser, &rejected)));
         }
         // Without its default, which depends on the outcome, the value is not the user's to rely on.
-        let is_circular = |fault: &&'a Fault<'a>| matches!(fault.kind, FaultKind::Circular) && fault.vertex.key == base.key;
-        let mut lost_defaults = rejected.iter().filter_map(|rejected| rejected.trial).filter(|(arm, _)| self.choices(arm).any(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))));
-        if let Some(fault) = lost_defaults.find_map(|trial| Some(trial.1).filter(is_circular)) {
-            leaves.iter().filter(|leaf| leaf.value.is(leaf.arm) && !leaf.value.is_concrete()).for_each(|leaf| self.record(leaf.value, fault));
+        let needs_outcome =
+            |fault: &&'a Fault<'a>| matches!(fault.kind, FaultKind::Circular) && fault.vertex.key == base.key;
+        let mut lost_defaults = rejected.iter().filter_map(|rejected| rejected.trial).filter(|(arm, _)| {
+            self.choices(arm).last().is_some_and(|choice| {
+                choice.conjunct.context.within == 0 && choice.chosen.get().is_some_and(|index| choice.is_default(index))
+            })
+        });
+        if let Some(fault) = lost_defaults.find_map(|trial| Some(trial.1).filter(needs_outcome)) {
+            leaves
+                .iter()
+                .filter(|leaf| leaf.value.is(leaf.arm) && !leaf.value.is_concrete())
+                .for_each(|leaf| self.record(leaf.value, fault));
         }
         let has_shared_arm = leaves.iter().any(|leaf| !leaf.value.is(leaf.arm));
         let last_choice = leaves.first().map(|leaf| (leaf.expr, chooser.conjunct.expr));
@@ -346,6 +356,9 @@ impl<'a> Evaluator<'a> {
         match (arms, blocker) {
             ([(only, _)], _) => base.link.set(Link::Arm(only)),
             (_, Some(blocker)) => return Err(Stop::Blocked(blocker)),
+            _ if is_circular && base.atom.get().is_none() => {
+                self.fail(base, chooser.conjunct.origin(), FaultKind::Circular)
+            }
             _ => {}
         }
         Ok(())
@@ -462,7 +475,17 @@ impl<'a> Evaluator<'a> {
             if let Some(unknown) = summary.incomplete.filter(|fault| matches!(fault.kind, FaultKind::Limit(_))) {
                 return Err(Stop::Fault(unknown));
             }
-            match summary.error.or_else(|| self.failed_requirement(leaf.value, summary.unfilled.is_some())).or_else(|| self.incomplete_near_top(leaf.value)) {
+            let waiting = self.open_tasks(leaf.value).find_map(|task| Some((task, task.blocker()?)));
+            trial.is_circular |= waiting.is_some_and(|(_, blocker)| std::ptr::eq(blocker, trial.chooser));
+            let circular = waiting
+                .filter(|(_, blocker)| blocker.forced.get() && !matches!(blocker.work, Work::Choose))
+                .map(|(task, _)| self.fault(leaf.value, task.conjunct.origin(), FaultKind::Circular));
+            match summary
+                .error
+                .or(circular)
+                .or_else(|| self.failed_requirement(leaf.value, summary.unfilled.is_some()))
+                .or_else(|| self.incomplete_near_top(leaf.value))
+            {
                 Some(fault) => trial.rejected.push(Rejected { arm: leaf.expr, trial: Some((leaf.value, fault)) }),
                 None => trial.leaves.push(leaf),
             }
@@ -472,20 +495,28 @@ impl<'a> Evaluator<'a> {
 
     /// `cue` drops an arm whose `!` field is refused or fails, although that is no error elsewhere.
     fn failed_requirement(&self, arm: V<'a>, has_unfilled: bool) -> Option<&'a Fault<'a>> {
-        self.fields(arm).take_while(|_| has_unfilled && arm.arms().is_none()).find_map(|field| match field.is_regular() {
-            true => deeper(|| self.failed_requirement(self.evaluate(field), self.validate(field).unfilled.is_some())),
-            false => field.error.get().or_else(|| self.evaluate(field).error.get()),
+        self.fields(arm).take_while(|_| has_unfilled && arm.arms().is_none()).find_map(|field| {
+            match field.is_regular() {
+                true => {
+                    deeper(|| self.failed_requirement(self.evaluate(field), self.validate(field).unfilled.is_some()))
+                }
+                false => field.error.get().or_else(|| self.evaluate(field).error.get()),
+            }
         })
     }
 
     /// It also drops one that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
     /// first optional field.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let incomplete = |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
+        let incomplete =
+            |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
         incomplete(arm).or_else(|| self.elements(arm).find_map(incomplete)).or_else(|| {
             self.fields(arm).filter(|field| field.is_regular()).find_map(incomplete)?;
             let fields = self.labels_by_arrival(arm).into_iter().filter_map(|name| self.child(arm, name));
-            fields.take_while(|field| field.presence.get() != Presence::Optional).filter(|field| field.is_regular()).find_map(incomplete)
+            fields
+                .take_while(|field| field.presence.get() != Presence::Optional)
+                .filter(|field| field.is_regular())
+                .find_map(incomplete)
         })
     }
 
@@ -509,6 +540,8 @@ struct Trial<'a> {
     chooser: &'a Task<'a>,
     leaves: Vec<Leaf<'a>>,
     rejected: Vec<Rejected<'a>>,
+    /// Some arm's own value depends on the outcome.
+    is_circular: bool,
     /// An outer task that may yet rule out some arm.
     blocker: Option<&'a Task<'a>>,
 }

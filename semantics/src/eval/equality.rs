@@ -143,8 +143,15 @@ impl<'a> Evaluator<'a> {
         if left.arms().is_some() || left.error.get().is_some() || left.body.get().or(right.body.get()).is_none() {
             return true;
         }
+        let is_opened = |arm: V<'a>| {
+            self.literals(arm).filter_map(|frame| frame.context.closer).any(|node| node.is_opened && node.at.is(arm))
+        };
+        let is_closed = |arm: V<'a>| {
+            self.is_closed_somehow(arm)
+                && !(is_opened(arm) && self.choices(arm).any(|choice| choice.conjunct.env.vertex.is(arm)))
+        };
         if self.is_open_list(left) != self.is_open_list(right)
-            || left.is_struct() && self.is_closed_somehow(left) != self.is_closed_somehow(right)
+            || left.is_struct() && is_closed(left) != is_closed(right)
         {
             return false;
         }

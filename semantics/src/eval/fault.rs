@@ -80,7 +80,8 @@ impl Fault<'_> {
         match self.kind {
             FaultKind::Undefined { is_final: false, .. }
             | FaultKind::WrongMatches { is_final: false, .. }
-            | FaultKind::Skipped | FaultKind::Circular
+            | FaultKind::Skipped
+            | FaultKind::Circular
             | FaultKind::Unfilled(_)
             | FaultKind::NotConcrete(_)
             | FaultKind::Incomplete(_) => Class::Incomplete,
@@ -136,7 +137,9 @@ impl<'a> Evaluator<'a> {
             }
         } else if vertex.error.get().is_none() {
             vertex.error.set(Some(fault));
-        } else if !matches!(fault.kind, FaultKind::Conflict(..)) && !vertex.errors().any(|old| std::ptr::eq(old.origin.expr, fault.origin.expr)) {
+        } else if !matches!(fault.kind, FaultKind::Conflict(..))
+            && !vertex.errors().any(|old| std::ptr::eq(old.origin.expr, fault.origin.expr))
+        {
             // A second conflict at one field mostly repeats the first.
             let more = &self.extra(vertex).more_errors;
             if more.len() < MOST_ERRORS {

@@ -7,7 +7,7 @@ use super::frame::{Binding, Env};
 use super::tasks::{Stage, State, stronger};
 use super::value::Operand;
 use super::vertex::Flag;
-use super::{Atom, Conjunct, Eval, Evaluator, Label, Stop, V, address, deeper};
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address, deeper};
 use crate::ir::{DynamicField, ExprKind, Name, Pattern, Presence, Site};
 
 /// Up to this many parts or children are searched one by one; more go into a table.
@@ -72,6 +72,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn add_part(&self, vertex: V<'a>, part: Part<'a>) {
         let body = self.body(vertex);
         let index = body.parts.len();
+        body.has_struct.set(true);
         body.parts.push(self.arena, part);
         if index >= NARROW {
             let mut table = self.wide_parts.borrow_mut();
@@ -81,6 +82,17 @@ impl<'a> Evaluator<'a> {
                 let parts = table.entry(key).or_insert_with(|| self.arena.alloc(Seq::default()));
                 if parts.last() != Some(index as u32) {
                     parts.push(self.arena, index as u32);
+                }
+            });
+        }
+        if let Some(known) = body.frozen.get() {
+            part.declarations(None, |declaration| {
+                if declaration.name.is_regular()
+                    && declaration.presence == Presence::Regular
+                    && known.binary_search(&declaration.name.key()).is_err()
+                {
+                    let message = "this field comes too late: it depends on the very set of fields that it joins";
+                    self.fail(vertex, declaration.value.origin(), FaultKind::Invalid(message));
                 }
             });
         }
@@ -189,9 +201,14 @@ impl<'a> Evaluator<'a> {
         child.conjuncts.truncate(0);
         self.declarations(vertex, name, |declaration| {
             let is_regular = declaration.presence == Presence::Regular;
-            child
-                .conjuncts
-                .push(self.arena, if is_regular { declaration.value } else { self.activated(vertex, declaration.value, activator) });
+            let mut declaration = declaration;
+            if declaration.presence == Presence::Optional {
+                declaration.value.context.route = self.optional_route(declaration.value.context.route);
+            }
+            child.conjuncts.push(
+                self.arena,
+                if is_regular { declaration.value } else { self.activated(vertex, declaration.value, activator) },
+            );
         });
     }
 
@@ -209,8 +226,10 @@ impl<'a> Evaluator<'a> {
         if !name.is_regular() || applied.filter.is_some_and(|filter| !self.accepts(filter, Atom::String(name.text()))) {
             return;
         }
-        let value = Conjunct::new(&applied.pattern.value, applied.conjunct.env, applied.conjunct.context.inner().as_schema());
+        let value =
+            Conjunct::new(&applied.pattern.value, applied.conjunct.env, applied.conjunct.context.inner().as_schema());
         let mut value = self.activated(applied.conjunct.env.vertex, value, activator);
+        value.context.route = self.optional_route(value.context.route);
         if applied.pattern.binds {
             value.env = self.open_frame(value.env, value.env.vertex, Binding::Matched(child.label), value.context);
         }
@@ -247,7 +266,11 @@ impl<'a> Evaluator<'a> {
         let applied = self.arena.alloc(AppliedPattern { pattern, conjunct, filter });
         body.patterns.push(self.arena, applied);
         for child in body.children.iter().take(body.children.len()) {
-            let activator = child.conjuncts.iter().filter(|conjunct| !conjunct.context.is_schema).reduce(|best, other| shorter_trail(Some(best), other));
+            let activator = child
+                .conjuncts
+                .iter()
+                .filter(|conjunct| !conjunct.context.is_schema)
+                .reduce(|best, other| shorter_trail(Some(best), other));
             deeper(|| self.apply_pattern(applied, child, activator.or(child.conjuncts.first())));
         }
     }
@@ -379,4 +402,3 @@ fn shorter_trail<'a>(best: Option<Conjunct<'a>>, other: Conjunct<'a>) -> Conjunc
     let weight = |conjunct: &Conjunct<'a>| conjunct.context.trail.map(|trail| (trail.is_cyclic, trail.len));
     best.filter(|best| weight(best) <= weight(&other)).unwrap_or(other)
 }
-

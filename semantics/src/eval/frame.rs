@@ -2,6 +2,7 @@
 
 use super::closedness::Closer;
 use super::program::Package;
+use super::route::Route;
 use super::trail::Trail;
 use super::{Evaluator, Label, V, address};
 use crate::ir::{Expr, StructLit, mix};
@@ -50,6 +51,7 @@ pub(crate) struct Context<'a> {
     pub(super) trail: Option<&'a Trail<'a>>,
     /// The outermost reference that brought it here.
     pub(crate) via: Option<&'a Expr>,
+    pub(super) route: Option<&'a Route<'a>>,
     /// The arm of a disjunction of this same vertex that it stands in, or 0.
     pub(super) within: u32,
     /// It was written in a definition, a pattern, an optional field or a list's tail.
@@ -60,18 +62,27 @@ pub(crate) struct Context<'a> {
     pub(super) generation: u8,
     /// How many of the innermost closedness nodes are definitions that consist of nothing but this conjunct.
     pub(super) aliases: u8,
-    /// `via` is an operand of `&`, or the conjunct itself is.
+    /// The first reference of its route is an operand of `&`, or the conjunct itself is.
     pub(super) is_conjoined: bool,
 }
 
 impl<'a> Context<'a> {
     /// The context of a field or element of a literal that has this one.
     pub(super) fn inner(self) -> Context<'a> {
-        Context { within: 0, generation: 0, aliases: 0,  is_conjoined: false, ..self }
+        Context { within: 0, generation: 0, aliases: 0, is_conjoined: false, ..self }
     }
 
     pub(super) fn as_schema(self) -> Context<'a> {
         Context { is_schema: true, is_applied: true, ..self }
+    }
+
+    pub(super) fn first_reference(&self) -> Option<&'a Expr> {
+        self.route.map_or(self.via, |route| route.first)
+    }
+
+    /// The context of something that stands within this conjunct, and so is no operand of its `&`.
+    pub(super) fn nested(self) -> Context<'a> {
+        Context { is_conjoined: self.is_conjoined && self.first_reference().is_some(), ..self }
     }
 
     pub(super) fn is_cyclic(&self) -> bool {

@@ -108,7 +108,20 @@ impl<'a> Evaluator<'a> {
         let Invocation { member, args, expr, env } = call;
         let to_data = |operand: &Operand<'a>| match *operand {
             Operand::Atom(atom) => Ok(atom.to_data()),
-            Operand::Vertex(vertex) => self.argument_data(vertex, expr, env),
+            Operand::Vertex(vertex) => self.argument_data(vertex, expr, env).map_err(|stop| {
+                let wanted = member.member.element_kinds();
+                let misfit = self
+                    .elements(vertex)
+                    .map(|element| self.evaluate(element))
+                    .find(|element| !element.kinds().intersects(wanted));
+                misfit.map_or(stop, |misfit| {
+                    self.invalid(
+                        expr,
+                        env,
+                        format!("{member:?} needs a list of {wanted}, not of {}", self.describe(misfit)),
+                    )
+                })
+            }),
         };
         let mut data = args.iter().map(to_data).collect::<Eval<'a, Vec<Data>>>()?;
         data.extend(member.member.params.iter().skip(args.len()).filter_map(|param| Some(param.default?())));
@@ -131,7 +144,9 @@ impl<'a> Evaluator<'a> {
     /// The functions of `list` that only pick or reorder elements.
     fn rearrange(&self, call: Invocation<'a, '_>) -> Eval<'a, Vec<V<'a>>> {
         let Invocation { member, args, expr, env } = call;
-        let [Operand::Vertex(list), rest @ ..] = args else { return Err(self.invalid(expr, env, format!("{member:?} needs a list"))) };
+        let [Operand::Vertex(list), rest @ ..] = args else {
+            return Err(self.invalid(expr, env, format!("{member:?} needs a list")));
+        };
         self.require_kinds(Operand::Vertex(list), expr, env, Kinds::LIST, "the first argument")?;
         self.require_no_error(list)?;
         let mut items: Vec<V<'a>> = self.elements(list).collect();
@@ -224,6 +239,7 @@ impl<'a> Evaluator<'a> {
             self.add_field(trial, name(label), at.with_source(Source::Vertex(value)));
         }
         let less = self.child(self.evaluate(trial), name("less"));
+        self.require_concrete(Operand::Vertex(self.evaluate(comparer)), expr, env)?;
         let less = less.ok_or_else(|| self.invalid(expr, env, "a comparer needs a field `less`"))?;
         let less =
             self.require_kinds(self.value_of(less, expr, env)?, expr, env, Kinds::BOOL, "a comparer's `less`")?;

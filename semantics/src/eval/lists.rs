@@ -3,8 +3,9 @@
 use cue_library::Kinds;
 
 use super::frame::Source;
+use super::tasks::Task;
 use super::vertex::Flag;
-use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Side, V, deeper};
+use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Side, Stop, V, address, deeper};
 use crate::ir::{Element, Expr, ListLit};
 
 /// One list among a vertex's conjuncts.
@@ -69,6 +70,18 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    /// A list whose comprehension looks at a copy of that same list has to wait for itself.
+    pub(super) fn add_computed_list(&self, task: &'a Task<'a>, list: &'a ListLit) -> Eval<'a, ()> {
+        let key = (address(list), address(task.conjunct.env));
+        if let Some(outer) = self.building.borrow().get(&key) {
+            return Err(Stop::Blocked(outer));
+        }
+        self.building.borrow_mut().insert(key, task);
+        let outcome = self.add_list_literal(task.vertex, task.conjunct, list);
+        self.building.borrow_mut().remove(&key);
+        outcome
+    }
+
     /// Adds a closed list whose elements exist already.
     pub(super) fn add_list_of(&self, vertex: V<'a>, conjunct: Conjunct<'a>, sources: impl Iterator<Item = Source<'a>>) {
         let inner = Conjunct { context: conjunct.context.inner(), ..conjunct };
@@ -121,7 +134,12 @@ impl<'a> Evaluator<'a> {
         let lists = &self.body(vertex).lists;
         let data = lists.iter().filter_map(|part| part.item(index)).min_by_key(|item| item.context.is_cyclic());
         for part in lists.iter() {
-            if let Some(conjunct) = part.item(index).or_else(|| Some(self.activated(vertex, part.tail()?, data))) {
+            let tail = || {
+                let mut tail = self.activated(vertex, part.tail()?, data);
+                tail.context.route = self.optional_route(tail.context.route);
+                Some(tail)
+            };
+            if let Some(conjunct) = part.item(index).or_else(tail) {
                 element.conjuncts.push(self.arena, conjunct);
             }
         }

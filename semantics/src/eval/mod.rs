@@ -35,6 +35,7 @@ mod probe;
 mod program;
 mod references;
 mod render;
+mod route;
 mod tasks;
 mod trail;
 mod unify;
@@ -94,8 +95,10 @@ pub(crate) struct Evaluator<'a> {
     wide_children: RefCell<FxHashMap<(usize, u64), V<'a>>>,
     /// For structs of many parts, which of the later parts declare a name.
     wide_parts: RefCell<FxHashMap<(usize, u64), &'a Seq<'a, u32>>>,
+    /// The lists whose comprehensions are running, by the addresses of the literal and its environment.
+    building: RefCell<FxHashMap<(usize, usize), &'a Task<'a>>>,
     regexes: RefCell<FxHashMap<&'a str, Result<Arc<Regex>, cue_library::Error>>>,
-    /// The `matchN` and `matchIf` calls under way, each with the data that it judges.
+    /// The validators under way, each with the data that it judges.
     matching: RefCell<Vec<(usize, usize)>>,
 }
 
@@ -116,6 +119,7 @@ impl<'a> Evaluator<'a> {
             calls: RefCell::default(),
             wide_children: RefCell::default(),
             wide_parts: RefCell::default(),
+            building: RefCell::default(),
             regexes: RefCell::default(),
             matching: RefCell::default(),
         }

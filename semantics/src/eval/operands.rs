@@ -86,7 +86,13 @@ impl<'a> Evaluator<'a> {
             (Some((atom, _)), None) => {
                 self.finish(value);
                 // An atom is final even while more is to be checked against it, which is what resolves cycles.
-                self.require_sound(value).map(|()| Operand::Atom(atom))
+                // The conditions of its own struct see it sooner still, before the rest turns out incomplete.
+                let is_early = || value.lineage().skip(1).any(|outer| self.is_busy(outer));
+                value
+                    .error
+                    .get()
+                    .or(value.incomplete().filter(|fault| !matches!(fault.kind, FaultKind::Circular) && !is_early()))
+                    .map_or(Ok(Operand::Atom(atom)), |fault| Err(Stop::Fault(fault)))
             }
             (None, None) => {
                 if let Some(task) = self.blocker(value).filter(|task| !task.forced.get() || !value.is_concrete()) {

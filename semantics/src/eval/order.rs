@@ -56,7 +56,8 @@ impl<'a> Evaluator<'a> {
             });
             return fields;
         }
-        let arrival: FxHashMap<&Name, usize> = self.labels_by_arrival(vertex).into_iter().zip(0..).collect();
+        let labels = self.labels_by_arrival(vertex);
+        let arrival: FxHashMap<&Name, usize> = labels.iter().copied().zip(0..).collect();
         let parts = self.parts_by_arrival(vertex);
         let mut singles: Vec<_> = parts
             .iter()
@@ -65,7 +66,7 @@ impl<'a> Evaluator<'a> {
         singles.sort_by_key(|single| arrival.get(single.name));
         let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
         singles.iter().for_each(|single| computed.entry(single.site).or_default().push_back(single.name));
-        let mut sources = self.sources(&parts, &computed, &arrival);
+        let mut sources = self.sources(vertex, &parts, &computed, &labels);
         sources.sort_by_key(|source| (source.position, source.is_computed));
         let mut runs = Vec::new();
         // The literals of one loop take turns, as its iterations do.
@@ -83,9 +84,10 @@ impl<'a> Evaluator<'a> {
 
     fn sources(
         &self,
+        vertex: V<'a>,
         parts: &[Part<'a>],
         computed: &FxHashMap<Site, VecDeque<&'a Name>>,
-        arrival: &FxHashMap<&Name, usize>,
+        labels: &[&'a Name],
     ) -> Vec<Source<'a>> {
         let mut groups: Vec<Vec<Env<'a>>> = Vec::new();
         let mut indexes: FxHashMap<usize, usize> = FxHashMap::default();
@@ -97,25 +99,44 @@ impl<'a> Evaluator<'a> {
                 None => groups.push(vec![frame]),
             }
         }
+        let sites = self.placements(vertex, labels);
         let source = |frames: Vec<Env<'a>>| {
-            let (first, last) = (*frames.first()?, *frames.last()?);
+            let first = *frames.first()?;
             let (expr, literal) = first.literal()?;
-            let dynamic = literal.decls.iter().filter_map(|decl| match &decl.kind {
-                DeclKind::Dynamic(field) => Some((*computed.get(&field.site)?.back()?, field.site)),
-                _ => None,
-            });
-            // A literal stands where its last field to arrive does, or where the reference that brought it does.
-            let labels = literal.fields.iter().map(|field| (&field.name, field.site)).chain(dynamic.clone());
-            let own = labels.max_by_key(|label| arrival.get(label.0)).map(|label| label.1);
-            let site = own.map_or(expr.site, |own| last.context.via.map_or(own, |via| via.site));
-            Some(Source {
-                position: self.position(site),
-                is_computed: dynamic.count() > 0,
-                iteration: loop_of(first),
-                frames,
-            })
+            let is_computed = literal
+                .decls
+                .iter()
+                .any(|decl| matches!(&decl.kind, DeclKind::Dynamic(field) if computed.contains_key(&field.site)));
+            let site = sites.get(&address(literal)).copied().unwrap_or(expr.site);
+            Some(Source { position: self.position(site), is_computed, iteration: loop_of(first), frames })
         };
         groups.into_iter().filter_map(source).collect()
+    }
+
+    /// Where each literal counts as standing, by its address: where its last field to arrive does, or the reference
+    /// that brought it.
+    fn placements(&self, vertex: V<'a>, labels: &[&'a Name]) -> FxHashMap<usize, Site> {
+        let mut own: FxHashMap<usize, (usize, Site)> = FxHashMap::default();
+        let mut references: FxHashMap<Site, (usize, FxHashSet<usize>)> = FxHashMap::default();
+        let conjuncts =
+            labels.iter().filter_map(|name| self.child(vertex, name)).flat_map(|field| field.conjuncts.iter());
+        for (time, conjunct) in conjuncts.enumerate() {
+            let frame =
+                if matches!(conjunct.env.binding, Binding::Matched(_)) { conjunct.env.up(1) } else { conjunct.env };
+            let Some((_, literal)) = frame.literal() else { continue };
+            own.insert(address(literal), (2 * time, conjunct.expr.site));
+            if let Some(reference) = conjunct.context.first_reference() {
+                let brought = references.entry(reference.site).or_default();
+                brought.0 = 2 * time + 1;
+                brought.1.insert(address(literal));
+            }
+        }
+        for (site, (time, literals)) in references {
+            for literal in literals {
+                own.entry(literal).and_modify(|last| *last = if time > last.0 { (time, site) } else { *last });
+            }
+        }
+        own.into_iter().map(|(literal, last)| (literal, last.1)).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use super::trail::{Recurrence, recurrence};
 use super::unify::{embeds, is_reference};
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, address, deeper};
+use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Layout, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
 
 /// A vertex that took in the conjuncts of one that may still gain more.
@@ -72,7 +72,12 @@ impl<'a> Evaluator<'a> {
                 let frame = env.up(*up);
                 let value =
                     frame.literal().and_then(|(_, literal)| literal.lets.get(*index as usize)).ok_or_else(unknown)?;
-                Ok(self.inline(value, frame))
+                // A copy of an enclosing struct would hold this `let` again, and so on.
+                if matches!(value.kind, ExprKind::FrameValue { .. }) {
+                    self.resolve(value, frame)
+                } else {
+                    Ok(self.inline(value, frame))
+                }
             }
             ExprKind::FrameValue { up } => {
                 let frame = env.up(*up);
@@ -116,6 +121,7 @@ impl<'a> Evaluator<'a> {
                     FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
                     _ => stop,
                 },
+                Stop::Blocked(task) if task.forced.get() => self.stop(expr, env, FaultKind::Skipped),
                 _ => stop,
             }),
             _ => Err(unknown()),
@@ -145,9 +151,19 @@ impl<'a> Evaluator<'a> {
         let named = self.vertex_of(expr, env)?;
         let base = self.open(named);
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
+        // A path may lead through a value that has no end.
+        if let (Some(Fault { kind: FaultKind::StructuralCycle, .. }), Some(only), 1, false) =
+            (base.error.get(), base.conjuncts.first(), base.conjuncts.len(), base.is_rooted())
+            && is_reference(only.expr)
+        {
+            let target = self.vertex_of(only.expr, only.env)?;
+            if base.is_within(target) && !base.is(target) {
+                return Ok(target);
+            }
+        }
         self.require_sound(base)?;
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
-        
+
         if self.choices(base).next().is_some() && base.arms().is_none() && self.is_outside(base) {
             self.require_no_error(base)?;
         }
@@ -171,7 +187,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
-        self.is_closed_somehow(base)
+        base.is_struct()
+            && self.is_closed_somehow(base)
             && self.openers(base).next().is_none()
             && self.imagined_child(base, name).conjuncts.is_empty()
     }
@@ -223,7 +240,19 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn add_recurrence(&self, vertex: V<'a>, conjunct: Conjunct<'a>, target: V<'a>) -> Eval<'a, ()> {
         if !vertex.has(Flag::HasFreshValue) {
-            return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::StructuralCycle));
+            // An expression within the target that needs the target's value does not make it endless.
+            let is_operand = vertex.is_within(target)
+                && vertex
+                    .lineage()
+                    .take_while(|outer| outer.depth > target.depth)
+                    .filter(|outer| matches!(outer.label, Label::Inline))
+                    .count()
+                    > 1;
+            return Err(self.stop(
+                conjunct.expr,
+                conjunct.env,
+                if is_operand { FaultKind::Circular } else { FaultKind::StructuralCycle },
+            ));
         }
         self.take_in(vertex, conjunct, target, true)
     }
@@ -234,9 +263,30 @@ impl<'a> Evaluator<'a> {
             Link::None => None,
         });
         // Arms are compared, and one that shared would lose the closedness of its place.
-        let is_closed_here = || vertex.in_definition || vertex.conjuncts.iter().any(|conjunct| conjunct.context.closer.is_some_and(|node| node.chain().any(|node| node.kind == CloserKind::Definition)));
-        let would_differ = vertex.has(Flag::IsArm) && !target.in_definition && is_closed_here();
-        vertex.conjuncts.len() == 1 && !vertex.has(Flag::NeverShare) && !would_differ && chain.all(|link| !link.is_within(vertex) && !self.is_busy(link))
+        let is_closed_here = || {
+            vertex.in_definition
+                || vertex.conjuncts.iter().any(|conjunct| {
+                    conjunct
+                        .context
+                        .closer
+                        .is_some_and(|node| node.chain().any(|node| node.kind == CloserKind::Definition))
+                })
+        };
+        // Nothing contains an operand, so it may share a value that is being worked on.
+        let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
+        let would_differ = !target.in_definition
+            && match self.layout {
+                // A shared value keeps its own order of fields, so for export we share only where `cue` does.
+                Layout::Files => {
+                    !is_operand
+                        && (!target.is_rooted() || is_closed_here() && !self.is_closed_somehow(self.open(target)))
+                }
+                Layout::Outline => vertex.has(Flag::IsArm) && is_closed_here(),
+            };
+        self.has_sole_conjunct(vertex)
+            && !vertex.has(Flag::NeverShare)
+            && !would_differ
+            && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
     /// Evaluates a vertex on its own although it could share its target.
@@ -280,19 +330,27 @@ impl<'a> Evaluator<'a> {
         }
         let mut context = reference.context;
         let copied = &self.agenda(vertex).copied;
-        let place = context.closer.map_or(0, address) ^ (context.within as usize).rotate_right(16);
+        // A value that one literal embeds twice counts once.
+        let node =
+            context.closer.and_then(|node| if node.kind == CloserKind::Embedded { node.parent } else { Some(node) });
+        let place = node.map_or(0, address) ^ (context.within as usize).rotate_right(16);
         if copied.iter().take(64).any(|old| old.0.is(target) && old.1 == place) {
             return Ok(());
         }
         copied.push(self.arena, (target, place));
         context.via = context.via.or(Some(reference.expr));
+        context.route = self.longer_route(vertex, context.route, reference.expr, target);
         context.is_schema = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
         if context.is_schema {
             context =
                 self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
         }
         let is_in_group = |node: &'a super::Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Embedded);
-        if !context.is_schema && target.conjuncts.iter().any(|conjunct| has_group(conjunct.expr)) && !context.closer.is_some_and(is_in_group) && target.parent.is_some() {
+        if !context.is_schema
+            && target.conjuncts.iter().any(|conjunct| has_group(conjunct.expr))
+            && !context.closer.is_some_and(is_in_group)
+            && target.parent.is_some()
+        {
             context = self.under(vertex, context, CloserKind::Reference, reference.expr);
         }
         let is_new_node = context.closer.map(address) != reference.context.closer.map(address);

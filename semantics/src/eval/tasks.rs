@@ -338,7 +338,7 @@ impl<'a> Evaluator<'a> {
             Work::Pattern(pattern) => self.add_computed_pattern(vertex, conjunct, pattern),
             Work::Dynamic(field) => self.add_dynamic_field(vertex, conjunct, field),
             Work::Comprehension(comprehension) => self.add_comprehension(task, comprehension),
-            Work::List(list) => self.add_list_literal(vertex, conjunct, list),
+            Work::List(list) => self.add_computed_list(task, list),
             Work::Choose => Ok(()),
         }
     }

@@ -73,13 +73,21 @@ impl<'a> Evaluator<'a> {
     }
 
     /// An optional field, a pattern or a list's tail applies only because `data` stands there, so it has recursed no
-    /// further than that data has. But data that the same constraint brought is no reason to go on.
-    pub(super) fn activated(&self, owner: V<'a>, mut constraint: Conjunct<'a>, data: Option<Conjunct<'a>>) -> Conjunct<'a> {
+    /// further than that data has. But data that the same constraint keeps bringing is no reason to go on.
+    pub(super) fn activated(
+        &self,
+        owner: V<'a>,
+        mut constraint: Conjunct<'a>,
+        data: Option<Conjunct<'a>>,
+    ) -> Conjunct<'a> {
         let (Some(own), Some(data)) = (constraint.context.trail, data) else { return constraint };
         let marker = address(constraint.expr) as u64;
         constraint.context.trail = Some(match data.context.trail {
-            Some(theirs) if theirs.is_cyclic || steps(Some(theirs)).any(|step| step.target == marker) => self.step(marker, owner, true, Some(own)),
-            Some(theirs) if !own.is_cyclic && own.len <= theirs.len => self.step(marker, owner, false, Some(own)),
+            Some(theirs)
+                if theirs.is_cyclic || steps(Some(theirs)).filter(|step| step.target == marker).count() > 1 =>
+            {
+                self.step(marker, owner, true, Some(own))
+            }
             theirs => self.step(marker, owner, false, theirs),
         });
         constraint

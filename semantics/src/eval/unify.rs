@@ -53,14 +53,23 @@ impl<'a> Evaluator<'a> {
     pub(super) fn expand(&self, vertex: V<'a>) {
         vertex.set(Flag::Expanded, true);
         let count = vertex.conjuncts.len();
-        let is_sole =
-            count == 1 && !vertex.has(Flag::NeverShare) && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
+        let is_sole = self.has_sole_conjunct(vertex)
+            && !vertex.has(Flag::NeverShare)
+            && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
         for conjunct in vertex.conjuncts.iter().take(count) {
             if vertex.depth > self.meter.budget.nesting {
                 return self.fail(vertex, conjunct.origin(), FaultKind::Limit(Limit::Nesting));
             }
             self.add_to(vertex, conjunct, is_sole);
         }
+    }
+
+    /// Whether all conjuncts but one are `_`.
+    pub(super) fn has_sole_conjunct(&self, vertex: V<'a>) -> bool {
+        let is_top = |conjunct: &Conjunct<'a>| {
+            matches!((conjunct.source, &conjunct.expr.kind), (Source::Expr, ExprKind::Type(Kinds::ANY)))
+        };
+        vertex.conjuncts.len() == 1 || vertex.conjuncts.iter().filter(|conjunct| !is_top(conjunct)).take(2).count() == 1
     }
 
     /// Gives a vertex one more conjunct, even if it has been evaluated already.
@@ -118,9 +127,12 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Unify(operands) => deeper(|| {
                 let context = Context {
-                    is_conjoined: conjunct.context.is_conjoined || conjunct.context.via.is_none(),
+                    is_conjoined: conjunct.context.is_conjoined || conjunct.context.first_reference().is_none(),
                     ..conjunct.context
                 };
+                let is_opened = context.closer.is_some_and(|node| node.is_opened);
+                let context =
+                    if is_opened { self.under(vertex, context, CloserKind::Conjunction, expr) } else { context };
                 operands.iter().for_each(|operand| self.add(vertex, Conjunct::new(operand, conjunct.env, context)));
             }),
             ExprKind::Disjunction(arms) => deeper(|| self.add_disjunction(vertex, conjunct, arms.into(), is_sole)),
@@ -166,7 +178,7 @@ impl<'a> Evaluator<'a> {
         let ExprKind::Struct(literal) = &argument.kind else { return false };
         let is_plain = literal.decls.iter().all(|decl| matches!(decl.kind, DeclKind::Pattern(_)));
         if is_plain {
-            let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
+            let context = self.under(vertex, conjunct.context.nested(), CloserKind::Close, conjunct.expr);
             let context = Context { generation: context.generation.saturating_add(1), ..context };
             self.add(vertex, Conjunct::new(argument, conjunct.env, context));
         }
@@ -174,11 +186,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn add_struct(&self, vertex: V<'a>, conjunct: Conjunct<'a>, literal: &'a StructLit, is_sole: bool) {
-        
         let mut context = conjunct.context;
         let is_file = matches!(conjunct.env.binding, Binding::Package)
             && !matches!(vertex.label, Label::Inline)
-            && context.closer.is_some_and(|node| node.kind == CloserKind::Group);
+            && context.closer.is_some_and(|node| node.kind == CloserKind::Group && node.at.is(vertex));
         if embeds(literal) && !literal.explicit_open && !is_file {
             context = self.under(vertex, context, CloserKind::Group, conjunct.expr);
         }
@@ -220,7 +231,7 @@ impl<'a> Evaluator<'a> {
         literal: &StructLit,
         value: &'a Expr,
     ) -> Context<'a> {
-        
+        let context = context.nested();
         if literal.explicit_open { context } else { self.under(vertex, context, CloserKind::Embedded, value) }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::tasks::{Task, stronger};
 use super::vertex::Flag;
-use super::{Class, Evaluator, Fault, FaultKind, Link, V, deeper};
+use super::{Class, Evaluator, Fault, FaultKind, Label, Link, V, deeper};
 use crate::ir::Presence;
 
 /// The first fault of each class in a value.
@@ -29,6 +29,9 @@ impl<'a> Evaluator<'a> {
     /// Whether the vertex shares a value that is being worked on. That value may contain the vertex, and only a copy
     /// brings such a cycle to light.
     pub(super) fn is_shared_with_busy(&self, vertex: V<'a>) -> bool {
+        if matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm) {
+            return false;
+        }
         let mut link = vertex.link.get();
         if matches!(link, Link::Shared(_)) && vertex.has(Flag::BeingValidated) {
             return true;
@@ -44,7 +47,9 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the running task can have this vertex validated without getting in its own way.
     pub(super) fn is_outside(&self, vertex: V<'a>) -> bool {
-        self.running.get().is_none_or(|task| !task.vertex.is_within(vertex)) && !vertex.has(Flag::BeingValidated) && !self.is_busy(vertex)
+        self.running.get().is_none_or(|task| !task.vertex.is_within(vertex))
+            && !vertex.has(Flag::BeingValidated)
+            && !self.is_busy(vertex)
     }
 
     /// Stops at the first error.

@@ -4,13 +4,13 @@ use cue_library::stdlib::Body;
 use cue_library::{Data, Kinds};
 
 use super::constraints::{Constraint, Rule};
-use super::frame::{Context, Source};
+use super::frame::{Context, Env, Source};
 use super::library::Invocation;
 use super::tasks::{Task, Work};
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Rejected, Shown, Side, Stop, V, address};
-use crate::ir::{Comparison, Name, Presence};
+use crate::ir::{Comparison, Expr, Name, Presence};
 
 enum Verdict {
     Holds,
@@ -63,7 +63,10 @@ impl<'a> Evaluator<'a> {
             }
             Rule::Library(member, args) => {
                 let args = [&[subject], args].concat();
-                match self.judge(Invocation { member, args: &args, expr, env }) {
+                let written = self.kinds_side(vertex).map(|side| side.origin.expr);
+                match self
+                    .unless_recurring(expr, env, written, || self.judge(Invocation { member, args: &args, expr, env }))
+                {
                     Err(Stop::Fault(fault))
                         if matches!(fault.kind, FaultKind::Invalid(_)) && std::ptr::eq(fault.origin.expr, expr) =>
                     {
@@ -119,6 +122,9 @@ impl<'a> Evaluator<'a> {
         let trial = self.trial(at, &[Source::Vertex(schema)]);
         trial.conjuncts.push(self.arena, Conjunct { context: Context::default(), ..value });
         let summary = self.validate(trial);
+        if let Some(cycle) = summary.error.filter(|fault| is_cycle_of(fault, at.expr)) {
+            return Err(Stop::Fault(cycle));
+        }
         let unfilled = || summary.unfilled.map(|field| self.fault(field, at.origin(), FaultKind::Unfilled(field)));
         match (summary.error, summary.blocker, summary.incomplete) {
             (None, Some(task), _) if !task.forced.get() => Err(Stop::Blocked(task)),
@@ -129,7 +135,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Runs a match unless the value fails by itself, or the same match on the same value led here.
+    /// Runs a match unless the value fails by itself.
     fn matching(
         &self,
         vertex: V<'a>,
@@ -144,16 +150,27 @@ impl<'a> Evaluator<'a> {
         {
             return Ok(());
         }
-        let data_source = |vertex: &V<'a>| {
-            vertex.conjuncts.iter().find_map(|conjunct| match conjunct.source {
-                Source::Data(source) => Some(source),
-                _ => None,
-            })
-        };
-        let original = std::iter::successors(Some(vertex), data_source).last().unwrap_or(vertex);
-        let key = (address(constraint.conjunct.expr), original.key as usize);
-        if self.matching.borrow().iter().rev().take(256).any(|other| *other == key) {
-            return Err(self.stop(constraint.conjunct.expr, constraint.conjunct.env, FaultKind::StructuralCycle));
+        self.unless_recurring(
+            constraint.conjunct.expr,
+            constraint.conjunct.env,
+            self.kinds_side(vertex).map(|side| side.origin.expr),
+            work,
+        )
+    }
+
+    /// A schema that brings the very data that it is judged on would go on for ever. It shows as one validator meeting
+    /// one piece of text again and again.
+    fn unless_recurring<T>(
+        &self,
+        validator: &'a Expr,
+        env: Env<'a>,
+        data: Option<&'a Expr>,
+        work: impl FnOnce() -> Eval<'a, T>,
+    ) -> Eval<'a, T> {
+        const MOST_RECURRENCES: usize = 3;
+        let key = (address(validator), data.map_or(0, address));
+        if self.matching.borrow().iter().rev().take(256).filter(|other| **other == key).count() >= MOST_RECURRENCES {
+            return Err(self.stop(validator, env, FaultKind::StructuralCycle));
         }
         self.matching.borrow_mut().push(key);
         let outcome = work();
@@ -175,11 +192,6 @@ impl<'a> Evaluator<'a> {
         for schema in self.elements(schemas) {
             match self.mismatch(at, at.with_source(Source::Data(vertex)), schema)? {
                 None => matched += 1,
-                Some((_, fault))
-                    if matches!(fault.kind, FaultKind::StructuralCycle) && std::ptr::eq(fault.origin.expr, at.expr) =>
-                {
-                    return Err(Stop::Fault(fault));
-                }
                 Some(trial) => {
                     possible += u32::from(trial.1.class() == Class::Incomplete);
                     rejected.push(Rejected {
@@ -211,11 +223,6 @@ impl<'a> Evaluator<'a> {
         }
         let schema = match self.mismatch(at, data, condition)? {
             None => then,
-            Some((_, fault))
-                if matches!(fault.kind, FaultKind::StructuralCycle) && std::ptr::eq(fault.origin.expr, at.expr) =>
-            {
-                return Err(Stop::Fault(fault));
-            }
             Some(_) => otherwise,
         };
         let Some(trial) = self.mismatch(at, data, schema)? else { return Ok(()) };
@@ -229,10 +236,12 @@ impl<'a> Evaluator<'a> {
 
     /// A validator that was called as a function. Some answer `false`; most fail instead.
     pub(super) fn judge_call(&self, call: Invocation<'a, '_>) -> Eval<'a, bool> {
-        match self.judge(call)? {
+        match self.unless_recurring(call.expr, call.env, None, || self.judge(call))? {
             Verdict::Holds => Ok(true),
             _ if matches!(call.member.member.name, "Contains" | "IsSorted") => Ok(false),
-            Verdict::FallsShort if call.member.member.name == "Validate" => Err(self.stop(call.expr, call.env, FaultKind::Incomplete("the document lacks a required field"))),
+            Verdict::FallsShort if call.member.member.name == "Validate" => {
+                Err(self.stop(call.expr, call.env, FaultKind::Incomplete("the document lacks a required field")))
+            }
             _ if call.member.member.name.contains("Validate") => {
                 Err(self.invalid(call.expr, call.env, format!("{:?} fails", call.member)))
             }
@@ -273,7 +282,11 @@ impl<'a> Evaluator<'a> {
                 };
                 self.elements(list).any(is_wanted).into()
             }
-            ("IsSorted", [_, Operand::Vertex(comparer)]) if self.child(self.evaluate(comparer), self.arena.name(Name::regular("less"))).is_none() => Verdict::Holds,
+            ("IsSorted", [_, Operand::Vertex(comparer)])
+                if self.child(self.evaluate(comparer), self.arena.name(Name::regular("less"))).is_none() =>
+            {
+                Verdict::Holds
+            }
             ("IsSorted", [Operand::Vertex(list), Operand::Vertex(comparer)]) => {
                 for (earlier, later) in self.elements(list).zip(self.elements(list).skip(1)) {
                     if self.is_less(call, comparer, later, earlier)? {
@@ -336,7 +349,9 @@ impl<'a> Evaluator<'a> {
         let value = self.evaluate(vertex);
         let mut has_optional = false;
         self.all_declarations(value, |declaration| {
-            has_optional |= self.child(value, declaration.name).is_some_and(|field| !field.is_regular())
+            has_optional |= self
+                .child(value, declaration.name)
+                .is_some_and(|field| !field.is_regular() && self.evaluate(field).error.get().is_none())
         });
         let mut parts = self.fields(value).filter(|field| field.label.is_data()).chain(self.elements(value));
         value.atom.get().is_some()
@@ -366,7 +381,8 @@ impl<'a> Evaluator<'a> {
             let trial = self.trial(at, &[Source::Vertex(schema)]);
             trial.conjuncts.push(self.arena, value);
             let summary = self.validate(trial);
-            if let Some(unknown) = summary.incomplete.filter(|fault| fault.class() == Class::Unknown) {
+            let unknown = summary.incomplete.filter(|fault| fault.class() == Class::Unknown);
+            if let Some(unknown) = summary.error.filter(|fault| is_cycle_of(fault, expr)).or(unknown) {
                 return Err(Stop::Fault(unknown));
             }
             let is_whole = match member.member.name {
@@ -395,7 +411,7 @@ impl<'a> Evaluator<'a> {
             self.add_list_of(vertex, at, self.elements(value).map(Source::Data));
         } else if value.is_struct() {
             self.add_kinds(vertex, Kinds::STRUCT, at);
-            self.body(vertex);
+            self.body(vertex).has_struct.set(true);
             for field in
                 self.fields_as_declared(value).into_iter().filter(|field| field.presence.get() == Presence::Regular)
             {
@@ -412,4 +428,9 @@ impl<'a> Evaluator<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether the fault is this validator's own endless recursion, which is no mere mismatch.
+fn is_cycle_of(fault: &Fault<'_>, validator: &Expr) -> bool {
+    matches!(fault.kind, FaultKind::StructuralCycle) && std::ptr::eq(fault.origin.expr, validator)
 }

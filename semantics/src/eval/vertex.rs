@@ -95,9 +95,13 @@ pub(crate) struct Vertex<'a> {
 #[derive(Default)]
 pub(super) struct Body<'a> {
     pub(super) parts: Seq<'a, Part<'a>>,
+    /// A struct stands here, and not only a validator that opens one.
+    pub(super) has_struct: Cell<bool>,
     /// How many parts have had their present fields created.
     pub(super) listed: Cell<u32>,
     pub(super) children: Seq<'a, V<'a>>,
+    /// The sorted keys of its labels, if they were read while a task could still add to them.
+    pub(super) frozen: Cell<Option<&'a [u64]>>,
     pub(super) patterns: Seq<'a, &'a AppliedPattern<'a>>,
     pub(super) openers: Seq<'a, Opener<'a>>,
     /// The nodes that close this struct, and for how many parts they were gathered.
@@ -185,7 +189,9 @@ impl<'a> Vertex<'a> {
     }
 
     pub(crate) fn is_struct(&self) -> bool {
-        self.kinds() == Kinds::STRUCT && self.body.get().is_some() && self.arms().is_none()
+        self.kinds() == Kinds::STRUCT
+            && self.body.get().is_some_and(|body| body.has_struct.get())
+            && self.arms().is_none()
     }
 
     pub(crate) fn is_list(&self) -> bool {

@@ -10,10 +10,12 @@ use cue_library::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explain::{arbitrary_name, own_value};
-use crate::eval::{Arena, Evaluator, Label, V, deeper};
+use crate::eval::{Arena, Evaluator, Fault, FaultKind, Label, V, deeper};
 use crate::ir::{Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit};
 
 const MOST_ARMS: usize = 64;
+/// A self-contained value this light is cheap to evaluate again, whatever the chance of learning something.
+const SMALL_WEIGHT: u32 = 200;
 
 pub(super) struct Prober<'a, 'e> {
     eval: &'e Evaluator<'a>,
@@ -37,11 +39,14 @@ impl<'a, 'e> Prober<'a, 'e> {
             (None, Some(split)) => split.arms.iter().all(|arm| arm.0.is_struct()),
             (default, _) => default.is_some_and(|default| default.is_struct()),
         };
-        let is_top = |outer: &V<'a>| outer.depth <= 1 || matches!(outer.label, Label::Name(name) if name.is_definition());
+        let is_top =
+            |outer: &V<'a>| outer.depth <= 1 || matches!(outer.label, Label::Name(name) if name.is_definition());
         let top = vertex.lineage().find(is_top).filter(|_| is_struct)?;
-        let path: Vec<Label<'a>> = vertex.lineage().take_while(|inner| !inner.is(top)).map(|inner| inner.label).collect();
+        let path: Vec<Label<'a>> =
+            vertex.lineage().take_while(|inner| !inner.is(top)).map(|inner| inner.label).collect();
         let stranger = self.stranger;
-        let refuses = |met: &V<'a>| met.kinds() != Kinds::ANY && (!met.is_struct() || eval.would_refuse(met, stranger).is_some());
+        let refuses =
+            |met: &V<'a>| met.kinds() != Kinds::ANY && (!met.is_struct() || eval.would_refuse(met, stranger).is_some());
         let met = self.as_met(top, &path);
         let met = if met.is_empty() { self.arms(vertex) } else { met };
         Some(met.iter().all(refuses) || self.is_refused_further_on(top, &path, value))
@@ -68,37 +73,55 @@ impl<'a, 'e> Prober<'a, 'e> {
             _ => None,
         };
         path.iter().rev().fold(self.arms(used), |met, &label| {
-            met.into_iter().filter_map(|parent| child(parent, label)).flat_map(|child| self.arms(child)).take(MOST_ARMS).collect()
+            met.into_iter()
+                .filter_map(|parent| child(parent, label))
+                .flat_map(|child| self.arms(child))
+                .take(MOST_ARMS)
+                .collect()
         })
     }
 
     /// Really adds the field, if the struct's literals also stand in a closed one.
     fn is_refused_further_on(&mut self, top: V<'a>, path: &[Label<'a>], value: V<'a>) -> bool {
         let eval = self.eval;
-        let Some(first) = top.conjuncts.first().filter(|_| !path.is_empty() && eval.validate(top).error.is_none()) else { return false };
+        let Some(first) = top.conjuncts.first().filter(|_| !path.is_empty() && eval.validate(top).error.is_none())
+        else {
+            return false;
+        };
         let enclosed = self.enclosed.entry(top.key).or_insert_with(|| {
             let mut found = FxHashSet::default();
-            gather_enclosed(eval, top, &mut found);
+            gather_enclosed(eval, top, self.stranger, &mut found);
             found
         });
         let mut literals = eval.literals(value).filter_map(|frame| frame.literal());
-        if !literals.any(|(expr, _)| enclosed.contains(&expr.site)) {
+        let is_small = top.conjuncts.iter().map(|conjunct| conjunct.expr.weight()).sum::<u32>() < SMALL_WEIGHT
+            && eval.targets(top).next().is_none();
+        if !is_small && !literals.any(|(expr, _)| enclosed.contains(&expr.site)) {
             return false;
         }
         let site = first.expr.site;
-        let data = [Label::Name(self.stranger)].iter().chain(path).fold(Expr { site, kind: ExprKind::Null }, |inner, &label| wrap(inner, label));
-        eval.validate(eval.as_used(top, Some(data))).error.is_some()
+        let data = [Label::Name(self.stranger)]
+            .iter()
+            .chain(path)
+            .fold(Expr { site, kind: ExprKind::Type(Kinds::ANY) }, |inner, &label| wrap(inner, label));
+        let is_stranger = |field: V<'a>| field.label.key() == self.stranger.key();
+        let is_refusal =
+            |fault: &Fault<'a>| matches!(fault.kind, FaultKind::NotAllowed(_)) && is_stranger(fault.vertex);
+        eval.validate(eval.as_used(top, Some(data))).error.is_some_and(|fault| match fault.kind {
+            FaultKind::NoArm(arms) => arms.iter().filter_map(|arm| arm.trial).any(|trial| is_refusal(trial.1)),
+            _ => is_refusal(fault),
+        })
     }
 }
 
-fn gather_enclosed<'a>(eval: &Evaluator<'a>, vertex: V<'a>, found: &mut FxHashSet<Site>) {
+fn gather_enclosed<'a>(eval: &Evaluator<'a>, vertex: V<'a>, stranger: &'a Name, found: &mut FxHashSet<Site>) {
     let value = eval.evaluate(vertex);
     let Some(value) = eval.default_of(value).filter(|value| value.key == vertex.key) else { return };
-    if eval.has_closers(value) && eval.openers(value).next().is_none() && eval.patterns(value).next().is_none() {
+    if eval.has_closers(value) && eval.would_refuse(value, stranger).is_some() {
         found.extend(eval.literals(value).filter_map(|frame| Some(frame.literal()?.0.site)));
     }
     for child in eval.fields(value).filter(|field| field.is_regular()).chain(eval.elements(value)) {
-        deeper(|| gather_enclosed(eval, child, found));
+        deeper(|| gather_enclosed(eval, child, stranger, found));
     }
 }
 
@@ -112,7 +135,8 @@ fn wrap(inner: Expr, label: Label<'_>) -> Expr {
             ExprKind::Struct(Arc::new(StructLit::new(vec![field], Vec::new(), Vec::new())))
         }
         Label::Index(index) => {
-            let elements = std::iter::repeat_n(top.clone(), index as usize).chain([inner]).map(Element::Value).collect();
+            let elements =
+                std::iter::repeat_n(top.clone(), index as usize).chain([inner]).map(Element::Value).collect();
             ExprKind::List(Arc::new(ListLit { elements, tail: Some(top) }))
         }
         Label::Package | Label::Inline => return inner,

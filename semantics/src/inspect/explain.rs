@@ -56,7 +56,10 @@ pub(super) fn follow<'a>(
     for step in path {
         let value = own_value(eval, vertex);
         let is_failed_choice = matches!(vertex.link.get(), Link::Arm(_)) || eval.chosen_arms(value).next().is_some();
-        let has_failed = value.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)) || value.is_list());
+        let has_failed = value.errors().any(|fault| {
+            matches!(fault.kind, FaultKind::NoArm(_))
+                || value.is_list() && matches!(fault.kind, FaultKind::NotAllowed(_))
+        });
         if has_failed || is_failed_choice && eval.validate(vertex).error.is_some() {
             return Err(Status::Error);
         }
@@ -97,4 +100,3 @@ fn explanation<'a>(eval: &Evaluator<'a>, prober: &mut Prober<'a, '_>, vertex: V<
 pub(super) fn arbitrary_name(arena: &Arena) -> &Name {
     arena.name(Name::regular(ARBITRARY_NAME))
 }
-

@@ -121,6 +121,15 @@ impl Member {
         self.result == Kinds::BOOL && self.params.last().is_some_and(|last| last.default.is_none())
     }
 
+    /// The kinds that the elements of a list argument may have.
+    pub fn element_kinds(&self) -> Kinds {
+        match self.name {
+            "Join" | "SortStrings" | "IsSortedStrings" => Kinds::STRING,
+            "Avg" | "Max" | "Min" | "Product" | "Sum" => Kinds::NUMBER,
+            _ => Kinds::ANY,
+        }
+    }
+
     /// `Repeat(s: string, count: int) -> string` for a function, `Size: 32` for a constant.
     pub fn signature(&self) -> String {
         let describe = |param: &Param| match param.default {

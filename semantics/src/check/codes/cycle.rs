@@ -1,6 +1,6 @@
 //! `cycle`: a value that contains itself.
 
-use crate::check::finding::Finding;
+use crate::check::finding::{Finding, Mark};
 use crate::check::marks::{Scene, reference_text};
 use crate::diagnostics::Code;
 use crate::eval::{Fault, V};
@@ -11,7 +11,8 @@ pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<
     let message = format!(
         "{name} contains itself here, so it would never end; make the field optional, or give it another arm such as `null`"
     );
-    let finding = Finding::new(Code::Cycle, scene.blame(anchor, fault.origin), message)
-        .relate(reference.site, "the reference that recurs");
-    Finding { mistake: reference.site.key, ..finding }
+    let mark =
+        if scene.is_own(reference.site) { Mark::exact(reference.site) } else { scene.nearby(anchor, reference.site) };
+    let finding = Finding::new(Code::Cycle, mark, message).relate(reference.site, "the reference that recurs");
+    Finding { mistake: reference.site.key, is_echo: fault.origin.via.is_some(), ..finding }
 }

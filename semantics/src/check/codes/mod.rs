@@ -86,5 +86,12 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: V<'a>, failure: Failure<
         },
     });
     let path = || Some(path_text(anchor)).filter(|path| anchor.is_rooted() && !path.is_empty());
-    found.into_iter().map(|finding| Finding { path: finding.path.clone().or_else(path), ..finding }).collect()
+    found
+        .into_iter()
+        .map(|finding| Finding {
+            path: finding.path.clone().or_else(path),
+            is_echo: finding.is_echo || !is_inner,
+            ..finding
+        })
+        .collect()
 }

@@ -58,12 +58,16 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     let label = shorten(&name.to_string(), 60);
     let message = format!("field `{label}` is not allowed: the struct is closed {}{advice}", closing.reason);
     let schema = eval.closed_literal(parent, closer);
-    let declarations: Vec<_> =
-        scene.declarations(field).into_iter().filter(|declaration| declaration.presence == Presence::Regular).collect();
+    let declarations: Vec<_> = scene
+        .declarations(field)
+        .into_iter()
+        .filter(|declaration| declaration.presence == field.presence.get())
+        .collect();
     let mistake = declarations.iter().fold(closing.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
-    let data = declarations
-        .iter()
-        .filter(|declaration| !declaration.value.context.is_schema && scene.is_own(declaration.site));
+    let data = declarations.iter().filter(|declaration| {
+        (!declaration.value.context.is_schema || declaration.presence == Presence::Required)
+            && scene.is_own(declaration.site)
+    });
     let mut marks: Vec<Mark> = data.map(|declaration| Mark::exact(declaration.site)).take(16).collect();
     let is_exact = !marks.is_empty();
     if let (false, Some(declaration)) = (is_exact, declarations.first()) {

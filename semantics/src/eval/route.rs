@@ -1,0 +1,50 @@
+//! The reference by which `cue` places a literal when it orders exported fields.
+//!
+//! That is the first reference on the way to the literal, except that `cue` forgets the way when an optional field, a
+//! pattern or an arm leads to a value that it has been through already. Routes are only kept where order matters.
+
+use super::{Evaluator, Layout, V};
+use crate::ir::Expr;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Route<'a> {
+    pub(super) first: Option<&'a Expr>,
+    target: Option<u64>,
+    earlier: Option<&'a Route<'a>>,
+    is_optional: bool,
+    is_forgotten: bool,
+}
+
+impl<'a> Evaluator<'a> {
+    fn keeps_routes(&self) -> bool {
+        self.layout == Layout::Files
+    }
+
+    /// The route after an optional field, a pattern, a list's tail or an arm.
+    pub(super) fn optional_route(&self, route: Option<&'a Route<'a>>) -> Option<&'a Route<'a>> {
+        let old = route.copied().unwrap_or_default();
+        let is_unchanged = !self.keeps_routes() || old.is_optional || old.is_forgotten;
+        if is_unchanged { route } else { Some(self.arena.alloc(Route { is_optional: true, ..old })) }
+    }
+
+    /// The route after `vertex` has followed a reference.
+    pub(super) fn longer_route(
+        &self,
+        vertex: V<'a>,
+        route: Option<&'a Route<'a>>,
+        reference: &'a Expr,
+        target: V<'a>,
+    ) -> Option<&'a Route<'a>> {
+        let old = route.copied().unwrap_or_default();
+        let has_fresh =
+            || vertex.conjuncts.iter().any(|conjunct| !conjunct.context.route.is_some_and(|route| route.is_forgotten));
+        if !self.keeps_routes() || old.is_forgotten && has_fresh() {
+            return route;
+        }
+        let mut steps = std::iter::successors(route, |step| step.earlier);
+        Some(self.arena.alloc(match old.is_optional && steps.any(|step| step.target == Some(target.key)) {
+            true => Route { is_forgotten: true, ..Route::default() },
+            false => Route { first: old.first.or(Some(reference)), target: Some(target.key), earlier: route, ..old },
+        }))
+    }
+}
