@@ -80,6 +80,10 @@ impl<'a> Context<'a> {
         self.route.map_or(self.via, |route| route.first)
     }
 
+    pub(super) fn is_repeat(&self) -> bool {
+        self.route.is_some_and(|route| route.is_repeat)
+    }
+
     /// The context of something that stands within this conjunct, and so is no operand of its `&`.
     pub(super) fn nested(self) -> Context<'a> {
         Context { is_conjoined: self.is_conjoined && self.first_reference().is_some(), ..self }

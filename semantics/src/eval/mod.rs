@@ -28,6 +28,7 @@ mod fields;
 mod frame;
 mod library;
 mod lists;
+mod matching;
 mod operands;
 mod operators;
 mod order;
@@ -36,6 +37,7 @@ mod program;
 mod references;
 mod render;
 mod route;
+mod split;
 mod tasks;
 mod trail;
 mod unify;
@@ -56,13 +58,13 @@ pub use budget::Budget;
 pub(crate) use budget::Limit;
 pub(crate) use closedness::{Closer, CloserKind, OpenerKind, Refusal};
 pub(crate) use data::Gap;
-pub(crate) use disjunction::{Rejected, Split};
 pub(crate) use fault::{Class, Fault, FaultKind, Side, Stop};
 pub(crate) use fields::Declaration;
 pub(crate) use frame::{Conjunct, Origin};
 pub(crate) use probe::{ANY_LABEL, route};
 pub(crate) use program::Layout;
 pub(crate) use render::{Shown, atom_text, join_some, label_text, path_text, shorten};
+pub(crate) use split::{Rejected, Split};
 pub(crate) use value::Atom;
 pub(crate) use vertex::{Label, Link, V};
 
@@ -78,6 +80,8 @@ pub(crate) struct Evaluator<'a> {
     db: &'a dyn Db,
     arena: &'a Arena,
     layout: Layout,
+    /// Whether the order of fields can show: in an export, or in text that a package encodes.
+    keeps_order: Cell<bool>,
     meter: budget::Meter,
     packages: RefCell<Vec<&'a Package<'a>>>,
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
@@ -108,6 +112,7 @@ impl<'a> Evaluator<'a> {
             db,
             arena,
             layout,
+            keeps_order: Cell::new(layout == Layout::Files),
             meter: budget::Meter::new(budget),
             packages: RefCell::default(),
             imports: RefCell::default(),

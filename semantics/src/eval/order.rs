@@ -58,7 +58,11 @@ impl<'a> Evaluator<'a> {
         }
         let labels = self.labels_by_arrival(vertex);
         let arrival: FxHashMap<&Name, usize> = labels.iter().copied().zip(0..).collect();
-        let parts = self.parts_by_arrival(vertex);
+        let mut parts = self.parts_by_arrival(vertex);
+        parts.retain(|part| match part {
+            Part::Literal(frame) => !frame.context.is_repeat(),
+            Part::Single(single) => !single.value.context.is_repeat(),
+        });
         let mut singles: Vec<_> = parts
             .iter()
             .filter_map(|part| if let Part::Single(single) = part { Some(*single) } else { None })
@@ -77,7 +81,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut wishes = Wishes::default();
         wishes.add_runs(&runs);
-        wishes.add_unplaced(&singles.iter().map(|single| single.name).collect::<Vec<_>>());
+        wishes.add_unplaced(labels.iter().copied().filter(|name| self.child(vertex, name).is_some()));
         let fields = wishes.sorted().into_iter().filter_map(|name| self.child(vertex, name));
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
     }
@@ -120,7 +124,7 @@ impl<'a> Evaluator<'a> {
         let mut references: FxHashMap<Site, (usize, FxHashSet<usize>)> = FxHashMap::default();
         let conjuncts =
             labels.iter().filter_map(|name| self.child(vertex, name)).flat_map(|field| field.conjuncts.iter());
-        for (time, conjunct) in conjuncts.enumerate() {
+        for (time, conjunct) in conjuncts.filter(|conjunct| !conjunct.context.is_repeat()).enumerate() {
             let frame =
                 if matches!(conjunct.env.binding, Binding::Matched(_)) { conjunct.env.up(1) } else { conjunct.env };
             let Some((_, literal)) = frame.literal() else { continue };
@@ -131,9 +135,20 @@ impl<'a> Evaluator<'a> {
                 brought.1.insert(address(literal));
             }
         }
+        // A literal also goes with a reference that it embeds.
+        for (_, literal) in self.literals(vertex).filter_map(|frame| frame.literal()) {
+            for decl in &literal.decls {
+                if let DeclKind::Embedding(embedded) = &decl.kind
+                    && let Some(brought) = references.get_mut(&embedded.site)
+                {
+                    brought.1.insert(address(literal));
+                }
+            }
+        }
         for (site, (time, literals)) in references {
             for literal in literals {
-                own.entry(literal).and_modify(|last| *last = if time > last.0 { (time, site) } else { *last });
+                let last = own.entry(literal).or_insert((time, site));
+                *last = if time > last.0 { (time, site) } else { *last };
             }
         }
         own.into_iter().map(|(literal, last)| (literal, last.1)).collect()
@@ -220,8 +235,8 @@ impl<'a> Wishes<'a> {
         before
     }
 
-    fn add_unplaced(&mut self, names: &[&'a Name]) {
-        for &name in names {
+    fn add_unplaced(&mut self, names: impl Iterator<Item = &'a Name>) {
+        for name in names {
             self.nodes.entry(name).or_insert_with(|| (self.graph.add_node(name), 0, ""));
         }
     }

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::frame::{Binding, Context, Env, Frame};
 use super::vertex::Vertex;
 use super::{CloserKind, Conjunct, Evaluator, Label, V, address};
+use crate::db::Db;
 use crate::ir::{Deferred, Expr, FileId, Injection, Site};
-use crate::load::{self, Injected, Instance};
+use crate::load::{self, Injected, Instance, Source};
 use crate::{lower, outline};
 
 /// How a package's files reach the evaluator.
@@ -30,9 +31,19 @@ pub(super) struct Position<'a> {
     rank: u32,
 }
 
+/// Whether a package, or one that it imports, can turn structs into text.
+#[salsa::tracked]
+fn encodes(db: &dyn Db, instance: Instance) -> bool {
+    let is_encoder = |imported: &Instance| {
+        matches!(imported.source(db), Source::Library("encoding/json" | "encoding/yaml" | "encoding/toml"))
+    };
+    load::transitive_imports(db, instance).iter().any(is_encoder)
+}
+
 impl<'a> Evaluator<'a> {
     /// The value of a package.
     pub(crate) fn root(&self, instance: Instance) -> V<'a> {
+        self.keeps_order.set(self.keeps_order.get() || *encodes(self.db, instance));
         self.package(instance).root
     }
 

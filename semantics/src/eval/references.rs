@@ -9,7 +9,7 @@ use super::trail::{Recurrence, recurrence};
 use super::unify::{embeds, is_reference};
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Layout, Link, Stop, V, address, deeper};
+use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
 
 /// A vertex that took in the conjuncts of one that may still gain more.
@@ -53,7 +53,7 @@ impl<'a> Evaluator<'a> {
             self.arena.charge(32);
             let vertex =
                 self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, address(expr) as u64)));
-            let context = Context { closer: None, ..env.context.inner() };
+            let context = Context { closer: None, route: self.inline_route(env.context.route), ..env.context.inner() };
             vertex.conjuncts.push(self.arena, Conjunct::new(expr, env, context));
             vertex
         })
@@ -275,13 +275,13 @@ impl<'a> Evaluator<'a> {
         // Nothing contains an operand, so it may share a value that is being worked on.
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
         let would_differ = !target.in_definition
-            && match self.layout {
-                // A shared value keeps its own order of fields, so for export we share only where `cue` does.
-                Layout::Files => {
+            && match self.keeps_order.get() {
+                // A shared value keeps its own order of fields, so where that matters we share only as `cue` does.
+                true => {
                     !is_operand
                         && (!target.is_rooted() || is_closed_here() && !self.is_closed_somehow(self.open(target)))
                 }
-                Layout::Outline => vertex.has(Flag::IsArm) && is_closed_here(),
+                false => vertex.has(Flag::IsArm) && is_closed_here(),
             };
         self.has_sole_conjunct(vertex)
             && !vertex.has(Flag::NeverShare)
@@ -337,9 +337,10 @@ impl<'a> Evaluator<'a> {
         if copied.iter().take(64).any(|old| old.0.is(target) && old.1 == place) {
             return Ok(());
         }
+        context.route = self.longer_route(vertex, context.route, reference.expr, target);
+        context = context.nested();
         copied.push(self.arena, (target, place));
         context.via = context.via.or(Some(reference.expr));
-        context.route = self.longer_route(vertex, context.route, reference.expr, target);
         context.is_schema = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
         if context.is_schema {
             context =

@@ -3,7 +3,7 @@
 //! That is the first reference on the way to the literal, except that `cue` forgets the way when an optional field, a
 //! pattern or an arm leads to a value that it has been through already. Routes are only kept where order matters.
 
-use super::{Evaluator, Layout, V};
+use super::{Evaluator, V};
 use crate::ir::Expr;
 
 #[derive(Clone, Copy, Default)]
@@ -13,17 +13,20 @@ pub(super) struct Route<'a> {
     earlier: Option<&'a Route<'a>>,
     is_optional: bool,
     is_forgotten: bool,
+    /// It led to a value that the same vertex had taken in before. That matters to closedness, but not to order.
+    pub(super) is_repeat: bool,
 }
 
 impl<'a> Evaluator<'a> {
-    fn keeps_routes(&self) -> bool {
-        self.layout == Layout::Files
+    /// The route of an expression that is evaluated apart from the vertex that has this route.
+    pub(super) fn inline_route(&self, route: Option<&'a Route<'a>>) -> Option<&'a Route<'a>> {
+        route.map(|old| if old.is_repeat { self.arena.alloc(Route { is_repeat: false, ..*old }) } else { old })
     }
 
     /// The route after an optional field, a pattern, a list's tail or an arm.
     pub(super) fn optional_route(&self, route: Option<&'a Route<'a>>) -> Option<&'a Route<'a>> {
         let old = route.copied().unwrap_or_default();
-        let is_unchanged = !self.keeps_routes() || old.is_optional || old.is_forgotten;
+        let is_unchanged = !self.keeps_order.get() || old.is_optional || old.is_forgotten;
         if is_unchanged { route } else { Some(self.arena.alloc(Route { is_optional: true, ..old })) }
     }
 
@@ -38,12 +41,14 @@ impl<'a> Evaluator<'a> {
         let old = route.copied().unwrap_or_default();
         let has_fresh =
             || vertex.conjuncts.iter().any(|conjunct| !conjunct.context.route.is_some_and(|route| route.is_forgotten));
-        if !self.keeps_routes() || old.is_forgotten && has_fresh() {
+        if !self.keeps_order.get() {
             return route;
         }
+        let old = Route { is_repeat: old.is_repeat || self.targets(vertex).any(|other| other.is(target)), ..old };
         let mut steps = std::iter::successors(route, |step| step.earlier);
         Some(self.arena.alloc(match old.is_optional && steps.any(|step| step.target == Some(target.key)) {
-            true => Route { is_forgotten: true, ..Route::default() },
+            _ if old.is_forgotten && has_fresh() => old,
+            true => Route { is_forgotten: true, is_repeat: old.is_repeat, ..Route::default() },
             false => Route { first: old.first.or(Some(reference)), target: Some(target.key), earlier: route, ..old },
         }))
     }

@@ -42,7 +42,7 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
 /// Names the fields that would tell the arms apart.
 fn undecided<'a>(scene: Scene<'a, '_>, split: &Split<'a>) -> String {
     let eval = scene.eval;
-    let is_unwritten = |field: &V<'a>| field.label.is_data() && scene.data_label(*field).is_none();
+    let is_unwritten = |field: &V<'a>| field.label.is_data() && scene.data_label(field).is_none();
     let is_telling =
         |field: &V<'a>| field.presence.get() == Presence::Required || eval.evaluate(field).arms().is_none();
     let mut names: Vec<String> = Vec::new();

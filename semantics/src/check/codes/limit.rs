@@ -17,7 +17,7 @@ pub(in crate::check) fn finding<'a>(
         Limit::Nesting => ("is nested too deeply", "nesting"),
         Limit::Size => ("is too large", "size"),
     };
-    let field = vertex.lineage().find(|outer| scene.data_label(*outer).is_some()).unwrap_or(vertex);
+    let field = vertex.lineage().find(|outer| scene.data_label(outer).is_some()).unwrap_or(vertex);
     let message = format!(
         "{} was not checked in full: it {what}; the setting `budget.{setting}` raises the limit",
         subject(field)

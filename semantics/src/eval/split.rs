@@ -1,0 +1,269 @@
+//! Tries the arms of a vertex whose disjunctions cannot be decided in place.
+//!
+//! Each arm becomes a new vertex with the same conjuncts and one more choice given, and is expanded afresh. Expanding is
+//! cheap, and no state has to be cloned or undone. An arm that still has undecided disjunctions is split in turn, after
+//! the failed and the equal ones have been weeded out.
+
+use super::defaults::Leaf;
+use super::disjunction::{Choice, Choices, Glance};
+use super::tasks::{Stage, Task, Work, stronger};
+use super::vertex::{Flag, Vertex};
+use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, deeper};
+use crate::ir::{Expr, Presence};
+
+/// With more undecided arms than this, it pays to look into them before they multiply.
+const WEED_FROM: usize = 4;
+
+/// The outcome of splitting a vertex.
+pub(crate) struct Split<'a> {
+    /// The distinct arms that are left, each with whether it is a default.
+    pub(crate) arms: &'a [(V<'a>, bool)],
+    pub(crate) rejected: &'a [Rejected<'a>],
+    /// Defaults were marked, but no arm is the default of all its disjunctions.
+    pub(crate) defaults_cancel: bool,
+    /// The text of the first arm that is left, and of its disjunction.
+    pub(crate) last_choice: Option<(&'a Expr, &'a Expr)>,
+    pub(super) has_shared_arm: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rejected<'a> {
+    pub(crate) arm: &'a Expr,
+    /// The arm as it was tried, and why it failed; nothing if a glance ruled it out.
+    pub(crate) trial: Option<(V<'a>, &'a Fault<'a>)>,
+}
+
+/// A split under way.
+struct Trial<'a> {
+    base: V<'a>,
+    chooser: &'a Task<'a>,
+    leaves: Vec<Leaf<'a>>,
+    rejected: Vec<Rejected<'a>>,
+    /// Some arm's own value depends on the outcome.
+    is_circular: bool,
+    /// An outer task that may yet rule out some arm.
+    blocker: Option<&'a Task<'a>>,
+}
+
+impl<'a> Evaluator<'a> {
+    fn new_arm(&self, base: V<'a>, partial: V<'a>, choice: &Choice<'a>, index: u32) -> V<'a> {
+        let mut arm = Vertex::new(base.parent, base.label, base.key);
+        arm.conjuncts = base.conjuncts.fork();
+        let arm = self.arena.alloc(arm);
+        arm.set(Flag::IsArm, true);
+        arm.set(Flag::NeverShare, base.has(Flag::NeverShare));
+        let earlier = self.extra(partial).given.get();
+        self.extra(arm).given.set(Some(self.arena.alloc(Choices { key: choice.key, index, earlier })));
+        self.feeders(base).filter(|feeder| !feeder.task.is_done()).for_each(|feeder| self.add_feeder(arm, feeder));
+        arm
+    }
+
+    pub(super) fn split(&self, base: V<'a>, chooser: &'a Task<'a>) -> Eval<'a, ()> {
+        let extra = self.extra(base);
+        let mut trial =
+            Trial { base, chooser, leaves: Vec::new(), rejected: Vec::new(), is_circular: false, blocker: None };
+        extra.split.set(None);
+        base.link.set(Link::None);
+        let outcome = self.try_arms(&mut trial).and_then(|()| self.weed_leaves(&mut trial));
+        extra.arm_on_trial.set(None);
+        outcome?;
+        let Trial { leaves, rejected, is_circular, blocker, .. } = trial;
+        if leaves.is_empty() {
+            return Err(Stop::Fault(self.no_arm_fault(base, chooser, &rejected)));
+        }
+        // Without its default, which depends on the outcome, the value is not the user's to rely on.
+        let needs_outcome =
+            |fault: &&'a Fault<'a>| matches!(fault.kind, FaultKind::Circular) && fault.vertex.key == base.key;
+        let mut lost_defaults = rejected.iter().filter_map(|rejected| rejected.trial).filter(|(arm, _)| {
+            self.choices(arm).last().is_some_and(|choice| {
+                choice.conjunct.context.within == 0 && choice.chosen.get().is_some_and(|index| choice.is_default(index))
+            })
+        });
+        if let Some(fault) = lost_defaults.find_map(|trial| Some(trial.1).filter(needs_outcome)) {
+            leaves
+                .iter()
+                .filter(|leaf| leaf.value.is(leaf.arm) && !leaf.value.is_concrete())
+                .for_each(|leaf| self.record(leaf.value, fault));
+        }
+        let has_shared_arm = leaves.iter().any(|leaf| !leaf.value.is(leaf.arm));
+        let last_choice = leaves.first().map(|leaf| (leaf.expr, chooser.conjunct.expr));
+        let (arms, defaults_cancel) = self.distinct_arms(leaves);
+        let arms = self.arena.slice(&arms);
+        let rejected = self.arena.slice(&rejected);
+        extra.split.set(Some(self.arena.alloc(Split { arms, rejected, defaults_cancel, last_choice, has_shared_arm })));
+        match (arms, blocker) {
+            ([(only, _)], _) => base.link.set(Link::Arm(only)),
+            (_, Some(blocker)) => return Err(Stop::Blocked(blocker)),
+            _ if is_circular && base.atom.get().is_none() => {
+                self.fail(base, chooser.conjunct.origin(), FaultKind::Circular)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Builds every combination of arms that does not fail at once.
+    fn try_arms(&self, trial: &mut Trial<'a>) -> Eval<'a, ()> {
+        let (base, at) = (trial.base, trial.chooser.conjunct);
+        let mut frontier = vec![(base, Vec::new(), at.expr)];
+        while !frontier.is_empty() {
+            let mut next = Vec::new();
+            for (partial, path, _) in frontier {
+                let Some(choice) = self.choices(partial).find(|choice| choice.chosen.get().is_none()) else { continue };
+                for index in 0..choice.len() {
+                    let expr = choice.expr(index);
+                    if self.glance(partial, choice.written(index)) == Glance::Fails {
+                        trial.rejected.push(Rejected { arm: expr, trial: None });
+                        continue;
+                    }
+                    self.spend(4 + path.len()).map_err(|limit| self.stop(at.expr, at.env, limit))?;
+                    let arm = self.new_arm(base, partial, choice, index);
+                    self.extra(base).arm_on_trial.set(Some(arm));
+                    let path = [path.as_slice(), &[index]].concat();
+                    self.advance(arm, Stage::Named);
+                    let shared = self.evaluate(arm);
+                    if self.is_shared_with_busy(arm) || !shared.is(arm) && self.blocker(shared).is_some() {
+                        self.unshare(arm);
+                        self.advance(arm, Stage::Named);
+                    }
+                    let value = self.evaluate(arm);
+                    match self.quick_error(value) {
+                        Some(fault) => trial.rejected.push(Rejected { arm: expr, trial: Some((value, fault)) }),
+                        None if value.is(arm) && self.undecided(arm) > 0 => next.push((arm, path, expr)),
+                        None => {
+                            match value.arms() {
+                                Some(split) => trial.leaves.extend(split.arms.iter().map(|&(value, is_default)| {
+                                    Leaf { arm, value, expr, path: path.clone(), is_inner_default: is_default }
+                                })),
+                                None => trial.leaves.push(Leaf { arm, value, expr, path, is_inner_default: false }),
+                            }
+                        }
+                    }
+                }
+            }
+            if next.len() > WEED_FROM {
+                self.weed_partials(trial, &mut next);
+            }
+            frontier = next;
+        }
+        trial.leaves.sort_by(|left, right| left.path.cmp(&right.path));
+        Ok(())
+    }
+
+    /// An error that shows without evaluating the arm's fields: a refused field, or literal tags that differ.
+    fn quick_error(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
+        if arm.error.get().is_some() || arm.arms().is_some() {
+            return arm.error.get();
+        }
+        for child in self.fields(arm) {
+            self.admit(arm, child);
+            if child.conjuncts.len() > 1
+                && !child.has(Flag::Expanded)
+                && self.feeders(child).all(|feeder| !feeder.task.is_runnable())
+            {
+                self.expand(child);
+            }
+            if let Some(error) = child.error.get() {
+                return Some(error);
+            }
+        }
+        None
+    }
+
+    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Vec<u32>, &'a Expr)>) {
+        let undecided =
+            |arm: V<'a>| self.choices(arm).filter(|choice| choice.chosen.get().is_none()).map(|choice| choice.key);
+        let defaults = |arm: V<'a>| {
+            self.choices(arm).filter(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))).count()
+        };
+        let mut kept: Vec<(V<'a>, Vec<u32>, &'a Expr)> = Vec::new();
+        for partial in partials.drain(..) {
+            let arm = partial.0;
+            self.extra(trial.base).arm_on_trial.set(Some(arm));
+            if let Some(fault) = self.validate(arm).error {
+                trial.rejected.push(Rejected { arm: partial.2, trial: Some((arm, fault)) });
+                continue;
+            }
+            // One vertex can stand for another only if the same choices await both.
+            match kept
+                .iter_mut()
+                .find(|other| undecided(other.0).eq(undecided(arm)) && self.is_same_partial(other.0, arm))
+            {
+                Some(other) if defaults(arm) > defaults(other.0) => *other = partial,
+                Some(_) => {}
+                None => kept.push(partial),
+            }
+        }
+        *partials = kept;
+    }
+
+    /// Drops the arms that fail further down. A single arm is left to be checked like any other value.
+    fn weed_leaves(&self, trial: &mut Trial<'a>) -> Eval<'a, ()> {
+        let is_raised = |rejected: &Rejected<'a>| {
+            rejected.trial.is_some_and(|(_, fault)| matches!(fault.kind, FaultKind::Raised(_)))
+        };
+        if trial.leaves.len() < 2 && !trial.rejected.iter().any(is_raised) {
+            return Ok(());
+        }
+        for leaf in std::mem::take(&mut trial.leaves) {
+            self.extra(trial.base).arm_on_trial.set(Some(leaf.arm));
+            let summary = self.validate(leaf.value);
+            let is_outer = |task: &&'a Task<'a>| task.level.get() < trial.chooser.level.get();
+            trial.blocker = stronger(trial.blocker, summary.blocker.filter(is_outer));
+            if let Some(unknown) = summary.incomplete.filter(|fault| matches!(fault.kind, FaultKind::Limit(_))) {
+                return Err(Stop::Fault(unknown));
+            }
+            let waiting = self.open_tasks(leaf.value).find_map(|task| Some((task, task.blocker()?)));
+            trial.is_circular |= waiting.is_some_and(|(_, blocker)| std::ptr::eq(blocker, trial.chooser));
+            let circular = waiting
+                .filter(|(_, blocker)| blocker.forced.get() && !matches!(blocker.work, Work::Choose))
+                .map(|(task, _)| self.fault(leaf.value, task.conjunct.origin(), FaultKind::Circular));
+            match summary
+                .error
+                .or(circular)
+                .or_else(|| self.failed_requirement(leaf.value, summary.unfilled.is_some()))
+                .or_else(|| self.incomplete_near_top(leaf.value))
+            {
+                Some(fault) => trial.rejected.push(Rejected { arm: leaf.expr, trial: Some((leaf.value, fault)) }),
+                None => trial.leaves.push(leaf),
+            }
+        }
+        Ok(())
+    }
+
+    /// `cue` drops an arm whose `!` field is refused or fails, although that is no error elsewhere.
+    fn failed_requirement(&self, arm: V<'a>, has_unfilled: bool) -> Option<&'a Fault<'a>> {
+        self.fields(arm).take_while(|_| has_unfilled && arm.arms().is_none()).find_map(|field| {
+            match field.is_regular() {
+                true => {
+                    deeper(|| self.failed_requirement(self.evaluate(field), self.validate(field).unfilled.is_some()))
+                }
+                false => field.error.get().or_else(|| self.evaluate(field).error.get()),
+            }
+        })
+    }
+
+    /// It also drops one that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
+    /// first optional field.
+    fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
+        let incomplete =
+            |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
+        incomplete(arm).or_else(|| self.elements(arm).find_map(incomplete)).or_else(|| {
+            self.fields(arm).filter(|field| field.is_regular()).find_map(incomplete)?;
+            let fields = self.labels_by_arrival(arm).into_iter().filter_map(|name| self.child(arm, name));
+            fields
+                .take_while(|field| field.presence.get() != Presence::Optional)
+                .filter(|field| field.is_regular())
+                .find_map(incomplete)
+        })
+    }
+
+    fn no_arm_fault(&self, base: V<'a>, chooser: &'a Task<'a>, rejected: &[Rejected<'a>]) -> &'a Fault<'a> {
+        let faults = || rejected.iter().filter_map(|rejected| Some(rejected.trial?.1));
+        let raised = faults().find(|fault| matches!(fault.kind, FaultKind::Raised(_)) && fault.vertex.key == base.key);
+        let incomplete = faults().find(|fault| fault.class() != Class::Error);
+        incomplete.or(raised).unwrap_or_else(|| {
+            self.fault(base, chooser.conjunct.origin(), FaultKind::NoArm(self.arena.slice(rejected)))
+        })
+    }
+}
