@@ -1,0 +1,62 @@
+//! Programs of great size or cost. Each must end, and leave a misspelt field beside it reported.
+
+use cue_semantics::check::{Budget, Options};
+use cue_semantics::db::{Database, STACK_SIZE};
+
+/// Small, so that reaching it is quick in an unoptimised build.
+const BUDGET: Budget = Budget { steps: 400_000, memory: 64 << 20, nesting: 200, size: 1 << 20 };
+
+/// `expected` lists the codes that the program itself earns.
+#[track_caller]
+fn check(program: &str, expected: &[&str]) {
+    let fixture = format!("{program}\n#Probe: name?: string\nprobe: #Probe & {{nmae: \"x\"}}\n");
+    let work = move || {
+        let options = Options { budget: BUDGET, ..Options::default() };
+        let found = crate::diagnostics(&Database::from_fixture(&fixture), &options);
+        found.iter().map(|diagnostic| diagnostic.code.as_str()).collect::<Vec<_>>()
+    };
+    let mut codes = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work).unwrap().join().unwrap();
+    assert_eq!(codes.pop(), Some("not-allowed"));
+    codes.dedup();
+    assert_eq!(codes, expected);
+}
+
+fn repeated(count: usize, separator: &str, piece: impl Fn(usize) -> String) -> String {
+    (1..=count).map(piece).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn nested_brackets() {
+    check(&format!("a: {}{}", "[".repeat(100_000), "]".repeat(100_000)), &["limit", "syntax"]);
+}
+
+#[test]
+fn a_long_chain_of_references() {
+    check(&(repeated(5_000, "\n", |n| format!("a{}: a{n}", n - 1)) + "\na5000: 1"), &[]);
+    check(&(repeated(5_000, "\n", |n| format!("a{}: a{n} + 1", n - 1)) + "\na5000: 1"), &[]);
+}
+
+#[test]
+fn a_long_disjunction() {
+    check(&format!("#A: {}\nb: #A & 77", repeated(20_000, " | ", |n| n.to_string())), &[]);
+}
+
+#[test]
+fn crossed_disjunctions() {
+    check(&format!("a: {}", repeated(60, " & ", |n| format!("({{a{n}: 1}} | {{b{n}: 1}})"))), &["limit"]);
+}
+
+#[test]
+fn doubling_values() {
+    let doubling = |step: &str| repeated(60, "\n", |n| format!("a{n}: {}", step.replace('$', &format!("a{}", n - 1))));
+    check(&format!("import \"list\"\na0: [1]\n{}", doubling("list.Concat([$, $])")), &["limit"]);
+    check(&format!("a0: \"x\"\n{}", doubling("$ + $")), &["limit"]);
+    check(&format!("a0: 1\n{}", doubling("[$, $]")), &[]);
+}
+
+#[test]
+fn huge_operands() {
+    check("a: \"ab\" * 90000000000", &["invalid"]);
+    check("import \"list\"\na: list.Range(0, 1e15, 1)", &["limit"]);
+    check("import \"math\"\na: math.Pow(9, 1e18)", &["invalid"]);
+}

@@ -1,0 +1,36 @@
+#Point: {x: int, y?: int, tag?: name: string} //= closed
+#Loose: {x: int, ...} //= open
+#Map: [string]: int //= open
+#Any: payload: _
+#Prefixed: [=~"^x"]: int //= closed
+
+typo: #Point & {x: 1, z: 2} //= error
+deepTypo: #Point & {x: 1, tag: nmae: "a"} //= error
+helpers: #Point & {x: 1, _note: 1, #Sub: 2, z?: 3} //= {"x":1}
+loose: #Loose & {x: 1, z: 2} //= {"x":1,"z":2}
+anything: #Any & {payload: a: b: 1} //= {"payload":{"a":{"b":1}}}
+matched: #Prefixed & {xa: 1} //= {"xa":1}
+unmatched: #Prefixed & {ya: 1} //= error
+both: #Point & #Any & {x: 1} //= error
+
+// close() closes one level.
+shallow: close({a: b: 1}) & {a: c: 2} //= {"a":{"b":1,"c":2}}
+shallowTypo: close({a: b: 1}) & {c: 2} //= error
+
+// An embedding allows its neighbours, and closes them.
+wider: {#Point, x: 1, z: 2} //= {"x":1,"z":2}
+//= wider: closed
+widerTypo: wider & {w: 1} //= error
+siblings: {#Point, #Any, x: 1, payload: 2} //= closed
+lifted: {#Point, #Loose, x: 1} //= open
+
+// Selecting through a regular field drops closedness.
+#Outer: n: a: 1
+outer: #Outer & {}
+selected: outer.n & {z: 1} //= {"a":1,"z":1}
+unified: outer & {n: z: 1} //= error
+fromDefinition: #Outer.n & {z: 1} //= error
+
+fixed: [1, 2] & [1, 2, 3] //= error
+tail: [...#Point] & [{x: 1}, {x: 2, z: 1}] //= error
+//= tail.0: {"x":1}

@@ -1,0 +1,21 @@
+squares: [for n in [1, 2, 3] if n != 2 let s = n * n {s}] //= [1,9]
+flipped: {for k, v in {a: "x", _h: "y", #d: "z", o?: "w"} {(v): k}} //= {"x":"a"}
+
+// A condition sees what a later one adds.
+chained: {if b {c: 1}, b: bool, if a {b: true}, a: true}
+//= chained.c: 1
+overridden: {port: *80 | int, if port == 443 {secure: true}, if tls {port: 443}, tls: true}
+//= overridden.secure: true
+
+#Template: {name?: string, if name != _|_ {greeting: "hi \(name)"}}
+without: #Template //= {}
+with: #Template & {name: "x"}
+//= with.greeting: "hi x"
+
+waiting: {flag: bool, if flag {a: 1}} //= incomplete
+wrongKind: {if 1 {a: 1}} //= error
+overNumber: [for n in 3 {n}] //= error
+
+// A loop may feed the struct in which its source stands.
+fed: {spec: names: ["a"], for n in spec.names {spec: ports: (n): 1}}
+//= fed.spec.ports: {"a":1}

@@ -1,0 +1,22 @@
+itself: itself //= incomplete
+left: right & {a: 1}
+right: left & {b: 2}
+//= left.b: 2
+sum: {a: b + 1, b: a - 1, a: 3}
+//= sum.b: 2
+unsolved: {a: b + 1, b: a - 1} //= incomplete
+
+endless: next: endless //= error
+#Chain: {value: int, next?: #Chain}
+chain: #Chain & {value: 1, next: {value: 2, next: value: 3}}
+//= chain.next.next.value: 3
+chainTypo: #Chain & {value: 1, next: {value: 2, next: valeu: 3}} //= error
+
+#Nullable: {next: null | #Nullable}
+nullable: #Nullable & {next: {}} //= {"next":{"next":null}}
+#Json: null | bool | number | string | [...#Json] | {[string]: #Json}
+json: #Json & {a: [1, {b: [null]}]} //= {"a":[1,{"b":[null]}]}
+
+// A template may be applied to its own result.
+#Wrap: {in: _, out: [in]}
+twice: (#Wrap & {in: (#Wrap & {in: 1}).out}).out //= [[1]]

@@ -1,0 +1,21 @@
+plain: 1 | 2 //= incomplete
+same: 1 | 1 //= 1
+default: *1 | 2 //= 1
+overridden: default & 2 //= 2
+none: default & 3 //= error
+agreeing: (*1 | 2) & (*1 | 3 | 2) //= 1
+cancelling: (*1 | 2) & (1 | *2) //= incomplete
+lostDefault: (*1 | 2 | 3) & (*2 | 3) //= 2
+byReference: default | 5 //= 1
+inOperand: default + 1 //= 2
+composite: *{a: 1} | {b: 2} //= {"a":1}
+selected: composite.a //= 1
+listDefault: *[1] | [...int] //= [1]
+
+#Shape: {kind: "circle", radius: number} | {kind: "square", side: number}
+byTag: #Shape & {kind: "square", side: 2} //= {"kind":"square","side":2}
+byField: #Shape & {radius: 1} //= {"kind":"circle","radius":1}
+mixed: #Shape & {kind: "circle", side: 2} //= error
+byDepth: ({a: b: 1} | {a: b: 2}) & {a: b: >1} //= {"a":{"b":2}}
+listed: or([1, 2]) & and([>1, <5]) //= 2
+raised: 3 & (1 | error("not one")) //= error

@@ -1,0 +1,19 @@
+import (
+	"list"
+	"strings"
+	"struct"
+)
+
+long: strings.MinRunes(2) & "ab" //= "ab"
+short: strings.MinRunes(2) & "a" //= error
+unique: list.UniqueItems() & [1, 1] //= error
+crowded: struct.MaxFields(1) & {a: 1, b: 2} //= error
+sorted: list.Sort([3, 1, 2], list.Ascending) //= [1,2,3]
+
+#One: matchN(1, [{a!: int}, {b!: int}])
+one: #One & {a: 1} //= {"a":1}
+two: #One & {a: 1, b: 2} //= error
+negated: matchN(0, [string]) & 1 //= 1
+#If: matchIf({kind: "a"}, {size: <10}, {size: >10})
+then: #If & {kind: "a", size: 1} //= {"kind":"a","size":1}
+otherwise: #If & {kind: "b", size: 1} //= error
