@@ -1,11 +1,16 @@
 //! The meaning of CUE: packages, names, values and what is wrong with them.
 
+pub mod bound;
 pub mod check;
 pub mod db;
 pub mod diagnostics;
 mod eval;
 pub mod inspect;
 pub mod ir;
+mod layout;
 pub mod load;
 pub mod lower;
 mod outline;
+pub mod settings;
+#[cfg(test)]
+mod testing;

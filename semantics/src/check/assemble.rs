@@ -1,11 +1,12 @@
 //! Merges the findings of all units, and gives them ranges.
 
-use cue_syntax::{TextRange, TextSize};
+use cue_syntax::TextRange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::codes::self_reference;
 use super::finding::{Aim, Finding, Report};
 use super::fixes;
+use super::marks::opening;
 use crate::db::{Db, File};
 use crate::diagnostics::{Code, Diagnostic, Related};
 use crate::ir::Site;
@@ -69,8 +70,7 @@ fn place(db: &dyn Db, instance: Instance, finding: &Finding) -> Option<Diagnosti
     let unplaced = || Some((*load::instance_files(db, instance).first()?, TextRange::default()));
     let (file, mut range) = locate(db, instance, finding.mark.site).or_else(unplaced)?;
     if finding.mark.is_opening {
-        let first = file.text(db).get(usize::from(range.start())..).and_then(|rest| rest.chars().next());
-        range = TextRange::at(range.start(), first.map_or(TextSize::new(0), TextSize::of).min(range.len()));
+        range = opening(db, file, range);
     }
     let related = |(site, message): &(Site, String)| {
         locate(db, instance, *site).map(|(file, range)| Related { file, range, message: message.clone() })

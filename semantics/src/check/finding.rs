@@ -60,7 +60,7 @@ pub(super) enum Remedy {
         literal: Site,
         fields: Vec<(String, String)>,
     },
-    /// Adds an optional field to a schema's literal.
+    /// Adds an optional field to a schema's literal. `schema` names it in a sentence.
     Declare {
         literal: Site,
         schema: String,
@@ -74,6 +74,8 @@ pub(super) enum Remedy {
     },
     /// Adds postfix `...` to an embedded reference.
     OpenEmbedding(Site),
+    /// Points a reference past the field that hides what it meant.
+    NameOuter(Site),
 }
 
 impl Mark {

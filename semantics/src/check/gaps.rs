@@ -186,14 +186,16 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
         .iter()
         .find(|declaration| contains(declaration.value.expr))
         .map(|declaration| Mark::exact(declaration.site));
+    let opening = Mark { is_opening: true, ..Mark::exact(literal.site) };
     let mark = match holder.label {
+        Label::Package if holder.is_document() => opening,
         Label::Package if is_required => Mark::exact(scene.declarations(child).first()?.site),
         Label::Package => return None,
         Label::Name(_) if standing.stand_in.is_some_and(|pair| pair.1.is(holder)) => {
             scene.data_label(standing.stand_in?.0)?
         }
         Label::Name(_) => label.or_else(|| scene.data_label(holder))?,
-        Label::Index(_) | Label::Inline => Mark { is_opening: true, ..Mark::exact(literal.site) },
+        Label::Index(_) | Label::Inline => opening,
     };
     Some(Gap { field, holder, literal: Some(literal.site), mark })
 }

@@ -1,10 +1,14 @@
 //! Finds the text to blame: what the user wrote, rather than the schema that it offends.
 
+use cue_syntax::{TextRange, TextSize};
+
 use super::finding::{Aim, Mark};
-use crate::db::Db;
+use crate::db::{Db, File};
 use crate::eval::{Declaration, Evaluator, Label, Origin, V, shorten};
-use crate::ir::{Builtin, Expr, ExprKind, Site};
+use crate::ir::{Builtin, Expr, ExprKind, Name, Site};
+use crate::layout::slice;
 use crate::load::Instance;
+use crate::lower::data_format;
 
 /// What the wording of every code needs.
 #[derive(Clone, Copy)]
@@ -34,7 +38,7 @@ impl<'a> Scene<'a, '_> {
 
     /// The label of a field where data declares it, or the start of a list element.
     pub fn data_label(self, field: V<'a>) -> Option<Mark> {
-        if let Label::Index(_) = field.label {
+        if field.is_document() || matches!(field.label, Label::Index(_)) {
             let element = field.conjuncts.iter().find(|conjunct| self.is_data(conjunct.origin()))?.expr;
             return Some(Mark {
                 is_opening: element.weight() > 1 || matches!(element.kind, ExprKind::Struct(_)),
@@ -81,13 +85,28 @@ pub(crate) fn reference_text(expr: &Expr) -> Option<String> {
     })
 }
 
+/// A regular field's name as a label in CUE.
+pub(super) fn source_label(name: &Name) -> String {
+    cue_syntax::literal::quote_label(name.text())
+}
+
 /// A vertex's label for use in a sentence.
 pub(super) fn subject(vertex: V<'_>) -> String {
     match (vertex.label, vertex.parent.map(|parent| parent.label)) {
         (Label::Name(name), _) => format!("`{}`", shorten(&name.to_string(), 60)),
         (Label::Index(index), Some(Label::Name(name))) => format!("`{}[{index}]`", shorten(&name.to_string(), 60)),
         (Label::Index(index), _) => format!("element {index}"),
+        (Label::Package, Some(_)) => "the document".to_owned(),
         (Label::Package, _) => "the package".to_owned(),
         (Label::Inline, _) => "this value".to_owned(),
     }
+}
+
+/// The first character of a value or, where YAML or TOML has no bracket, its first key.
+pub(super) fn opening(db: &dyn Db, file: File, range: TextRange) -> TextRange {
+    let text = slice(file.text(db), range);
+    let is_bare = data_format(file.path(db)).is_some() && !text.starts_with(['{', '[']);
+    let key = text.split([':', '=', '\n']).next().map(str::trim_end).filter(|key| is_bare && !key.is_empty());
+    let length = key.map(TextSize::of).or(text.chars().next().map(TextSize::of));
+    TextRange::at(range.start(), length.unwrap_or_default())
 }

@@ -6,6 +6,7 @@
 
 mod assemble;
 mod codes;
+mod documents;
 mod finding;
 mod fixes;
 mod gaps;
@@ -18,6 +19,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub use crate::eval::Budget;
 pub(crate) use assemble::locate;
 pub(crate) use codes::not_allowed::closing;
+pub use documents::{document_diagnostics, schema_problem};
 use finding::Report;
 pub(crate) use marks::{Scene, reference_text};
 

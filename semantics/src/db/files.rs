@@ -6,14 +6,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use cue_library::stdlib::{self, Package};
+use cue_library::text::{self, Decoded};
 use dashmap::DashMap;
 use salsa::Setter;
 
 use super::system::entry_towards;
 use super::{Database, Entry, FileSystem};
 use crate::ir::FileId;
+use crate::settings;
 
-/// The standard library's CUE text seems to lie here.
+/// The CUE text that is built in seems to lie here.
 const LIBRARY_FOLDER: &str = "/<cue standard library>";
 
 #[salsa::input(debug)]
@@ -31,10 +33,9 @@ pub struct File {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
-    Utf8,
-    Utf16,
-    /// Bytes that are not text in an encoding that can be told.
-    Binary,
+    Text,
+    /// Bytes that are not text in an encoding that can be told, with the likely cause.
+    Undecodable(String),
     Missing,
     Unreadable(String),
 }
@@ -51,7 +52,16 @@ pub struct Folder {
 }
 
 pub fn library_path(package: &Package) -> PathBuf {
-    Path::new(LIBRARY_FOLDER).join(format!("{}.cue", package.path))
+    built_in_path(&format!("{}.cue", package.path))
+}
+
+pub(crate) fn built_in_path(name: &str) -> PathBuf {
+    Path::new(LIBRARY_FOLDER).join(name)
+}
+
+/// Whether the path is that of a virtual file: a standard package, or the schema of the settings.
+pub fn is_built_in(path: &Path) -> bool {
+    path.starts_with(LIBRARY_FOLDER)
 }
 
 /// The standard package that a virtual file stands for.
@@ -67,28 +77,17 @@ struct Content {
 
 impl Content {
     fn of_text(text: Arc<str>) -> Content {
-        Content { text, status: Status::Utf8, raw: None }
+        Content { text, status: Status::Text, raw: None }
     }
 
     fn decode(bytes: Vec<u8>) -> Content {
-        let utf16 = |units: &[u8], read: fn([u8; 2]) -> u16| {
-            let (pairs, rest) = units.as_chunks::<2>();
-            let text = char::decode_utf16(pairs.iter().copied().map(read)).collect::<Result<String, _>>().ok();
-            text.filter(|text| rest.is_empty() && !text.contains('\0')).map(|text| (text.into(), Status::Utf16))
-        };
-        let decoded = match bytes.as_slice() {
-            [0xff, 0xfe, units @ ..] => utf16(units, u16::from_le_bytes),
-            [0xfe, 0xff, units @ ..] => utf16(units, u16::from_be_bytes),
-            // A zero this early is UTF-16 without a mark.
-            [0, ..] | [_, 0, ..] => None,
-            [0xef, 0xbb, 0xbf, rest @ ..] => str::from_utf8(rest).ok().map(|text| (text.into(), Status::Utf8)),
-            plain => match str::from_utf8(plain) {
-                Ok(text) => return Content::of_text(text.into()),
-                Err(_) => None,
-            },
-        };
-        let (text, status) = decoded.unwrap_or(("".into(), Status::Binary));
-        Content { text, status, raw: Some(bytes.into()) }
+        match text::decode(&bytes) {
+            Ok(Decoded { text, note: None }) => Content::of_text(text.into()),
+            Ok(Decoded { text, .. }) => Content { raw: Some(bytes.into()), ..Content::of_text(text.into()) },
+            Err(error) => {
+                Content { text: "".into(), status: Status::Undecodable(error.message), raw: Some(bytes.into()) }
+            }
+        }
     }
 }
 
@@ -138,6 +137,9 @@ impl Files {
         }
         if let Some(package) = library_package(path) {
             return Content::of_text(package.source.into());
+        }
+        if path == settings::schema_path() {
+            return Content::of_text(settings::SCHEMA.into());
         }
         self.system.read(path).map(Content::decode).unwrap_or_else(|error| {
             let status = match error.kind() {

@@ -6,7 +6,8 @@ mod system;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use files::{File, Folder, Status, library_package, library_path};
+pub(crate) use files::built_in_path;
+pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
 pub use salsa::{CancellationToken, Cancelled};
 pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, normalize};
 

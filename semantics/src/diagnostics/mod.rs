@@ -62,10 +62,11 @@ pub enum Code {
     UndefinedField,
     SelfReference,
     Limit,
+    ExplicitOpen,
 }
 
 impl Code {
-    pub const ALL: [Code; 13] = [
+    pub const ALL: [Code; 14] = [
         Code::NotAllowed,
         Code::MissingField,
         Code::EmptyDisjunction,
@@ -79,7 +80,12 @@ impl Code {
         Code::UndefinedField,
         Code::SelfReference,
         Code::Limit,
+        Code::ExplicitOpen,
     ];
+
+    pub fn named(name: &str) -> Option<Code> {
+        Code::ALL.into_iter().find(|code| code.as_str() == name)
+    }
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -96,18 +102,25 @@ impl Code {
             Code::UndefinedField => "undefined-field",
             Code::SelfReference => "self-reference",
             Code::Limit => "limit",
+            Code::ExplicitOpen => "explicitopen",
         }
     }
 
     pub fn default_severity(self) -> Severity {
         match self {
             Code::Incomplete | Code::UndefinedField | Code::SelfReference | Code::Limit => Severity::Warning,
+            Code::ExplicitOpen => Severity::Hint,
             _ => Severity::Error,
         }
     }
 }
 
 impl Severity {
+    pub fn named(name: &str) -> Option<Severity> {
+        let all = [Severity::Error, Severity::Warning, Severity::Information, Severity::Hint];
+        all.into_iter().find(|severity| severity.as_str() == name)
+    }
+
     pub fn as_str(self) -> &'static str {
         match self {
             Severity::Error => "error",
@@ -141,4 +154,17 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     };
     let similar = candidates.into_iter().filter(|other| *other != word && other.len().abs_diff(word.len()) <= 6);
     similar.map(|other| (distance(other), other)).filter(|found| found.0 <= allowed).min().map(|found| found.1)
+}
+
+/// The text after edits that do not overlap. Those at one place keep their order.
+pub fn apply_edits(text: &str, edits: &[Edit]) -> String {
+    let mut edits = Vec::from_iter(edits);
+    edits.sort_by_key(|edit| edit.range.start());
+    let (mut edited, mut copied) = (String::with_capacity(text.len()), 0);
+    for edit in edits {
+        edited.push_str(text.get(copied..edit.range.start().into()).unwrap_or_default());
+        edited.push_str(&edit.text);
+        copied = copied.max(edit.range.end().into());
+    }
+    edited + text.get(copied..).unwrap_or_default()
 }

@@ -22,6 +22,7 @@ mod constraints;
 mod data;
 mod defaults;
 mod disjunction;
+mod document;
 mod equality;
 mod fault;
 mod fields;

@@ -5,9 +5,10 @@ use cue_library::Data;
 use super::Step;
 use super::closed::Prober;
 use crate::db::Db;
-use crate::eval::{Arena, Budget, Class, Evaluator, FaultKind, Gap, Layout, Link, V};
+use crate::eval::{Arena, Class, Evaluator, FaultKind, Gap, Layout, Link, V};
 use crate::ir::{Name, Presence};
 use crate::load::Instance;
+use crate::settings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -32,7 +33,7 @@ const ARBITRARY_NAME: &str = "zzUnheardOf";
 
 pub fn explain(db: &dyn Db, instance: Instance, paths: &[Vec<Step>]) -> Vec<Explanation> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let mut prober = Prober::new(&eval, &arena);
     let explain_one = |path: &Vec<Step>| {
         eval.refill();

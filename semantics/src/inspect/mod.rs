@@ -17,10 +17,10 @@ pub use path::{Step, parse_path};
 use crate::check;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Budget, Evaluator, Layout, route};
+use crate::eval::{Arena, Evaluator, Layout, route};
 use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
-use crate::lower;
+use crate::{lower, settings};
 
 /// The data of a package, or of an expression in it; or else what stands in the way.
 pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Result<Data, Vec<Diagnostic>> {
@@ -30,7 +30,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
         return Err(found);
     }
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
     eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value))
 }
@@ -39,7 +39,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
 pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
     let (route, _) = route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)?;
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, Budget::default());
+    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
     Some(eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value)))
 }

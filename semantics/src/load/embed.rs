@@ -7,9 +7,9 @@ use cue_library::Regex;
 use cue_library::document::Format;
 use cue_syntax::attribute;
 
-use super::{InjectionError, module_root};
+use super::{InjectionError, Instance, cue_files, instance_of, module_root};
 use crate::db::{Db, EntryKind, File, Status};
-use crate::ir::{Expr, ExprKind, Field, Name, Presence, Site, StructLit};
+use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
 use crate::lower::{self, data};
 
 struct Request {
@@ -18,6 +18,8 @@ struct Request {
     is_glob: bool,
     may_be_empty: bool,
     kind: Option<String>,
+    /// What `cue` would refuse, though the meaning is plain.
+    warning: Option<String>,
 }
 
 impl From<String> for InjectionError {
@@ -53,8 +55,9 @@ impl Request {
         if kind.is_none() && extension.is_none_or(|extension| is_glob && extension.contains(['*', '?', '[', '\\'])) {
             return Err(format!("{pattern:?} has no fixed extension, so `@embed` needs `type=`"));
         }
+        let warning = extension.filter(|_| kind.is_none()).and_then(lower::extension_problem);
         let kind = kind.or_else(|| extension.map(str::to_ascii_lowercase));
-        Ok(Request { pattern, is_glob, may_be_empty, kind })
+        Ok(Request { pattern, is_glob, may_be_empty, kind, warning })
     }
 
     /// The files that are meant, each with its path as `cue` spells it.
@@ -84,6 +87,38 @@ pub fn embedded_files(db: &dyn Db, importer: File, body: &str) -> Vec<File> {
     files.unwrap_or_default().into_iter().map(|named| named.1).collect()
 }
 
+/// An `@embed` that reads a file as data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Embedder {
+    pub instance: Instance,
+    pub site: Site,
+    /// The field under which a glob puts the file.
+    pub label: Option<String>,
+}
+
+/// The nearest first.
+pub(crate) fn embedders(db: &dyn Db, data: File) -> Vec<Embedder> {
+    let Some(root) = data.path(db).parent().and_then(|folder| module_root(db, folder)) else { return Vec::new() };
+    let levels = data.path(db).ancestors().skip(1).take_while(|level| level.starts_with(&root));
+    let sources = levels.flat_map(|level| cue_files(db, db.folder(level)));
+    let mut found = Vec::new();
+    for &source in sources.filter(|&&source| lower::Dialect::of(db, source).embeds) {
+        let instance = instance_of(db, source);
+        found.extend(lower::first_pass(db, instance, source).injections.iter().filter_map(|used| {
+            let Injection::Embed(body) = &used.injection else { return None };
+            let request = Request::parse(body).ok()?;
+            data::format_named(request.kind.as_deref()?)?;
+            let (name, _) = request.files(db, source).ok()?.into_iter().find(|named| named.1 == data)?;
+            Some(Embedder { instance, site: used.site, label: request.is_glob.then_some(name) })
+        }));
+    }
+    found
+}
+
+pub(crate) fn embed_warning(body: &str) -> Option<String> {
+    Request::parse(body).ok()?.warning
+}
+
 pub(super) fn value(db: &dyn Db, site: Site, body: &str) -> Result<Option<Expr>, InjectionError> {
     let request = Request::parse(body)?;
     let Some(importer) = db.file_by_id(site.file) else { return Ok(None) };
@@ -111,11 +146,11 @@ fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr
         (_, "binary") => {
             whole(ExprKind::Bytes(file.raw(db).clone().unwrap_or_else(|| file.text(db).as_bytes().into())))
         }
-        (_, "text" | "txt") => match file.raw(db).as_ref().filter(|_| *file.status(db) == Status::Binary) {
+        (_, "text" | "txt") => match file.raw(db).as_ref().filter(|_| *file.status(db) != Status::Text) {
             Some(bytes) => whole(ExprKind::String(String::from_utf8_lossy(bytes).into())),
             None => whole(ExprKind::String(file.text(db).clone())),
         },
-        (Status::Binary, _) => refuse("it is not UTF-8 text; use `type=binary`"),
+        (Status::Undecodable(cause), _) => refuse(cause),
         (_, "cue" | "textproto" | "textpb" | "pb") => refuse("`cue` does not embed this format; use `type=text`"),
         _ => match data::format_named(kind) {
             Some(Format::JsonLines) => refuse("it is a stream of values; use `type=text`"),

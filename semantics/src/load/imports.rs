@@ -6,8 +6,9 @@ use cue_library::stdlib;
 use cue_syntax::literal::is_identifier;
 use rustc_hash::FxHashSet;
 
+use super::inputs::folders_below;
 use super::module::Dependency;
-use super::package::{cue_files, homes, library_instance, package_source};
+use super::package::{VENDOR_FOLDERS, cue_files, homes, library_instance, package_source};
 use super::{Extra, Instance, Module, Version, header, instance_files, module_of, module_root, packages_in};
 use crate::db::{Db, File, normalize};
 use crate::diagnostics::nearest;
@@ -134,6 +135,30 @@ pub(super) fn locate(
         None => format!("no file that is built in {unqualified:?} has `package {}`", import.name),
     };
     Err(ImportError { message, suggestion })
+}
+
+/// How an instance would import the nearest package of this name: from its module, or else from what that depends on.
+pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str) -> Option<String> {
+    // Only a folder of that name or of a version's is opened, so the search reads few files.
+    let is_likely = |folder: &&PathBuf| {
+        let last = folder.file_name().and_then(|last| last.to_str()).unwrap_or_default();
+        last == name || last.strip_prefix('v').is_some_and(|rest| rest.starts_with(|char: char| char.is_ascii_digit()))
+    };
+    let (own, main) = (instance.folder(db)?, module_of(db, instance.main_module(db).as_ref()?)?);
+    let search = |(root, prefix): (PathBuf, &str)| {
+        let folders = folders_below(db, root.clone());
+        let candidates = folders.iter().filter(|&folder| folder != own && (*folder == root || is_likely(&folder)));
+        let holding = candidates.filter(|folder| packages_in(db, folder, &[]).iter().any(|other| other == name));
+        let nearest = holding.min_by_key(|folder| own.ancestors().position(|level| folder.starts_with(level)))?;
+        let inside = nearest.strip_prefix(&root).ok()?.to_str()?.replace('\\', "/");
+        let path = format!("{prefix}/{inside}").trim_matches('/').to_owned();
+        Some(if ImportPath::parse(&path).name == name { path } else { format!("{path}:{name}") })
+    };
+    let itself = (!main.path.is_empty()).then(|| (main.root.clone(), main.path.as_str()));
+    let vendored = VENDOR_FOLDERS.map(|kind| (main.root.join("cue.mod").join(kind), ""));
+    let paths = main.dependencies.keys().filter_map(|key| key.split('@').next());
+    let downloaded = paths.filter_map(|path| Some((dependency_root(db, main, main, path, None)?, path)));
+    itself.into_iter().chain(vendored).chain(downloaded).find_map(search)
 }
 
 fn not_standard(text: &str) -> ImportError {

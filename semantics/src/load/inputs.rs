@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::package::{conditions_among, cue_files, package_source};
+use super::package::{conditions_among, cue_files, package_source, set_instance};
 use super::tags::Tag;
 use super::{Extra, Instance, Source, conditions, header, imports, instance_files, instance_of_files, module_root};
 use super::{packages_in, transitive_imports};
 use crate::db::{Db, EntryKind, File, Status, normalize};
 use crate::ir::Injection;
-use crate::lower;
+use crate::{lower, settings};
 
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
@@ -17,6 +17,42 @@ pub struct Inputs {
     pub problems: Vec<String>,
     /// The tags that no `@tag` or `@if` takes.
     pub unused_tags: Vec<String>,
+}
+
+/// As [`resolve_inputs`], but data files stay apart, as in `cue vet`: first those that are named, then those in the
+/// named folders for which the settings have a schema.
+pub fn resolve_inputs_and_data(
+    db: &dyn Db,
+    cwd: &Path,
+    arguments: &[String],
+    tags: &[String],
+) -> (Inputs, Vec<File>, Vec<File>) {
+    let here = [".".to_owned()];
+    let (mut rest, mut named, mut bound) = (Vec::new(), Vec::new(), Vec::new());
+    for argument in if arguments.is_empty() { &here } else { arguments } {
+        let path = normalize(&cwd.join(argument));
+        let is_data = lower::data_format(&path).is_some() && !db.folder(&path).exists(db);
+        if is_data && *db.file(&path).status(db) != Status::Missing {
+            named.push(db.file(&path));
+            continue;
+        }
+        let folders = folders_named(db, cwd, argument);
+        let before = bound.len();
+        bound.extend(folders.iter().flat_map(|folder| settings::bound_files(db, folder)));
+        if bound.len() == before || packages(db, cwd, argument, tags).is_ok() {
+            rest.push(argument.clone());
+        }
+    }
+    (if rest.is_empty() { Inputs::default() } else { resolve_inputs(db, cwd, &rest, tags) }, named, bound)
+}
+
+/// The folder that `./dir` names, or those of `./dir/...` that are not excluded.
+fn folders_named(db: &dyn Db, cwd: &Path, location: &str) -> Vec<PathBuf> {
+    let Some((top, tail)) = location.split_once("...") else { return vec![normalize(&cwd.join(location))] };
+    let mut folders = folders_below(db, normalize(&cwd.join(top)));
+    folders.retain(|folder| folder.ends_with(tail.trim_start_matches('/')));
+    folders.retain(|folder| !settings::of_folder(db, folder).excludes(folder));
+    folders
 }
 
 /// Reads `.`, `./dir`, `./dir:name`, `./...`, import paths, and files, which together form one instance.
@@ -69,6 +105,7 @@ fn several_packages(db: &dyn Db, argument: &str, found: &[Instance]) -> String {
 }
 
 fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[String]) {
+    let tags = &files.first().map_or_else(Vec::new, |&file| settings::of_file(db, file).tags_with(tags));
     // `cue` leaves these out even when they are named. Named alone, they are surely meant.
     let is_aside = |file: &File| {
         file.path(db).to_str().is_some_and(|path| path.ends_with("_test.cue") || path.ends_with("_tool.cue"))
@@ -95,20 +132,10 @@ fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[Str
 fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<Vec<Instance>, String> {
     let qualified = argument.rsplit_once(':').filter(|parts| !parts.1.contains(['/', '\\']));
     let (location, name) = qualified.map_or((argument, None), |(location, name)| (location, Some(name)));
-    let conditions = conditions_among(tags);
-    let in_folder = |folder: &Path| {
-        let names = name.map_or_else(|| packages_in(db, folder, &conditions), |name| vec![name.to_owned()]);
-        let instance = |name: &String| {
-            let source = package_source(db, folder, name, Extra::None);
-            Instance::new(db, source, module_root(db, folder), conditions.as_slice(), tags)
-        };
-        names.iter().map(instance).filter(|&found| !instance_files(db, found).is_empty()).collect::<Vec<_>>()
-    };
-    if let Some((top, tail)) = location.split_once("...") {
-        let top = normalize(&cwd.join(top));
-        let folders =
-            folders_below(db, top).into_iter().filter(|folder| folder.ends_with(tail.trim_start_matches('/')));
-        let found: Vec<Instance> = folders.flat_map(|folder| in_folder(&folder)).collect();
+    let in_folder = |folder: &Path| in_folder(db, folder, name, tags);
+    if location.contains("...") {
+        let found: Vec<Instance> =
+            folders_named(db, cwd, location).iter().flat_map(|folder| in_folder(folder)).collect();
         return if found.is_empty() {
             Err("there is no CUE package in or below this folder".into())
         } else {
@@ -123,7 +150,8 @@ fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<
         if location.starts_with(['.', '/']) || imports::ImportPath::parse(argument).is_standard() {
             return Err("there is no such folder".into());
         }
-        let found = imports::locate(db, module_root(db, cwd).as_deref(), None, &conditions, argument);
+        let tags = settings::of_folder(db, cwd).tags_with(tags);
+        let found = imports::locate(db, module_root(db, cwd).as_deref(), None, &conditions_among(&tags), argument);
         let found = found.map_err(|error| error.message)?;
         return Ok(vec![Instance::new(db, found.source(db), found.main_module(db), found.conditions(db), tags)]);
     }
@@ -137,8 +165,28 @@ fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<
     }
 }
 
+/// The packages of a folder, or the sets of the settings that take their place.
+fn in_folder(db: &dyn Db, folder: &Path, name: Option<&str>, tags: &[String]) -> Vec<Instance> {
+    let tags = settings::of_folder(db, folder).tags_with(tags);
+    let conditions = conditions_among(&tags);
+    let names = name.map_or_else(|| packages_in(db, folder, &conditions), |name| vec![name.to_owned()]);
+    let package = |name: &String| {
+        let source = package_source(db, folder, name, Extra::None);
+        Instance::new(db, source, module_root(db, folder), conditions.as_slice(), tags.as_slice())
+    };
+    let own_files = cue_files(db, db.folder(folder)).iter().filter(|_| name.is_none());
+    let mut found: Vec<Instance> = own_files.filter_map(|&file| set_instance(db, file, &tags)).collect();
+    found.dedup();
+    let is_apart = |file: &File| {
+        found.is_empty() || file.path(db).parent() == Some(folder) && settings::set_of(db, *file).is_none()
+    };
+    let packages = names.iter().map(package).filter(|&package| instance_files(db, package).iter().any(is_apart));
+    found.extend(packages.collect::<Vec<_>>());
+    found
+}
+
 /// Leaves out hidden folders, links and other modules.
-fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
+pub(crate) fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
     let (mut found, mut pending) = (Vec::new(), vec![top]);
     while let Some(folder) = pending.pop() {
         let entries = db.folder(&folder).entries(db);

@@ -10,16 +10,20 @@ mod module;
 mod package;
 mod tags;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use embed::embedded_files;
+pub(crate) use embed::{Embedder, embed_warning, embedders};
+pub(crate) use imports::import_path_of;
 pub use imports::{ImportError, ImportPath, find_import, resolve_import, transitive_imports};
-pub use inputs::{Inputs, resolve_inputs};
+pub(crate) use inputs::folders_below;
+pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 pub use module::{Module, Version, module_of, module_root};
-pub use package::{header, instance_files, instance_of, instance_of_files, instance_with_tags, packages_in};
+pub(crate) use package::{cue_files, is_source};
+pub use package::{header, instance_files, instance_of, instance_of_files, packages_in};
 
 use crate::db::{Database, Db, File, STACK_SIZE};
 use crate::diagnostics::Diagnostic;

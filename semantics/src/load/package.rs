@@ -6,8 +6,9 @@ use cue_syntax::Header;
 
 use super::{Extra, Instance, Source, conditions, module_root};
 use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
+use crate::settings;
 
-const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
+pub(super) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
 
 #[salsa::tracked]
 pub fn header(db: &dyn Db, file: File) -> Header {
@@ -16,6 +17,13 @@ pub fn header(db: &dyn Db, file: File) -> Header {
 
 fn is_cue(path: &Path) -> bool {
     crate::lower::data_format(path).is_none()
+}
+
+/// Whether a file that the instance reads is CUE, rather than data or text.
+pub(crate) fn is_source(db: &dyn Db, instance: Instance, file: File) -> bool {
+    let path = file.path(db);
+    path.extension().is_some_and(|extension| extension == "cue")
+        || is_cue(path) && instance_files(db, instance).contains(&file)
 }
 
 fn file_name(db: &dyn Db, file: File) -> &str {
@@ -28,7 +36,7 @@ fn package_name(db: &dyn Db, file: File) -> &str {
 
 /// The `.cue` files that `cue` would look at, by name.
 #[salsa::tracked(returns(deref))]
-pub(super) fn cue_files(db: &dyn Db, folder: Folder) -> Vec<File> {
+pub(crate) fn cue_files(db: &dyn Db, folder: Folder) -> Vec<File> {
     let entries = folder.entries(db).iter().filter(|entry| entry.kind == EntryKind::File);
     let visible = entries.filter(|entry| entry.name.ends_with(".cue") && !entry.name.starts_with(['.', '_']));
     visible.map(|entry| db.file(&folder.path(db).join(&entry.name))).collect()
@@ -118,15 +126,18 @@ pub fn instance_of_files(db: &dyn Db, files: Vec<File>, tags: &[String]) -> Inst
     Instance::new(db, Source::Files(files), root, conditions_among(tags), tags)
 }
 
-/// The instance in which an editor checks a file.
+/// The instance in which an editor checks a file. If the file's `@if` excludes it under the tags of the settings, they
+/// are changed until it does not.
 pub fn instance_of(db: &dyn Db, file: File) -> Instance {
-    instance_with_tags(db, file, &[])
-}
-
-/// As [`instance_of`]. If the file's `@if` excludes it under these tags, they are changed until it does not.
-pub fn instance_with_tags(db: &dyn Db, file: File, tags: &[String]) -> Instance {
     if let Some(package) = library_package(file.path(db)) {
         return library_instance(db, package.path);
+    }
+    if settings::is_settings_file(file.path(db)) {
+        return instance_of_files(db, vec![file], &[]);
+    }
+    let tags = settings::of_file(db, file).tags.as_slice();
+    if let Some(set) = set_instance(db, file, tags).filter(|&set| instance_files(db, set).contains(&file)) {
+        return set;
     }
     let (name, package) = (file_name(db, file), package_name(db, file));
     let Some(folder) = file.path(db).parent().filter(|_| package != "_" && name.ends_with(".cue")) else {
@@ -141,6 +152,13 @@ pub fn instance_with_tags(db: &dyn Db, file: File, tags: &[String]) -> Instance 
         None => (given, Extra::File(file)),
     };
     Instance::new(db, package_source(db, folder, package, extra), module_root(db, folder), conditions, tags)
+}
+
+/// The instance of the set of files in which the settings put this one.
+pub(super) fn set_instance(db: &dyn Db, file: File, tags: &[String]) -> Option<Instance> {
+    let conditions = conditions_among(tags);
+    let built = settings::set_of(db, file)?.iter().filter(|&&file| is_included(db, file, Extra::None, &conditions));
+    Some(instance_of_files(db, built.copied().collect(), tags))
 }
 
 pub(super) fn library_instance(db: &dyn Db, path: &'static str) -> Instance {

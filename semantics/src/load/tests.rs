@@ -1,26 +1,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Instance, instance_diagnostics, instance_files, instance_of, resolve_import, resolve_inputs};
+use super::{Instance, instance_files, instance_of, resolve_import, resolve_inputs};
 use crate::db::{Database, MemoryFileSystem};
-
-const MODULE: &str = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.17.0\"\n";
-
-/// Checks `a.cue`'s instance. Each diagnostic's line must end in `//! CODE MARKED-TEXT [WORD-OF-THE-MESSAGE]`.
-#[track_caller]
-pub(crate) fn check(fixture: &str) {
-    let db = Database::from_fixture(fixture);
-    let found = instance_diagnostics(&db, instance_of(&db, db.fixture_file("a.cue")));
-    for diagnostic in &found {
-        let text = diagnostic.file.text(&db);
-        let line = text[diagnostic.range.start().into()..].lines().next().unwrap_or_default();
-        let expected = line.split_once("//! ").unwrap_or_else(|| panic!("unexpected: {}", diagnostic.message)).1;
-        let mut words = expected.split(' ');
-        assert_eq!((words.next(), words.next()), (Some(diagnostic.code.as_str()), Some(&text[diagnostic.range])));
-        assert!(words.all(|word| diagnostic.message.contains(word)), "{}", diagnostic.message);
-    }
-    assert_eq!(found.len(), fixture.matches("//!").count(), "{found:?}");
-}
+use crate::testing::{MODULE, check_static as check};
 
 fn names(db: &Database, instance: Instance) -> String {
     let name =

@@ -2,12 +2,13 @@
 
 use cue_library::stdlib::{self, Package};
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize, literal};
+use cue_syntax::{SyntaxKind, TextRange, TextSize, literal};
 
 use super::EXPERIMENTS;
 use super::lowerer::Lowerer;
 use super::scopes::Target;
 use crate::diagnostics::Code;
+use crate::layout::declaration_lines;
 use crate::load::{ImportPath, conditions};
 
 impl Lowerer<'_> {
@@ -45,24 +46,10 @@ impl Lowerer<'_> {
             let name = self.identifier(alias.as_ref().map_or(ImportPath::parse(&path).name, |alias| alias.text()));
             let decl =
                 spec.syntax().parent().and_then(ast::ImportDecl::cast).filter(|decl| decl.specs().nth(1).is_none());
-            let removal = self.declaration_lines(decl.as_ref().map_or(spec.syntax(), |decl| decl.syntax()));
+            let removal = declaration_lines(self.text, decl.map_or(spec.range(), |decl| decl.range()));
             self.bind(name, Target::Import(path.as_str().into()), spec.range(), Some(removal));
             self.imports.push((path, token.text_range()));
         }
-    }
-
-    /// The range of a declaration with its comma and, if it stands alone, its lines.
-    pub(super) fn declaration_lines(&self, node: &SyntaxNode) -> TextRange {
-        let range = node.text_range();
-        let before = self.text.get(..range.start().into()).unwrap_or_default();
-        let after = self.text.get(range.end().into()..).unwrap_or_default();
-        let kept_before = before.trim_end_matches([' ', '\t']);
-        let kept_after = after.trim_start_matches([' ', '\t', ',', '\r']);
-        let (before, after) = match kept_after.strip_prefix('\n') {
-            Some(next_line) if kept_before.is_empty() || kept_before.ends_with('\n') => (kept_before, next_line),
-            _ => (before, kept_after),
-        };
-        TextRange::new(TextSize::of(before), TextSize::of(self.text) - TextSize::of(after))
     }
 
     /// Reports syntax that needs an experiment which is off.

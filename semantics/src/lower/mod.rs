@@ -33,6 +33,7 @@ use crate::db::{Db, File, Status};
 use crate::diagnostics::{Code, Diagnostic, Related, Severity};
 use crate::ir::{Expr, Injection, Name, Site};
 use crate::load::{self, InjectionError, Instance, Source};
+use crate::settings;
 use lowerer::Lowerer;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -50,7 +51,7 @@ pub(crate) struct Lowered {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct InjectionUse {
     pub injection: Injection,
-    site: Site,
+    pub site: Site,
     range: TextRange,
     /// What it stands in, if `@tag` is not allowed there.
     barrier: Option<&'static str>,
@@ -63,7 +64,14 @@ pub(crate) fn root_site(db: &dyn Db, file: File) -> Site {
 /// The file as a struct literal. A data file embeds its documents.
 #[salsa::tracked]
 pub fn file_ir(db: &dyn Db, instance: Instance, file: File) -> Expr {
-    lowered(db, instance, file).ir.clone()
+    let literal = &lowered(db, instance, file).ir;
+    if settings::is_settings_file(file.path(db)) { settings::constrained(db, literal) } else { literal.clone() }
+}
+
+/// The tree of a CUE file, for the few that are being edited or mended.
+#[salsa::tracked(lru = 16)]
+pub fn parsed(db: &dyn Db, file: File) -> cue_syntax::Parse {
+    cue_syntax::parse(file.text(db))
 }
 
 fn lowered(db: &dyn Db, instance: Instance, file: File) -> &Lowered {
@@ -135,7 +143,7 @@ fn collect_diagnostics(db: &dyn Db, instance: Instance, file: File, checks_tags:
         let Err(error) = load::find_import(db, instance, path.clone()) else { continue };
         let mut diagnostic = Diagnostic::new(file, *range, Code::Unresolved, &error.message);
         if let Some(better) = error.suggestion.as_deref().map(cue_syntax::literal::quote) {
-            diagnostic.add_fix(format!("Change to {better}"), *range, better);
+            diagnostic.add_fix(format!("Change to `{better}`"), *range, better);
         }
         found.retain(|other| other.code != Code::Unused || !other.range.contains_range(*range));
         found.push(diagnostic);
@@ -151,7 +159,12 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
     if let Some(barrier) = used.barrier {
         return Some(Diagnostic::new(file, used.range, Code::Syntax, format!("`@tag` is not allowed in {barrier}")));
     }
-    Some(match load::injection_outcome(db, instance, used.site, used.injection.clone()).as_ref().err()? {
+    let Err(error) = load::injection_outcome(db, instance, used.site, used.injection.clone()) else {
+        let Injection::Embed(body) = &used.injection else { return None };
+        let warning = Diagnostic::new(file, used.range, Code::Syntax, load::embed_warning(body)?);
+        return Some(Diagnostic { severity: Severity::Warning, ..warning });
+    };
+    Some(match error {
         InjectionError::Attribute(message) => Diagnostic::new(file, used.range, Code::Invalid, message),
         InjectionError::Data(cause) => {
             let name = cause.file.path(db).file_name().unwrap_or_default().display();
@@ -163,21 +176,26 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
 }
 
 pub(crate) fn is_unreadable(db: &dyn Db, file: File) -> bool {
-    matches!(file.status(db), Status::Binary | Status::Unreadable(_))
+    matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_))
 }
 
 pub(crate) fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> {
     let error = |message: &str| Diagnostic::new(file, TextRange::default(), Code::Syntax, message);
     match file.status(db) {
-        Status::Utf8 | Status::Missing => None,
-        Status::Utf16 if data_format(file.path(db)).is_some() => None,
-        Status::Utf16 => Some(Diagnostic {
-            severity: Severity::Warning,
-            ..error("this file is in UTF-16, which `cue` refuses; save it as UTF-8")
-        }),
-        Status::Binary => {
-            Some(error("this file is not UTF-8, and no byte-order mark names its encoding; save it as UTF-8"))
+        Status::Missing => None,
+        Status::Text => {
+            let message = extension_problem(file.path(db).extension()?.to_str()?)?;
+            Some(Diagnostic { severity: Severity::Warning, ..error(&message) })
         }
+        Status::Undecodable(cause) => Some(error(cause)),
         Status::Unreadable(reason) => Some(error(&format!("cannot read this file: {reason}"))),
     }
+}
+
+/// We read `.JSON` as `.json`, but `cue` does not.
+pub(crate) fn extension_problem(extension: &str) -> Option<String> {
+    let known = extension.to_ascii_lowercase();
+    let is_misspelt = known != extension && (known == "cue" || data::format_named(&known).is_some());
+    is_misspelt
+        .then(|| format!("`cue` does not know the extension `.{extension}`; rename the file to end in `.{known}`"))
 }

@@ -188,18 +188,8 @@ impl Lowerer<'_> {
         let files = load::instance_files(self.db, self.instance).iter();
         let mut known = files.flat_map(|&file| &load::header(self.db, file).imports);
         let sibling = known.find(|path| load::ImportPath::parse(path).name == name).cloned();
-        sibling.or_else(|| Some(standard_package_named(name)?.path.to_owned())).or_else(|| {
-            let folder = self.instance.folder(self.db)?;
-            let module = load::module_of(self.db, folder).filter(|module| !module.path.is_empty())?;
-            let mut nearby = folder
-                .ancestors()
-                .map_while(|level| level.strip_prefix(&module.root).ok())
-                .map(|level| level.join(name));
-            let found = nearby.find(|path| {
-                load::packages_in(self.db, &module.root.join(path), &[]).iter().any(|other| other == name)
-            })?;
-            Some(format!("{}/{}", module.path, found.to_str()?.replace('\\', "/")))
-        })
+        let standard = || Some(standard_package_named(name)?.path.to_owned());
+        sibling.or_else(standard).or_else(|| load::import_path_of(self.db, self.instance, name))
     }
 
     fn predeclared(&mut self, meaning: Predeclared, token: &SyntaxToken, site: Site) -> ExprKind {

@@ -4,10 +4,10 @@ use cue_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
 use super::lowerer::Lowerer;
-use super::{data, data_format, package_names, root_site, second_pass};
+use super::{data, package_names, root_site, second_pass};
 use crate::db::{Db, File};
 use crate::ir::{FileId, Site};
-use crate::load::Instance;
+use crate::load::{self, Instance};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct SourceMap {
@@ -35,10 +35,7 @@ impl Recorder {
 /// For a file of the instance, or a data file that one of them embeds.
 #[salsa::tracked(lru = 128)]
 pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
-    let path = file.path(db);
-    let is_cue = path.extension().is_some_and(|extension| extension == "cue")
-        || data_format(path).is_none() && crate::load::instance_files(db, instance).contains(&file);
-    let recorder = if is_cue {
+    let recorder = if load::is_source(db, instance, file) {
         let declared = second_pass(db, instance, file).as_ref().map(|_| package_names(db, instance));
         let mut lowerer = Lowerer::new(db, instance, file, declared);
         lowerer.recorder = Recorder::active();

@@ -12,6 +12,7 @@ use super::scopes::Target;
 use crate::diagnostics::Code;
 use crate::ir::{Decl, DeclKind, DynamicField, Expr, ExprKind, Field, Injection, Name, Pattern, Presence};
 use crate::ir::{Site, StructLit, mix};
+use crate::layout::declaration_lines;
 
 /// Steps from a literal's site to those of its members, each kind counted apart.
 #[derive(Clone, Copy)]
@@ -121,7 +122,11 @@ impl Lowerer<'_> {
                     .unwrap_or_else(|| Member::Lost(field.syntax().clone())),
                 ast::Decl::Let(clause) => {
                     self.refuse_blank(clause.name());
-                    self.bind_token(clause.name(), Target::Let(lets), Some(self.declaration_lines(clause.syntax())));
+                    self.bind_token(
+                        clause.name(),
+                        Target::Let(lets),
+                        Some(declaration_lines(self.text, clause.range())),
+                    );
                     lets += 1;
                     Member::Let(clause)
                 }

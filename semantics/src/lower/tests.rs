@@ -3,8 +3,8 @@ use std::sync::Arc;
 use super::{file_ir, source_map};
 use crate::db::Database;
 use crate::ir::{DeclKind, Expr, ExprKind};
-use crate::load::tests::check;
 use crate::load::{instance_diagnostics, instance_of};
+use crate::testing::{MODULE, check_static as check, fix};
 
 /// The value of the field `x`, the first one found on the way down.
 fn x(expr: &Expr) -> Option<ExprKind> {
@@ -113,4 +113,28 @@ fn a_comment_moves_the_source_map_only() {
     assert_eq!(*file_ir(&db, instance, file), before);
     let ExprKind::Struct(literal) = &before.kind else { panic!() };
     assert_eq!(&text[source_map(&db, instance, file).range(literal.fields[0].value.site).unwrap()], "b:   1");
+}
+
+#[test]
+fn names_and_imports_are_mended() {
+    fix("colour: 1, a: color", "Change", "a: colour");
+    fix("package p\n\na: math.Pi", "Import", "package p\n\nimport \"math\"\n\na: math.Pi");
+    fix("import (\n\t\"list\"\n\t\"math\"\n)\na: math.Pi", "Remove", "import (\n\t\"math\"\n)\na: math.Pi");
+    let module = |path: &str| format!("{MODULE}-- a.cue --\npackage p\na: s.b\n-- {path}/s.cue --\npackage s\nb: 1");
+    fix(&module("s"), "Import", "import \"m.test/s\"\na: s.b\n");
+    fix(&module("x/y/s"), "Import", "import \"m.test/x/y/s\"\na: s.b\n");
+    fix(&module("x/v1"), "Import", "import \"m.test/x/v1:s\"\na: s.b\n");
+    fix(&module("cue.mod/gen/v.test/s"), "Import", "import \"v.test/s\"\na: s.b\n");
+}
+
+#[test]
+fn an_experiment_is_turned_on() {
+    fix("package p\na: {}...", "Turn on", "@experiment(explicitopen)\n\npackage p\na: {}...");
+}
+
+#[test]
+fn the_call_shorthand_is_checked_and_rewritten() {
+    crate::testing::check("#F: a: string\nx: #F(a: 1) //! syntax (a:␣1) accept //! conflict 1");
+    fix("#F: a: string\nx: #F(a: \"b\")", "Rewrite", "x: #F & {a: \"b\"}");
+    fix("#F: a: string\nx: #F(a: \"b\").a", "Rewrite", "x: (#F & {a: \"b\"}).a");
 }

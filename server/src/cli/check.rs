@@ -2,12 +2,14 @@
 
 use std::io::IsTerminal;
 
-use cue_semantics::check::Options;
+use cue_semantics::bound::{self, Schema};
+use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Severity};
+use cue_semantics::{check, load, settings};
 
 use super::progress::Bar;
-use super::report::Reporter;
-use super::{Failure, InputArguments, note, print};
+use super::report::{Reporter, relative};
+use super::{Failure, InputArguments, Loaded, complain, note, open, print};
 use crate::ide;
 
 #[derive(clap::Args)]
@@ -18,6 +20,9 @@ pub struct Arguments {
     /// Treat every field without a value as an error, as `cue vet -c` does
     #[arg(short = 'c', long)]
     concrete: bool,
+    /// Check each document of the data files against this expression, as `cue vet -d` does
+    #[arg(short = 'd', long, value_name = "EXPR")]
+    schema: Option<String>,
     #[command(flatten)]
     input: InputArguments,
 }
@@ -33,12 +38,20 @@ enum Format {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let loaded = arguments.input.load()?;
-    let options = Options { concrete: arguments.concrete, ..Options::default() };
-    let bar = Bar::new();
-    let found =
-        ide::diagnostics::of_instances(&loaded.db, &loaded.instances, &options, &|done, total| bar.show(done, total));
-    bar.clear();
+    let (db, cwd) = open()?;
+    let (inputs, named, bound) =
+        load::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags);
+    let mut loaded = Loaded::new(db, cwd, inputs)?;
+    let found = if arguments.schema.is_some() || !named.is_empty() && !loaded.instances.is_empty() {
+        check_data(&loaded, arguments.schema.as_deref(), &named)?
+    } else {
+        for unbound in named.iter().filter(|&&file| !bound::is_bound(&*loaded.db, file)) {
+            let name = relative(unbound.path(&*loaded.db), &loaded.cwd);
+            complain(&format!("{}: no schema is bound to it; name a package or CUE files too", name.display()));
+            loaded.is_partial = true;
+        }
+        check_all(&loaded, arguments.concrete, &[named, bound].concat())
+    };
     let mut reporter = Reporter::new(&loaded.db, &loaded.cwd, std::io::stdout().is_terminal());
     for diagnostic in &found {
         print(&match arguments.format {
@@ -55,6 +68,39 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let has_error = found.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
     if has_error || loaded.is_partial { Err(Failure::Reported) } else { Ok(()) }
+}
+
+/// The packages, the bound data files, and the settings that govern them.
+fn check_all(loaded: &Loaded, concrete: bool, data: &[File]) -> Vec<Diagnostic> {
+    let db = &*loaded.db;
+    let folders = loaded.instances.iter().filter_map(|instance| instance.folder(db));
+    let folders = folders.chain(data.iter().filter_map(|file| file.path(db).parent()));
+    let mut instances = Vec::new();
+    for folder in folders {
+        let settings = settings::of_folder(db, folder);
+        if settings.excludes(folder) {
+            complain(&format!("./{}: the settings exclude it", relative(folder, &loaded.cwd).display()));
+        }
+        instances.extend(settings.file.map(|file| load::instance_of(db, file)).filter(|new| !instances.contains(new)));
+    }
+    instances.extend(&loaded.instances);
+    let bar = Bar::new();
+    let mut found = ide::diagnostics::of_instances(db, &instances, concrete, &|done, total| bar.show(done, total));
+    bar.clear();
+    found.extend(ide::diagnostics::of_data_files(db, data));
+    ide::diagnostics::sorted(db, found)
+}
+
+fn check_data(loaded: &Loaded, expression: Option<&str>, data: &[File]) -> Result<Vec<Diagnostic>, Failure> {
+    if !loaded.is_partial && (data.is_empty() || loaded.instances.is_empty()) {
+        return Err(Failure::Call("-d needs both a package or CUE files, and JSON, YAML or TOML files".into()));
+    }
+    let schema = Schema { instance: loaded.only_instance()?, expression: expression.map(str::to_owned) };
+    if let Some(problem) = expression.and_then(|text| check::schema_problem(&*loaded.db, schema.instance, text)) {
+        return Err(Failure::Input(format!("-d {}: {problem}", expression.unwrap_or_default())));
+    }
+    let found = data.iter().flat_map(|&file| bound::check_against(&loaded.db, &schema, file));
+    Ok(ide::diagnostics::finished(&loaded.db, found.collect()))
 }
 
 fn summary(found: &[Diagnostic]) -> String {

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use clap::{Args, Parser, Subcommand};
 use cue_semantics::db::{Database, OsFileSystem};
-use cue_semantics::load::{self, Instance};
+use cue_semantics::load::{self, Inputs, Instance};
 
 /// A language server for CUE that evaluates as you type. Without a command, it serves.
 #[derive(Parser)]
@@ -110,20 +110,28 @@ struct Loaded {
     is_partial: bool,
 }
 
+/// A database, and the working folder.
+fn open() -> Result<(ManuallyDrop<Database>, PathBuf), Failure> {
+    Ok((ManuallyDrop::new(Database::new(Arc::new(OsFileSystem))), std::env::current_dir()?))
+}
+
 impl InputArguments {
     fn load(&self) -> Result<Loaded, Failure> {
-        let db = ManuallyDrop::new(Database::new(Arc::new(OsFileSystem)));
-        let cwd = std::env::current_dir()?;
+        let (db, cwd) = open()?;
         let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags);
+        Loaded::new(db, cwd, inputs)
+    }
+}
+
+impl Loaded {
+    fn new(db: ManuallyDrop<Database>, cwd: PathBuf, inputs: Inputs) -> Result<Loaded, Failure> {
         if let Some(tag) = inputs.unused_tags.first() {
             return Err(Failure::Call(format!("-t {tag}: no `@tag` or `@if` in the input uses this tag")));
         }
         inputs.problems.iter().for_each(|problem| complain(problem));
         Ok(Loaded { db, cwd, instances: inputs.instances, is_partial: !inputs.problems.is_empty() })
     }
-}
 
-impl Loaded {
     fn only_instance(&self) -> Result<Instance, Failure> {
         match self.instances.as_slice() {
             _ if self.is_partial => Err(Failure::Reported),

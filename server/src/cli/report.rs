@@ -118,7 +118,7 @@ pub(super) fn printable(text: &str) -> String {
     text.chars().map(|char| if char.is_control() && !matches!(char, '\n' | '\t') { '\u{fffd}' } else { char }).collect()
 }
 
-fn relative(path: &Path, base: &Path) -> PathBuf {
+pub(super) fn relative(path: &Path, base: &Path) -> PathBuf {
     let climb = |(up, ancestor): (usize, &Path)| {
         Some(std::iter::repeat_n("..", up).collect::<PathBuf>().join(path.strip_prefix(ancestor).ok()?))
     };

@@ -2,36 +2,45 @@
 
 use std::collections::HashSet;
 
-use cue_semantics::check;
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Diagnostic;
 use cue_semantics::load::{self, Instance};
+use cue_semantics::{bound, check, settings};
 
 /// Told how many parts of a check are done, and of how many.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
-/// All that the checks of these instances find, by file and position, and each finding once.
-pub fn of_instances(
-    db: &Database,
-    instances: &[Instance],
-    options: &check::Options,
-    progress: Progress<'_>,
-) -> Vec<Diagnostic> {
+/// All that the checks of these instances find, by file and position, and each finding once. `concrete` is asked of
+/// all of them, whatever the settings say.
+pub fn of_instances(db: &Database, instances: &[Instance], concrete: bool, progress: Progress<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for &instance in instances {
-        found.extend(check::diagnostics_with_progress(db, instance, options, progress));
+        let mut options = settings::options(db, instance);
+        options.concrete |= concrete;
+        found.extend(check::diagnostics_with_progress(db, instance, &options, progress));
     }
-    sorted(db, found)
+    finished(db, found)
 }
 
 /// What can be said of a file without waiting for the rest of its package.
-pub fn first_of_file(db: &Database, instance: Instance, file: File, options: &check::Options) -> Vec<Diagnostic> {
-    let mut found = check::own_diagnostics(db, instance, file, options);
+pub fn first_of_file(db: &Database, instance: Instance, file: File) -> Vec<Diagnostic> {
+    let mut found = check::own_diagnostics(db, instance, file, &settings::options(db, instance));
     found.retain(|diagnostic| diagnostic.file == file);
+    finished(db, found)
+}
+
+/// What is wrong in those of these files that are bound to a schema, and with their schemas.
+pub fn of_data_files(db: &Database, files: &[File]) -> Vec<Diagnostic> {
+    finished(db, files.iter().flat_map(|&file| bound::diagnostics(db, file)).collect())
+}
+
+/// As the settings want them, in order, and each once.
+pub fn finished(db: &Database, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    settings::apply(db, &mut found);
     sorted(db, found)
 }
 
-fn sorted(db: &Database, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub fn sorted(db: &Database, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
     found.retain(|diagnostic| {
         seen.insert((diagnostic.file, diagnostic.range, diagnostic.code, diagnostic.message.clone()))

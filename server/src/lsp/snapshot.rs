@@ -4,8 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use cue_semantics::check::Options;
-use cue_semantics::db::{Database, Db, File, library_package};
+use cue_semantics::db::{Database, Db, File, is_built_in};
 use cue_semantics::diagnostics::{Code, Diagnostic};
 use cue_semantics::load::{self, Instance};
 use lsp_types::Url;
@@ -51,7 +50,7 @@ impl Snapshot {
     pub fn uri(&self, file: File) -> Option<Url> {
         let open = self.documents.iter().find(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
         let path = file.path(&self.db);
-        open.or_else(|| Url::from_file_path(path).ok().filter(|_| library_package(path).is_none()))
+        open.or_else(|| Url::from_file_path(path).ok().filter(|_| !is_built_in(path)))
     }
 
     pub fn version(&self, uri: &Url) -> Option<i32> {
@@ -76,12 +75,12 @@ impl Snapshot {
     pub fn check(&self, instances: &[Instance]) -> Vec<Diagnostic> {
         let progress = self.abilities.progress.then(|| self.client.progress("Checking CUE"));
         let report = |done, total| progress.iter().for_each(|progress| progress.report(done, total));
-        self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, &Options::default(), &report))
+        self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, false, &report))
     }
 
     /// A quick answer, which may lack what other parts of the package place in the file.
     pub fn first_diagnostics(&self, instance: Instance, file: File) -> Vec<Diagnostic> {
-        self.worth_showing(ide::diagnostics::first_of_file(&self.db, instance, file, &Options::default()))
+        self.worth_showing(ide::diagnostics::first_of_file(&self.db, instance, file))
     }
 
     /// All that any open instance, or the file's own, places in a file.

@@ -147,3 +147,14 @@ impl From<SyntaxError> for Error {
         Error { message: error.message, kind: error.kind }
     }
 }
+
+/// A key, or in YAML any string, with quotes only where some reader of the format would need them.
+pub fn spell(format: Format, text: &str) -> String {
+    let is_word = |extra: &str| text.chars().all(|char| char.is_ascii_alphanumeric() || extra.contains(char));
+    let is_bare = match format {
+        Format::Json | Format::JsonLines => false,
+        Format::Toml => !text.is_empty() && is_word("_-"),
+        Format::Yaml => is_word("_-./") && crate::yaml::export(&text.into()).trim_end() == text,
+    };
+    if is_bare { text.to_owned() } else { crate::json::compact(&text.into()) }
+}

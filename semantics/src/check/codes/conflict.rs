@@ -70,3 +70,21 @@ fn kind_name(atom: Atom<'_>) -> String {
 fn number_hint(atom: Atom<'_>, wanted: Kinds) -> &'static str {
     if atom.kinds() == Kinds::INT && wanted == Kinds::FLOAT { "; write it with a decimal point" } else { "" }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix};
+
+    #[test]
+    fn marks_the_value_and_relates_the_constraint() {
+        check("#A: n: int\na: #A & {n: \"1\"} //! conflict \"1\" must␣be␣int @1");
+        check("#A: n: <5\na: #A & {n: 7} //! conflict 7 <5");
+        check("#A: n: float\na: #A & {n: 7} //! conflict 7 decimal");
+        check("a: 1 //! conflict 1 elsewhere @2\na: 2 //! conflict 2 @1\nb: a + 1");
+    }
+
+    #[test]
+    fn the_only_value_that_fits_is_offered() {
+        fix("#A: kind: \"Pod\"\na: #A & {kind: \"pod\"}", "Change", "{kind: \"Pod\"}");
+    }
+}

@@ -16,3 +16,14 @@ pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<
     let finding = Finding::new(Code::Cycle, mark, message).relate(reference.site, "the reference that recurs");
     Finding { mistake: reference.site.key, is_echo: fault.origin.via.is_some(), ..finding }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn only_a_value_that_cannot_end_is_marked() {
+        check("a: b: a //! cycle a itself");
+        check("#L: {next?: #L, other: null | #L}\nl: #L & {next: {}}");
+    }
+}

@@ -296,3 +296,24 @@ fn whole_value<'a>(
         ..finding
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix};
+
+    const SHAPES: &str = "#C: {kind: \"circle\", radius: int}\n#S: {kind: \"square\", side: int}\n";
+
+    #[test]
+    fn leads_with_the_arm_that_was_meant() {
+        check(&format!("{SHAPES}a: (#C | #S) & {{kind: \"square\", sied: 1}} //! empty-disjunction sied `#S` -radius"));
+        check(&format!("{SHAPES}a: (#C | #S) & {{kind: \"sqare\"}} //! empty-disjunction \"sqare\" \"square\"?"));
+        check(&format!("{SHAPES}a: (null | #S) & {{side: \"1\"}} //! conflict \"1\""));
+        check("a: matchN(1, [int, >0]) & 1 //! empty-disjunction 1 matches␣2");
+    }
+
+    #[test]
+    fn a_misspelt_choice_is_corrected() {
+        fix("#M: \"fast\" | \"safe\"\na: #M & \"fats\"", "Change", "#M & \"fast\"");
+        fix(&format!("{SHAPES}a: (#C | #S) & {{kind: \"square\", sied: 1}}"), "Change", "side: 1}");
+    }
+}

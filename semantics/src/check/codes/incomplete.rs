@@ -82,3 +82,19 @@ pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
         _ => "it depends on something that cannot be evaluated".to_owned(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix};
+
+    #[test]
+    fn only_written_data_lacks_values() {
+        check("#A: {n: int, m: int}\na: #A & {m: 1} //! incomplete a `n` @1\nbare: #A\nown: {n: int, m: 1}");
+        check("#A: {n: string @tag(n), m: int}\na: #A & {m: 1}");
+    }
+
+    #[test]
+    fn the_field_can_be_added() {
+        fix("#A: {n: int, m: int}\na: #A & {m: 1}", "Add", "{m: 1, n: int}");
+    }
+}

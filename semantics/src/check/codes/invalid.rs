@@ -11,3 +11,15 @@ pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<
         .relate(site, "it fails here");
     Finding { mistake: site.key, ..finding }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn operators_builtins_and_error() {
+        check("a: 1 / 0 //! invalid 1␣/␣0 zero");
+        check("a: error(\"no\") //! invalid error(\"no\") no");
+        check("#A: {n: int, m: 1 / n}\na: #A & {n: 0} //! invalid a @1");
+    }
+}

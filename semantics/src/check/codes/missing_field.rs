@@ -2,7 +2,7 @@
 
 use crate::check::finding::{Finding, Remedy};
 use crate::check::gaps::Gap;
-use crate::check::marks::{Scene, reference_text, subject};
+use crate::check::marks::{Scene, reference_text, source_label, subject};
 use crate::diagnostics::Code;
 use crate::eval::{Label, V, atom_text, shorten};
 use crate::ir::Presence;
@@ -31,7 +31,7 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
         return Vec::new();
     };
     let entry = |field: V<'a>| match field.label {
-        Label::Name(name) if name.is_regular() => Some((name.to_string(), placeholder(scene, field))),
+        Label::Name(name) if name.is_regular() => Some((source_label(name), placeholder(scene, field))),
         _ => None,
     };
     let required = scene
@@ -42,7 +42,7 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
     let all: Vec<_> = required.filter_map(entry).take(100).collect();
     let mut remedies = vec![Remedy::AddFields { literal, fields: Vec::from_iter(entry(gap.field)) }];
     if all.len() > 1 && gap.field.presence.get() == Presence::Required {
-        remedies.push(Remedy::AddFields { literal, fields: all });
+        remedies.insert(0, Remedy::AddFields { literal, fields: all });
     }
     remedies
 }
@@ -51,6 +51,9 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
 pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: V<'a>) -> String {
     let value = scene.eval.evaluate(field);
     let value = scene.eval.default_of(value).unwrap_or(value);
+    if let Some(only) = scene.eval.only_fit(value) {
+        return only;
+    }
     let arms = value.arms().into_iter().flat_map(|split| split.arms);
     let kinds = arms.map(|arm| arm.0.kinds()).reduce(|left, right| left | right).unwrap_or(value.kinds());
     match value.atom.get() {
@@ -59,5 +62,28 @@ pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: V<'a>) -> String {
         None if kinds == cue_library::Kinds::LIST => "[]".to_owned(),
         None if kinds.intersects(cue_library::Kinds::STRUCT | cue_library::Kinds::LIST) => "_".to_owned(),
         None => kinds.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix, titles};
+
+    #[test]
+    fn marks_the_data_and_not_the_schema() {
+        check("#A: n!: int\na: #A & {} //! missing-field a `n` `#A` @1\nb: [#A & {}] //! missing-field {");
+        check("#A: n!: int\nbare: #A\n_hidden: #A & {}");
+        check("#A: {n!: int, m?: int}\nbase: #A & {m: 1}\nfull: base & {n: 1}");
+    }
+
+    #[test]
+    fn fixes() {
+        let schema = "#A: {kind!: \"x\", n!: >=2 & <=2, \"a-b\"!: string, m?: int}\n";
+        let with = |data: &str| format!("{schema}{data}");
+        assert_eq!(titles(&with("a: #A & {}")), ["*Add all 3 required fields", "Add the field `\"a-b\"`"]);
+        fix(&with("a: #A & {}"), "Add all", "{\n\tkind: \"x\"\n\tn: 2\n\t\"a-b\": string\n}");
+        fix(&with("a: #A & {m: 1}"), "Add the field `kind`", "{m: 1, kind: \"x\"}");
+        fix(&with("a: #A\na: m: 1"), "Add the field `n`", "a: {m: 1, n: 2}");
+        fix(&with("a: #A & {\n  m: 1 // One.\n}"), "Add the field `n`", "// One.\n  n: 2\n}");
     }
 }

@@ -1,7 +1,7 @@
 //! `not-allowed`: a closed struct refuses a field.
 
 use crate::check::finding::{Finding, Mark, Remedy};
-use crate::check::marks::{Scene, reference_text};
+use crate::check::marks::{Scene, reference_text, source_label};
 use crate::diagnostics::{Code, nearest};
 use crate::eval::{Closer, CloserKind, Label, V, join_some, shorten};
 use crate::ir::{Name, Presence, Site};
@@ -90,7 +90,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
         }
         let remedies = &mut finding.remedies;
         remedies
-            .extend(suggestion.as_ref().map(|better| Remedy::Replace { site: mark.site, text: better.to_string() }));
+            .extend(suggestion.as_ref().map(|better| Remedy::Replace { site: mark.site, text: source_label(better) }));
         remedies.extend(closing.strict_embedding.map(Remedy::OpenEmbedding));
         remedies.push(Remedy::RemoveField(mark.site));
         if let Some(literal) = schema {
@@ -100,8 +100,9 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
                 "list" => "[...]".to_owned(),
                 _ => value,
             };
-            remedies.push(Remedy::Declare { literal, schema: closing.name.clone(), label: name.to_string(), value });
-            remedies.push(Remedy::Open { literal, schema: closing.name.clone() });
+            let schema = if closing.name.contains(' ') { closing.name.clone() } else { format!("`{}`", closing.name) };
+            remedies.push(Remedy::Declare { literal, schema: schema.clone(), label: source_label(name), value });
+            remedies.push(Remedy::Open { literal, schema });
         }
         finding
     };
@@ -130,5 +131,49 @@ fn listing<'a>(scene: Scene<'a, '_>, parent: V<'a>, allowed: &[&Name]) -> String
     match join_some(patterns.chain(names), ", ", MOST_LISTED) {
         list if list.is_empty() => ", and allows no fields".to_owned(),
         list => format!(", and allows {list}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{MODULE, check, fix, titles};
+
+    #[test]
+    fn says_what_closed_the_struct() {
+        check("#A: port?: int\na: #A & {prot: 1} //! not-allowed prot `#A` `port`? @1");
+        check("a: close({x: 1}) & {y: 1} //! not-allowed y `close` allows␣`x`");
+        check("#A: {}\nb: {#A}\nc: b & {y: 1} //! not-allowed y embeds @2");
+        check("@experiment(explicitopen)\n#A: {}\nb: {#A, y: 1} //! not-allowed y `#A...`");
+    }
+
+    #[test]
+    fn one_mistake_is_marked_once_and_in_few_words() {
+        check("#A: {}\na: #A & {y: 1} //! not-allowed y\nb: a\nc: [a, b]");
+        let wide: String = (0..500).map(|index| format!("field{index}?: int\n")).collect();
+        check(&format!("#A: {{\n{wide}}}\na: #A & {{y: 1}} //! not-allowed y field0 -field10"));
+    }
+
+    #[test]
+    fn fixes() {
+        let typo = "#A: {\n\tport?: int // The port.\n}\na: #A & {\n\tprot: 1\n}\n";
+        assert_eq!(
+            titles(typo),
+            ["*Change to `port`", "Remove the field `prot`", "Declare `prot` in `#A`", "Open `#A` with `...`"]
+        );
+        fix(typo, "Change", "{\n\tport: 1\n}\n");
+        fix(typo, "Remove", "a: #A & {\n}\n");
+        fix(typo, "Declare", "// The port.\n\tprot?: int\n}\na: #A & {\n\tprot: 1\n}\n");
+        fix("a: #A & {y: [1]}\n#A: x?: int", "Declare", "#A: {x?: int, y?: [...]}");
+        fix("a: #A & {y: 1}\r\n#A: {\r\n}", "Open", "#A: {\r\n\t...\r\n}");
+        fix("#A: x?: int\na: #A & {x: 1, y: 2}", "Remove", "{x: 1}");
+        fix("#A: {}\na: #A\na: y: 1", "Remove", "a: {}");
+        fix("@experiment(explicitopen)\n#A: {}\nb: {#A, y: 1}", "Embed", "{#A..., y: 1}");
+    }
+
+    #[test]
+    fn a_dependency_is_not_edited() {
+        let files =
+            "-- a.cue --\nimport \"v.test/s\"\na: s.#A & {y: 1}\n-- cue.mod/gen/v.test/s/s.cue --\npackage s\n#A: {}";
+        assert_eq!(titles(&format!("{MODULE}{files}")), ["*Remove the field `y`"]);
     }
 }

@@ -1,6 +1,6 @@
 //! `self-reference`: `a: a`, where an outer `a` was surely meant. The inner name hides it, so the field says nothing.
 
-use crate::check::finding::{Finding, Mark};
+use crate::check::finding::{Finding, Mark, Remedy};
 use crate::db::{Db, File};
 use crate::diagnostics::Code;
 use crate::eval::shorten;
@@ -35,7 +35,8 @@ fn visit<'a>(
             let message = format!(
                 "`{name}` here refers to this very field, not to the outer `{name}`; give the outer one an alias, or name it with `let`"
             );
-            let finding = Finding::new(Code::SelfReference, Mark::exact(field.value.site), message);
+            let mut finding = Finding::new(Code::SelfReference, Mark::exact(field.value.site), message);
+            finding.remedies.push(Remedy::NameOuter(field.value.site));
             found.push(
                 hidden.into_iter().fold(finding, |finding, hidden| finding.relate(hidden.site, "the outer field")),
             );
@@ -44,4 +45,21 @@ fn visit<'a>(
     outer.push(literal);
     expr.for_each_child(|child| visit(db, instance, child, outer, found));
     outer.pop();
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix};
+
+    #[test]
+    fn needs_an_outer_field_of_that_name() {
+        check("name: 1\na: name: name //! self-reference name @1");
+        check("a: name: name");
+    }
+
+    #[test]
+    fn the_outer_field_gets_another_name() {
+        fix("name: 1\na: {\n\tname: name\n}", "Refer", "name: 1\nlet outerName = name\na: {\n\tname: outerName\n}");
+        fix("a: {n: 1, b: {n: n}}", "Refer", "{n: 1, let outerN = n, b: {n: outerN}}");
+    }
 }

@@ -6,7 +6,7 @@ use crate::diagnostics::{Code, Severity, nearest};
 use crate::eval::{Fault, FaultKind, Label, V, shorten};
 use crate::ir::{ExprKind, Name};
 
-pub(super) fn error<'a>(
+pub(in crate::check) fn error<'a>(
     scene: Scene<'a, '_>,
     anchor: V<'a>,
     fault: &'a Fault<'a>,
@@ -80,4 +80,21 @@ pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &
         unless_extended,
         ..error(scene, field, fault, base, Label::Name(name))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{check, fix};
+
+    #[test]
+    fn is_silent_where_something_may_fill_the_struct() {
+        check("a: port: 1\nb: a.prot //! undefined-field prot `port`?");
+        check("a: {port: 1, ...}\nb: a.prot\nc: {}\nd: c.x");
+        check("a: [1]\nb: a[1] //! undefined-field a[1] range");
+    }
+
+    #[test]
+    fn a_misspelt_selector_is_corrected() {
+        fix("#A: port: 1\nb: #A.prot", "Change", "#A.port");
+    }
 }

@@ -1,0 +1,102 @@
+//! Data files that a schema governs: by a first-line comment, by the settings, or by `@embed`.
+
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use cue_library::document::Format;
+use cue_syntax::{TextRange, TextSize};
+
+use crate::db::{Database, Db, File};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::layout::line_at;
+use crate::load::{self, Embedder, Instance};
+use crate::{check, lower, settings};
+
+const DIRECTIVE: &str = "cue-analyzer: schema=";
+
+/// An expression of a package, or else the whole package.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Schema {
+    pub instance: Instance,
+    pub expression: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Binding {
+    /// The one that is named for the file, or why that name leads nowhere.
+    named: Option<Result<Schema, Diagnostic>>,
+    embedders: Vec<Embedder>,
+}
+
+/// Whether the file is JSON, YAML or TOML for which we have a schema.
+pub fn is_bound(db: &dyn Db, file: File) -> bool {
+    *binding(db, file) != Binding::default()
+}
+
+/// All that is wrong in a bound file. Nothing for any other.
+pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
+    let Binding { named, embedders } = binding(db, file);
+    let mut found = match named {
+        Some(Ok(schema)) => check_against(db, schema, file),
+        None if embedders.is_empty() => return Vec::new(),
+        _ => lower::static_diagnostics(db, load::instance_of_files(db, vec![file], &[]), file).to_vec(),
+    };
+    found.extend(named.clone().and_then(Result::err));
+    for embedder in embedders {
+        let of_package = check::diagnostics(db, embedder.instance, &settings::options(db, embedder.instance));
+        found.extend(of_package.into_iter().filter(|diagnostic| diagnostic.file == file));
+    }
+    found
+}
+
+/// What is wrong in a data file, and what keeps its schema from being read.
+pub fn check_against(db: &Database, schema: &Schema, file: File) -> Vec<Diagnostic> {
+    load::preload(db, schema.instance);
+    let budget = settings::of_file(db, file).budget;
+    let mut found = load::instance_diagnostics(db, schema.instance);
+    found.extend(check::document_diagnostics(db, schema.instance, schema.expression.as_deref(), file, budget));
+    found
+}
+
+#[salsa::tracked]
+fn binding(db: &dyn Db, file: File) -> Binding {
+    let path = file.path(db);
+    let (Some(format), Some(folder)) = (lower::data_format(path), path.parent()) else { return Binding::default() };
+    let by_comment = comment(file.text(db)).filter(|_| matches!(format, Format::Yaml | Format::Toml));
+    let by_settings =
+        || settings::of_file(db, file).schema_for(path).map(|(name, base)| (name, base, Default::default()));
+    let named =
+        by_comment.map(|(name, range)| (name, folder, range)).or_else(by_settings).map(|(name, base, range)| {
+            let problem =
+                |reason| Diagnostic::new(file, range, Code::Unresolved, format!("the schema `{name}` {reason}"));
+            resolve(db, base, name).map_err(|reason| problem(format!("cannot be used: {reason}")))
+        });
+    Binding { named, embedders: load::embedders(db, file) }
+}
+
+/// The schema that the first line names, and where.
+fn comment(text: &str) -> Option<(&str, TextRange)> {
+    let (line, content) = line_at(text, TextSize::new(0));
+    let name = content.trim_start_matches('\u{feff}').strip_prefix('#')?.trim_start().strip_prefix(DIRECTIVE)?;
+    Some((name.trim_end(), TextRange::at(line.end() - TextSize::of(name), TextSize::of(name.trim_end()))))
+}
+
+/// Reads `INPUT:EXPRESSION`, of which either part may be left out.
+fn resolve(db: &dyn Db, base: &Path, name: &str) -> Result<Schema, String> {
+    let alone = if name.starts_with('#') { (".", name) } else { (name, "") };
+    let (input, expression) = name.rsplit_once(':').unwrap_or(alone);
+    if input.contains("...") {
+        return Err("it must name one package".into());
+    }
+    let inputs = load::resolve_inputs(db, base, &[input.to_owned()], &[]);
+    let (&[instance], []) = (inputs.instances.as_slice(), inputs.problems.as_slice()) else {
+        return Err(inputs.problems.join("; "));
+    };
+    let expression = Some(expression.to_owned()).filter(|expression| !expression.is_empty());
+    match expression.as_deref().and_then(|expression| check::schema_problem(db, instance, expression)) {
+        Some(problem) => Err(problem),
+        None => Ok(Schema { instance, expression }),
+    }
+}

@@ -1,0 +1,83 @@
+//! Checks a data file as `cue vet` does: each document apart, and each must come out concrete.
+
+use cue_library::Kinds;
+use cue_library::document::Format;
+
+use super::finding::Report;
+use super::marks::Scene;
+use super::walk::Walker;
+use super::{Budget, assemble, codes};
+use crate::db::{Db, File};
+use crate::diagnostics::{Diagnostic, Related};
+use crate::eval::{Arena, Class, Evaluator, FaultKind, Layout};
+use crate::ir::{Expr, ExprKind};
+use crate::load::{self, Instance};
+use crate::lower::{self, data};
+
+/// They share the work on the schema, and one budget.
+const DOCUMENTS_PER_ARENA: usize = 64;
+
+/// What is wrong with a data file under an expression of `schema`, or else under the whole package.
+pub fn document_diagnostics(
+    db: &dyn Db,
+    schema: Instance,
+    expression: Option<&str>,
+    file: File,
+    budget: Budget,
+) -> Vec<Diagnostic> {
+    let unread = lower::static_diagnostics(db, load::instance_of_files(db, vec![file], &[]), file).to_vec();
+    let reports = Vec::from_iter(check_documents(db, schema, expression.map(str::to_owned), file, budget));
+    let mut found = assemble::assemble(db, schema, &reports, unread);
+    for stray in found.iter_mut().filter(|diagnostic| diagnostic.file != file) {
+        stray.related.insert(0, Related { file: stray.file, range: stray.range, message: "it fails here".into() });
+        (stray.file, stray.range) = (file, Default::default());
+    }
+    found
+}
+
+/// Why an expression cannot serve as a schema.
+pub fn schema_problem(db: &dyn Db, instance: Instance, expression: &str) -> Option<String> {
+    let expr = match lower::lower_expression(db, instance, expression) {
+        Ok(expr) => expr,
+        Err(problem) => return Some(problem),
+    };
+    let arena = Arena::default();
+    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+    let value = eval.in_package(instance, &expr);
+    eval.evaluate(value);
+    let fault = value.error.get().or(value.incomplete()).filter(|fault| fault.class() != Class::Unknown)?;
+    let FaultKind::Undefined { base, label, .. } = fault.kind else { return None };
+    let is_own = fault.origin.expr.site.file == expr.site.file;
+    is_own
+        .then(|| codes::undefined_field::error(Scene { db, eval: &eval, instance }, value, fault, base, label).message)
+}
+
+#[salsa::tracked(returns(deref))]
+fn check_documents(
+    db: &dyn Db,
+    schema: Instance,
+    expression: Option<String>,
+    file: File,
+    budget: Budget,
+) -> Vec<Report> {
+    let Ok(expression) = expression.map(|text| lower::lower_expression(db, schema, &text)).transpose() else {
+        return Vec::new();
+    };
+    let Some(format) = lower::data_format(file.path(db)).filter(|_| !lower::is_unreadable(db, file)) else {
+        return Vec::new();
+    };
+    let nothing = [Expr { site: lower::root_site(db, file), kind: ExprKind::Type(Kinds::ANY) }];
+    let documents = match data::documents(db, file, format).as_deref() {
+        Ok([]) if format == Format::Yaml => &nothing,
+        other => other.unwrap_or_default(),
+    };
+    let instance = load::instance_of_files(db, vec![file], &[]);
+    let check_some = |documents: &[Expr]| {
+        let arena = Arena::default();
+        let eval = Evaluator::new(db, &arena, Layout::Outline, budget);
+        let schema = Vec::from_iter(eval.schema(schema, expression.as_ref()));
+        let check = |data| Walker::new(db, &eval, instance, true).value(eval.document(instance, &schema, data));
+        documents.iter().map(check).collect::<Vec<_>>()
+    };
+    documents.chunks(DOCUMENTS_PER_ARENA).flat_map(check_some).collect()
+}

@@ -1,0 +1,206 @@
+//! What a project's `.cue-analyzer.cue` and the editor ask of us.
+//!
+//! Both are judged by the definition in `schema.cue`. A key that does not fit it is left out, and the others apply.
+//! Where both set a key the project wins, so that an editor and the command line agree; lists add up.
+
+mod paths;
+mod sources;
+mod suppression;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use cue_library::Data;
+
+use paths::PathPattern;
+pub(crate) use sources::{SCHEMA, constrained, schema_path};
+pub use sources::{editor_problems, set_from_editor};
+
+use crate::check::{Budget, Options};
+use crate::db::{Db, EntryKind, File, Folder};
+use crate::diagnostics::{Code, Diagnostic, Severity};
+use crate::load::Instance;
+use crate::lower;
+
+pub const FILE_NAME: &str = ".cue-analyzer.cue";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    /// The project's settings file.
+    pub file: Option<File>,
+    pub tags: Vec<String>,
+    pub budget: Budget,
+    pub inlay_hints: InlayHints,
+    pub hints_explicit_open: bool,
+    concrete: Vec<PathPattern>,
+    exclude: Vec<PathPattern>,
+    instances: Vec<Vec<PathPattern>>,
+    schemas: Vec<(PathPattern, String)>,
+    /// `None` turns a code off.
+    severity: Vec<(Code, Option<Severity>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InlayHints {
+    pub values: bool,
+    pub defaults: bool,
+    pub closedness: bool,
+}
+
+impl Default for InlayHints {
+    fn default() -> InlayHints {
+        InlayHints { values: true, defaults: true, closedness: true }
+    }
+}
+
+pub fn is_settings_file(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name == FILE_NAME)
+}
+
+/// The settings in force in a folder.
+pub fn of_folder<'db>(db: &'db dyn Db, folder: &Path) -> &'db Settings {
+    merged(db, db.folder(folder))
+}
+
+pub fn of_file(db: &dyn Db, file: File) -> &Settings {
+    of_folder(db, file.path(db).parent().unwrap_or(file.path(db)))
+}
+
+/// How an instance is to be checked.
+pub fn options(db: &dyn Db, instance: Instance) -> Options {
+    let Some(folder) = instance.folder(db) else { return Options::default() };
+    let settings = of_folder(db, folder);
+    Options { concrete: settings.concrete.iter().any(|pattern| pattern.covers(folder)), budget: settings.budget }
+}
+
+/// Drops the diagnostics that are excluded, turned off or suppressed, and gives the rest their severity.
+pub fn apply(db: &dyn Db, found: &mut Vec<Diagnostic>) {
+    found.retain_mut(|diagnostic| {
+        let (settings, path) = (of_file(db, diagnostic.file), diagnostic.file.path(db));
+        // A mistake in the settings must not be able to hide itself.
+        if is_settings_file(path) {
+            return true;
+        }
+        match settings.severity.iter().find(|chosen| chosen.0 == diagnostic.code) {
+            Some((_, None)) => return false,
+            Some((_, Some(severity))) => diagnostic.severity = *severity,
+            None => {}
+        }
+        suppression::offer(db, diagnostic);
+        !settings.excludes(path) && !suppression::silences(db, diagnostic)
+    });
+}
+
+#[salsa::tracked]
+fn merged(db: &dyn Db, folder: Folder) -> Settings {
+    let mut settings = Settings::default();
+    for source in sources::around(db, folder.path(db)) {
+        settings.file = Some(source.file).filter(|file| is_settings_file(file.path(db)));
+        for (key, value) in sources::entries(db, source.file) {
+            settings.set(key, value, &source.base);
+        }
+    }
+    settings
+}
+
+/// The data files in a folder for which the settings name a schema.
+pub(crate) fn bound_files(db: &dyn Db, folder: &Path) -> Vec<File> {
+    let settings = of_folder(db, folder);
+    let entries = db.folder(folder).entries(db).iter().filter(|_| !settings.schemas.is_empty());
+    let paths = entries.filter(|entry| entry.kind == EntryKind::File).map(|entry| folder.join(&entry.name));
+    let is_bound = |path: &PathBuf| lower::data_format(path).is_some() && settings.schema_for(path).is_some();
+    paths.filter(is_bound).map(|path| db.file(&path)).collect()
+}
+
+/// The files of the set of `instances` that a file belongs to.
+pub(crate) fn set_of(db: &dyn Db, file: File) -> Option<&[File]> {
+    let path = file.path(db);
+    let sets = &of_file(db, file).instances;
+    let index = sets.iter().position(|set| set.iter().any(|pattern| pattern.covers(path)))?;
+    Some(set_files(db, db.folder(path.parent()?), index)).filter(|files| files.contains(&file))
+}
+
+#[salsa::tracked(returns(deref))]
+fn set_files(db: &dyn Db, folder: Folder, index: usize) -> Vec<File> {
+    let patterns = merged(db, folder).instances.get(index).into_iter().flatten();
+    let mut files: Vec<File> = patterns.flat_map(|pattern| pattern.cue_files(db)).collect();
+    files.sort_by_key(|file| file.path(db));
+    files.dedup();
+    files
+}
+
+impl Settings {
+    pub fn excludes(&self, path: &Path) -> bool {
+        self.exclude.iter().any(|pattern| pattern.covers(path))
+    }
+
+    /// The schema that is named for a data file, and the folder that the name is relative to.
+    pub(crate) fn schema_for(&self, path: &Path) -> Option<(&str, &Path)> {
+        let (pattern, schema) = self.schemas.iter().find(|entry| entry.0.covers(path))?;
+        Some((schema, &pattern.base))
+    }
+
+    /// These tags, and those of the settings that they do not overrule.
+    pub(crate) fn tags_with(&self, given: &[String]) -> Vec<String> {
+        let same_key = |left: &str, right: &str| left.split('=').next() == right.split('=').next();
+        let kept = self.tags.iter().filter(|tag| !given.iter().any(|other| same_key(tag, other)));
+        kept.chain(given).cloned().collect()
+    }
+
+    /// The value fits the schema. What is set later comes first.
+    fn set(&mut self, key: &str, value: &Data, base: &Path) {
+        let patterns = |list: &Data| strings(list).map(|text| PathPattern::new(base, text)).collect::<Vec<_>>();
+        match key {
+            "concrete" => self.concrete.extend(patterns(value)),
+            "exclude" => self.exclude.extend(patterns(value)),
+            "tags" => self.tags = self.tags_with(&strings(value).map(str::to_owned).collect::<Vec<_>>()),
+            "instances" => {
+                let sets = elements(value).iter().flat_map(fields).map(|(_, files)| patterns(files));
+                self.instances.splice(0..0, sets);
+            }
+            "schemas" => {
+                let entry = |(files, schema)| Some((PathPattern::new(base, files), string(schema)?.to_owned()));
+                self.schemas.splice(0..0, fields(value).filter_map(entry));
+            }
+            _ => fields(value).for_each(|(name, value)| self.set_within(key, name, value)),
+        }
+    }
+
+    fn set_within(&mut self, group: &str, name: &str, value: &Data) {
+        let is_on = *value == Data::Bool(true);
+        let amount = if let Data::Number(number) = value { number.to_i64().unwrap_or(0).unsigned_abs() } else { 0 };
+        match (group, name) {
+            ("severity", _) => {
+                let severity = string(value).and_then(Severity::named);
+                self.severity.splice(0..0, Code::named(name).map(|code| (code, severity)));
+            }
+            ("budget", "steps") => self.budget.steps = amount,
+            ("budget", "memory") => self.budget.memory = amount,
+            ("budget", "nesting") => self.budget.nesting = u32::try_from(amount).unwrap_or(u32::MAX),
+            ("budget", "size") => self.budget.size = amount,
+            ("inlayHints", "values") => self.inlay_hints.values = is_on,
+            ("inlayHints", "defaults") => self.inlay_hints.defaults = is_on,
+            ("inlayHints", "closedness") => self.inlay_hints.closedness = is_on,
+            ("hints", "explicitopen") => self.hints_explicit_open = is_on,
+            _ => {}
+        }
+    }
+}
+
+fn string(data: &Data) -> Option<&str> {
+    if let Data::String(text) = data { Some(text) } else { None }
+}
+
+fn elements(data: &Data) -> &[Data] {
+    if let Data::List(items) = data { items } else { &[] }
+}
+
+fn strings(data: &Data) -> impl Iterator<Item = &str> {
+    elements(data).iter().filter_map(string)
+}
+
+fn fields(data: &Data) -> impl Iterator<Item = (&str, &Data)> {
+    let entries = if let Data::Struct(entries) = data { entries.as_slice() } else { &[] };
+    entries.iter().map(|(name, value)| (&**name, value))
+}

@@ -1,0 +1,69 @@
+// The settings of cue-analyzer. A path is relative to the settings file, may hold
+// the wildcards `*`, `?`, `[a-z]` and `**`, and covers all that lies below it.
+#Settings: {
+	// Folders whose packages must be concrete, as for `cue vet -c`. "." is the whole project.
+	concrete?: [...string]
+
+	// Tags for `@tag` and `@if`, as `-t` takes them: "env=prod", "debug".
+	tags?: [...string]
+
+	// Sets of CUE files that form one instance, as if named together on a command line.
+	instances?: [...{
+		// The files of the set, or folders that hold them.
+		files!: [...string]
+	}]
+
+	// Which definition checks which JSON, YAML or TOML files: "deploy/*.yaml": "./schema:#Service".
+	schemas?: [string]: string
+
+	// The severity of each diagnostic code.
+	severity?: {
+		"not-allowed"?:       #Severity
+		"missing-field"?:     #Severity
+		"empty-disjunction"?: #Severity
+		conflict?:            #Severity
+		invalid?:             #Severity
+		cycle?:               #Severity
+		syntax?:              #Severity
+		unresolved?:          #Severity
+		unused?:              #Severity
+		incomplete?:          #Severity
+		"undefined-field"?:   #Severity
+		"self-reference"?:    #Severity
+		limit?:               #Severity
+		explicitopen?:        #Severity
+	}
+
+	// Files and folders in which nothing is reported.
+	exclude?: [...string]
+
+	// How much one evaluation may cost before it stops with a `limit` warning.
+	budget?: {
+		// Elementary steps.
+		steps?: int & >0 & <1Pi
+		// Bytes of values held at once, such as 2Gi.
+		memory?: int & >0 & <1Pi
+		// Levels of fields within fields.
+		nesting?: int & >0 & <=1M
+		// Bytes in one computed string, or elements in one computed list.
+		size?: int & >0 & <1Pi
+	}
+
+	// Which inlay hints an editor shows. All are on by default.
+	inlayHints?: {
+		// The result of an expression.
+		values?: bool
+		// The default that is in force.
+		defaults?: bool
+		// Whether a definition is closed or open.
+		closedness?: bool
+	}
+
+	// Further hints in an editor. All are off by default.
+	hints?: {
+		// Marks the embeddings whose meaning the explicitopen experiment would change.
+		explicitopen?: bool
+	}
+}
+
+#Severity: "error" | "warning" | "information" | "hint" | "off"
