@@ -81,3 +81,28 @@ fn export_takes_tags_expressions_and_data_files() {
     let (status, out, err) = run(fixture, "export");
     assert!(status == 1 && out.is_empty() && err.contains("a.cue:2"), "{err}");
 }
+
+const SCHEMA: &str = "-- s.cue --\npackage s\n#A: port: int\n-- ok.json --\n{\"port\": 1}\n-- d/bad.yaml --\nport: x";
+
+#[test]
+fn check_takes_a_schema_for_data_files() {
+    assert_eq!(run(SCHEMA, "check -d #A s.cue ok.json").0, 0);
+    let (status, out, _) = run(SCHEMA, "check -d #A . ok.json d/bad.yaml");
+    assert!(status == 1 && out.contains("--> d/bad.yaml:1:7") && out.contains("s.cue:2:"), "{out}");
+    assert_eq!(run(SCHEMA, "check s.cue ok.json d/bad.yaml").0, 0);
+    for (arguments, status, said) in
+        [("-d #B . ok.json", 1, "`#B`"), ("-d #A .", 2, "-d"), ("-d #A ok.json", 2, "-d"), ("ok.json", 1, "no schema")]
+    {
+        let outcome = run(SCHEMA, &format!("check {arguments}"));
+        assert!(outcome.0 == status && outcome.2.contains(said), "{arguments}: {outcome:?}");
+    }
+}
+
+#[test]
+fn check_follows_the_settings_and_reports_their_mistakes() {
+    let fixture = format!("{SCHEMA}\n-- .cue-analyzer.cue --\nschemas: d: \"#A\"\ntag: []");
+    for input in ["./...", "./d", "d/bad.yaml"] {
+        let (_, out, summary) = run(&fixture, &format!("check {input}"));
+        assert!(out.contains("`tags`") && out.contains("bad.yaml:1:7") && summary.starts_with("2 errors"), "{out}");
+    }
+}

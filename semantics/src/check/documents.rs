@@ -9,7 +9,7 @@ use super::walk::Walker;
 use super::{Budget, assemble, codes};
 use crate::db::{Db, File};
 use crate::diagnostics::{Diagnostic, Related};
-use crate::eval::{Arena, Class, Evaluator, FaultKind, Layout};
+use crate::eval::{Arena, Evaluator, FaultKind, Layout};
 use crate::ir::{Expr, ExprKind};
 use crate::load::{self, Instance};
 use crate::lower::{self, data};
@@ -45,11 +45,17 @@ pub fn schema_problem(db: &dyn Db, instance: Instance, expression: &str) -> Opti
     let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
     let value = eval.in_package(instance, &expr);
     eval.evaluate(value);
-    let fault = value.error.get().or(value.incomplete()).filter(|fault| fault.class() != Class::Unknown)?;
-    let FaultKind::Undefined { base, label, .. } = fault.kind else { return None };
-    let is_own = fault.origin.expr.site.file == expr.site.file;
-    is_own
-        .then(|| codes::undefined_field::error(Scene { db, eval: &eval, instance }, value, fault, base, label).message)
+    let fault =
+        value.error.get().or(value.incomplete()).filter(|fault| fault.origin.expr.site.file == expr.site.file)?;
+    match (fault.kind, &fault.origin.expr.kind) {
+        (FaultKind::Undefined { base, label, .. }, _) => {
+            Some(codes::undefined_field::error(Scene { db, eval: &eval, instance }, value, fault, base, label).message)
+        }
+        (FaultKind::Unknown, ExprKind::Field { name, .. }) if eval.child(eval.root(instance), name).is_none() => {
+            Some(format!("`{name}` is not declared"))
+        }
+        _ => None,
+    }
 }
 
 #[salsa::tracked(returns(deref))]

@@ -7,8 +7,8 @@
 use super::codes::{incomplete, missing_field};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
-use crate::eval::{Class, FaultKind, Label, Link, V, path_text};
-use crate::ir::{Expr, Presence, Site, StructLit};
+use crate::eval::{Class, Conjunct, Fault, FaultKind, Label, Link, Shown, V, path_text};
+use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
 
 /// How a vertex relates to the exported data.
 #[derive(Clone, Copy)]
@@ -52,6 +52,10 @@ pub(super) struct Gap<'a> {
 
 pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: Standing<'a>) {
     let eval = walker.scene.eval;
+    // What is not even of the right kind lacks no fields.
+    if vertex.parent.and_then(|parent| parent.error.get()).is_some_and(is_wrong_kind) {
+        return;
+    }
     let value = eval.evaluate(vertex);
     let is_required = vertex.presence.get() == Presence::Required;
     if !is_required && value.is_concrete() && value.incomplete().is_none() {
@@ -89,6 +93,11 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: St
     };
     let path = Some(standing.path(vertex)).filter(|path| !path.is_empty());
     walker.report.findings.extend(finding.map(|finding| Finding { path, ..finding }));
+}
+
+fn is_wrong_kind(fault: &Fault<'_>) -> bool {
+    matches!(fault.kind, FaultKind::Conflict(left, right)
+        if [left, right].iter().all(|side| matches!(side.shown, Shown::Atom(_) | Shown::Kinds(_))))
 }
 
 fn unless_extended<'a>(walker: &Walker<'a, '_>, finding: Finding, field: V<'a>) -> Finding {
@@ -200,13 +209,15 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
     Some(Gap { field, holder, literal: Some(literal.site), mark })
 }
 
-/// Whether the field only lacks a value because another does.
+/// Whether the field only lacks a value because another does, or because a tag is not set.
 fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
     let eval = walker.scene.eval;
     let value = eval.evaluate(field);
     let is_field = |target: V<'a>| !target.in_definition && target.is_rooted();
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
+    let awaits_tag = |conjunct: &Conjunct<'a>| matches!(conjunct.expr.kind, ExprKind::Injected(_));
     value.incomplete().is_some()
+        || eval.operands(field).iter().any(awaits_tag)
         || matches!(field.link.get(), Link::Shared(target) if !target.in_definition)
         || std::iter::once(value).chain(arms).any(|value| eval.targets(value).any(is_field))
         || eval.may_lack_parts(value) && value.arms().is_none()

@@ -40,6 +40,8 @@ pub(super) struct Lowerer<'a> {
     pub pattern_floor: Option<std::ops::RangeInclusive<usize>>,
     /// A command line's expression uses standard packages without importing them.
     pub imports_implicitly: bool,
+    /// It may also name what the package embeds or computes.
+    pub trusts_free_names: bool,
     package_key: u64,
     identifiers: FxHashMap<Box<str>, Name>,
 }
@@ -65,6 +67,7 @@ impl<'a> Lowerer<'a> {
             tag_barrier: None,
             pattern_floor: None,
             imports_implicitly: false,
+            trusts_free_names: false,
             package_key: instance.key(db),
             identifiers: FxHashMap::default(),
         }

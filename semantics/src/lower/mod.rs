@@ -31,7 +31,7 @@ pub use predeclared::PREDECLARED;
 
 use crate::db::{Db, File, Status};
 use crate::diagnostics::{Code, Diagnostic, Related, Severity};
-use crate::ir::{Expr, Injection, Name, Site};
+use crate::ir::{DeclKind, Expr, Injection, Name, Site};
 use crate::load::{self, InjectionError, Instance, Source};
 use crate::settings;
 use lowerer::Lowerer;
@@ -113,13 +113,17 @@ pub fn package_names(db: &dyn Db, instance: Instance) -> FxHashSet<Name> {
 /// Standard packages need no import. Its sites lie in a file of its own, which is `None` to the source map.
 pub fn lower_expression(db: &dyn Db, instance: Instance, text: &str) -> Result<Expr, String> {
     let folder = instance.folder(db).unwrap_or(std::path::Path::new("/"));
-    let mut declared = package_names(db, instance).clone();
+    let (mut declared, mut has_computed_fields) = (package_names(db, instance).clone(), false);
     for &file in load::instance_files(db, instance) {
         if let crate::ir::ExprKind::Struct(literal) = &file_ir(db, instance, file).kind {
             declared.extend(literal.fields.iter().map(|field| field.name.clone()));
+            has_computed_fields |=
+                literal.is_broken || literal.decls.iter().any(|decl| !matches!(decl.kind, DeclKind::Pattern(_)));
         }
     }
-    Lowerer::new(db, instance, db.file(&folder.join("<expression>")), Some(&declared)).lone_expression(text)
+    let mut lowerer = Lowerer::new(db, instance, db.file(&folder.join("<expression>")), Some(&declared));
+    lowerer.trusts_free_names = has_computed_fields;
+    lowerer.lone_expression(text)
 }
 
 /// All that `cue` rejects in this file before it evaluates, and what is wrong with the files that it embeds.

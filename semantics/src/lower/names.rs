@@ -137,10 +137,12 @@ impl Lowerer<'_> {
         match predeclared::lookup(name.text()) {
             Some(meaning) if is_declared != Some(true) => self.predeclared(meaning, token, site),
             _ if is_declared != Some(false) => ExprKind::Field { up: self.scopes.up(0), name },
-            _ if self.imports_implicitly => match standard_package_named(name.text()) {
-                Some(package) => ExprKind::Import(package.path.into()),
-                None => ExprKind::Field { up: self.scopes.up(0), name },
-            },
+            _ if self.imports_implicitly
+                && let Some(package) = standard_package_named(name.text()) =>
+            {
+                ExprKind::Import(package.path.into())
+            }
+            _ if self.trusts_free_names => ExprKind::Field { up: self.scopes.up(0), name },
             _ if self.salvaged.contains(&name) => ExprKind::Broken,
             _ => {
                 self.report_unresolved(token);

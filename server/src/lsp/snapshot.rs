@@ -78,6 +78,13 @@ impl Snapshot {
         self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, false, &report))
     }
 
+    /// Adds what is wrong in the open data files that have a schema.
+    fn with_data_files(&self, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        let files: Vec<File> = self.documents.values().map(|document| document.file).collect();
+        found.extend(ide::diagnostics::of_data_files(&self.db, &files));
+        ide::diagnostics::sorted(&self.db, found)
+    }
+
     /// A quick answer, which may lack what other parts of the package place in the file.
     pub fn first_diagnostics(&self, instance: Instance, file: File) -> Vec<Diagnostic> {
         self.worth_showing(ide::diagnostics::first_of_file(&self.db, instance, file))
@@ -90,7 +97,7 @@ impl Snapshot {
         if self.cue_file(uri).is_some() {
             instances.retain(|&instance| ide::diagnostics::reaches(&self.db, instance, file));
         }
-        let mut found = self.check(&instances);
+        let mut found = self.with_data_files(self.check(&instances));
         found.retain(|diagnostic| diagnostic.file == file);
         found
     }
@@ -105,7 +112,7 @@ impl Snapshot {
 
     /// The diagnostics of every open instance by file, with a list for each open document even if it is empty.
     pub fn all_diagnostics(&self, first: Option<&Url>) -> BTreeMap<Url, Vec<lsp_types::Diagnostic>> {
-        let found = self.check(&self.open_instances(first));
+        let found = self.with_data_files(self.check(&self.open_instances(first)));
         let mut lists: BTreeMap<_, _> = self.documents.keys().map(|uri| (uri.clone(), Vec::new())).collect();
         for of_file in found.chunk_by(|left, right| left.file == right.file) {
             lists.extend(
