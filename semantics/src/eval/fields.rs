@@ -181,6 +181,7 @@ impl<'a> Evaluator<'a> {
             }
         });
         let child = created?;
+        self.notice(vertex, name, None);
         if has_optional {
             self.redeclare_with_optional(vertex, child, name, activator);
         }

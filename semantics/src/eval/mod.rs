@@ -27,6 +27,7 @@ mod equality;
 mod fault;
 mod fields;
 mod frame;
+mod guides;
 mod library;
 mod lists;
 mod matching;
@@ -46,6 +47,7 @@ mod validate;
 mod validators;
 mod value;
 mod vertex;
+mod watch;
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -62,7 +64,8 @@ pub(crate) use data::Gap;
 pub(crate) use fault::{Class, Fault, FaultKind, Side, Stop};
 pub(crate) use fields::Declaration;
 pub(crate) use frame::{Conjunct, Origin};
-pub(crate) use probe::{ANY_LABEL, route};
+pub(crate) use guides::sought_name;
+pub(crate) use probe::{ANY_LABEL, each_route, route};
 pub(crate) use program::Layout;
 pub(crate) use render::{Shown, atom_text, join_some, label_text, path_text, shorten};
 pub(crate) use split::{Rejected, Split};
@@ -87,6 +90,7 @@ pub(crate) struct Evaluator<'a> {
     packages: RefCell<Vec<&'a Package<'a>>>,
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
+    watch: Cell<Option<&'a watch::Watch<'a>>>,
     /// The innermost running task, and how many are running.
     running: Cell<Option<&'a Task<'a>>>,
     level: Cell<u32>,
@@ -118,6 +122,7 @@ impl<'a> Evaluator<'a> {
             packages: RefCell::default(),
             imports: RefCell::default(),
             owners: RefCell::default(),
+            watch: Cell::new(None),
             trials: Cell::new(0),
             running: Cell::new(None),
             level: Cell::new(0),

@@ -6,11 +6,11 @@
 
 use std::ptr;
 
-use super::frame::{Binding, Env};
+use super::frame::{Binding, Env, Source};
 use super::vertex::Vertex;
 use super::{Conjunct, Evaluator, Label, V, deeper};
 use crate::ir::{
-    Builtin, Clause, Comprehension, DeclKind, Element, Expr, ExprKind, ListLit, Name, Site, StructLit, mix,
+    Builtin, Clause, Comprehension, DeclKind, Deferred, Element, Expr, ExprKind, ListLit, Name, Site, StructLit, mix,
 };
 use crate::load::Instance;
 
@@ -20,7 +20,7 @@ pub(crate) const ANY_LABEL: &str = "[…]";
 #[derive(Clone, Copy)]
 pub(crate) struct Probe<'a> {
     pub(crate) expr: &'a Expr,
-    env: Env<'a>,
+    pub(super) env: Env<'a>,
     /// The vertex that the expression is unified into, unless it is a mere operand.
     pub(crate) host: Option<V<'a>>,
     /// A loop stands above it, and we are in its first round.
@@ -46,6 +46,17 @@ pub(crate) fn route(root: &Expr, site: Site) -> Option<(Vec<&Expr>, bool)> {
     }
     let mut route = Vec::new();
     search(root, site, &mut route).map(|is_label| (route, is_label))
+}
+
+/// Visits every expression in `root`, as the last of its route.
+pub(crate) fn each_route<'a>(root: &'a Expr, visit: &mut dyn FnMut(&[&'a Expr])) {
+    fn walk<'a>(expr: &'a Expr, route: &mut Vec<&'a Expr>, visit: &mut dyn FnMut(&[&'a Expr])) {
+        route.push(expr);
+        visit(route);
+        expr.for_each_child(|child| deeper(|| walk(child, route, visit)));
+        route.pop();
+    }
+    walk(root, &mut Vec::new(), visit);
 }
 
 fn labelled_value(literal: &StructLit, label: Site) -> Option<&Expr> {
@@ -83,12 +94,11 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn denoted(&self, probe: Probe<'a>) -> Option<V<'a>> {
         match &probe.expr.kind {
             ExprKind::Field { up, name } => self.any_field(probe.env.up(*up).vertex, name),
-            ExprKind::Select(select) => {
-                let base = deeper(|| self.denoted(Probe { expr: &select.operand, ..probe }))?;
-                self.any_field(self.settled(base), &select.name)
-            }
+            ExprKind::Select(select) => deeper(|| self.denoted(Probe { expr: &select.operand, ..probe }))
+                .and_then(|base| self.any_field(self.settled(base), &select.name)),
             _ => self.vertex_of(probe.expr, probe.env).ok(),
         }
+        .or_else(|| self.meanings(probe).first().copied())
     }
 
     /// A vertex at the path of `like`, made of these conjuncts alone.
@@ -98,11 +108,21 @@ impl<'a> Evaluator<'a> {
 
     /// The conjuncts of a vertex, with each `&` taken apart.
     pub(crate) fn operands(&self, vertex: V<'a>) -> Vec<Conjunct<'a>> {
-        let parts = |conjunct: Conjunct<'a>| match &conjunct.expr.kind {
-            ExprKind::Unify(operands) => operands.iter().map(|operand| conjunct.part(operand)).collect(),
-            _ => vec![conjunct],
-        };
-        vertex.conjuncts.iter().flat_map(parts).collect()
+        let (mut found, mut pending) = (Vec::new(), vertex.conjuncts.iter().collect::<Vec<_>>());
+        while let Some(conjunct) = pending.pop() {
+            match (&conjunct.expr.kind, conjunct.source) {
+                (ExprKind::Unify(operands), Source::Expr) => {
+                    pending.extend(operands.iter().map(|operand| conjunct.part(operand)));
+                }
+                (ExprKind::Deferred(Deferred::Fragment), Source::Expr) => {
+                    let loaded = self.load_deferred(conjunct.env, conjunct.expr, Deferred::Fragment);
+                    pending.extend(loaded.map(|expr| conjunct.part(expr)));
+                }
+                _ => found.push(conjunct),
+            }
+        }
+        found.reverse();
+        found
     }
 
     fn new_stand_in(
@@ -121,7 +141,7 @@ impl<'a> Evaluator<'a> {
         Label::Name(self.arena.name(Name::regular(ANY_LABEL)))
     }
 
-    fn any_field(&self, vertex: V<'a>, name: &'a Name) -> Option<V<'a>> {
+    pub(super) fn any_field(&self, vertex: V<'a>, name: &'a Name) -> Option<V<'a>> {
         self.lookup(vertex, name).ok().flatten().or_else(|| self.child(vertex, name))
     }
 
@@ -132,7 +152,7 @@ impl<'a> Evaluator<'a> {
         self.default_of(value).unwrap_or(value)
     }
 
-    fn descend(&self, from: Probe<'a>, expr: &'a Expr) -> Probe<'a> {
+    pub(super) fn descend(&self, from: Probe<'a>, expr: &'a Expr) -> Probe<'a> {
         let operand = Probe { expr, host: None, ..from };
         let host = || from.host.unwrap_or_else(|| self.inline(from.expr, from.env));
         match &from.expr.kind {
@@ -160,7 +180,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn alone(&self, like: V<'a>, probe: Probe<'a>) -> V<'a> {
+    pub(super) fn alone(&self, like: V<'a>, probe: Probe<'a>) -> V<'a> {
         self.stand_in(like, [Conjunct::new(probe.expr, probe.env, probe.env.context)])
     }
 
@@ -216,7 +236,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// For a body or a fallback, also tells whether the comprehension yields it.
-    fn step_in_comprehension(
+    pub(super) fn step_in_comprehension(
         &self,
         comprehension: &'a Comprehension,
         mut probe: Probe<'a>,
@@ -233,7 +253,11 @@ impl<'a> Evaluator<'a> {
                 _ if clause_value(clause).is_some_and(|value| ptr::eq(value, probe.expr)) => return (probe, None),
                 Clause::For(source) => {
                     let source = self.denoted(Probe { expr: source, ..probe }).map(|source| self.settled(source));
-                    let member = source.and_then(|source| self.typical_member(source));
+                    let sources =
+                        source.into_iter().flat_map(|source| [source].into_iter().chain(self.alternatives(source)));
+                    let member = sources
+                        .filter_map(|source| self.typical_member(source))
+                        .min_by_key(|(member, _)| member.conjuncts.is_empty());
                     probe.is_first_round |= member.is_some_and(|member| member.1);
                     probe.env = match member {
                         Some((member, is_real)) => {
@@ -253,7 +277,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The first member of a list or struct, flagged as real; or else what its type says of any.
-    fn typical_member(&self, source: V<'a>) -> Option<(V<'a>, bool)> {
+    pub(super) fn typical_member(&self, source: V<'a>) -> Option<(V<'a>, bool)> {
         if source.is_list() {
             return Some(
                 self.element(source, 0).map_or_else(|| (self.new_element(source, 0), false), |first| (first, true)),

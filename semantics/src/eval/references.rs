@@ -171,6 +171,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn select(&self, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        self.notice(base, name, Some(expr));
         if let Some(child) = self.lookup(base, name)? {
             return self.present(base, child, expr, env);
         }

@@ -3,30 +3,21 @@
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
 
-use super::Step;
+use super::brief::brief;
 use super::explain::{arbitrary_name, follow, own_value};
+use super::{Step, quick_evaluator, route_to};
 use crate::check::{Scene, closing, locate, reference_text};
 use crate::db::{Db, File};
 use crate::eval::{ANY_LABEL, Arena, Budget, CloserKind, Evaluator, Label, Layout, OpenerKind, Refusal, V};
-use crate::eval::{label_text, route, shorten};
-use crate::ir::{Builtin, ExprKind, NameKind, Presence, Site};
+use crate::eval::{label_text, shorten};
+use crate::ir::{ExprKind, NameKind, Presence, Site};
 use crate::load::Instance;
-use crate::lower;
 
 const MOST_FIELDS: usize = 12;
 const MOST_ARMS: usize = 8;
 const MOST_PLACES: usize = 8;
-/// A hover that takes longer is of no use.
-const STEPS: u64 = 1_000_000;
 
 pub type Place = (File, TextRange);
-
-/// What stands at a site.
-#[derive(Clone, Debug)]
-pub enum Subject {
-    Value(Box<Description>),
-    Builtin(Builtin),
-}
 
 #[derive(Clone, Debug)]
 pub struct Description {
@@ -73,6 +64,8 @@ pub enum Shape {
     Arms(Vec<ArmState>, usize),
     /// Bounds that leave one number, though `cue` does not conclude it.
     OnlyFit(String),
+    /// Evaluating it would take too long.
+    Unknown,
     Other,
 }
 
@@ -121,22 +114,19 @@ impl Closedness {
 }
 
 /// The field whose label is at a site, or what the expression there stands for.
-pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Subject> {
-    let (route, is_label) = route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)?;
-    if let (false, ExprKind::Builtin(builtin)) = (is_label, &route.last()?.kind) {
-        return Some(Subject::Builtin(*builtin));
-    }
+pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Description> {
+    let (route, is_label) = route_to(db, instance, site)?;
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget { steps: STEPS, ..Budget::default() });
+    let eval = quick_evaluator(db, &arena);
     let probe = eval.probe(instance, &route)?;
     let vertex = match probe.expr.kind {
         _ if is_label => probe.host,
-        ExprKind::Broken => None,
+        ExprKind::Broken | ExprKind::Builtin(_) => None,
         ExprKind::Struct(_) | ExprKind::List(_) => probe.host.or_else(|| eval.denoted(probe)),
         _ => eval.denoted(probe),
     };
     let description = Describer { scene: Scene { db, eval: &eval, instance }, arena: &arena }.describe(vertex?);
-    Some(Subject::Value(Box::new(Description { is_first_round: probe.is_first_round, ..description })))
+    Some(Description { is_first_round: probe.is_first_round, ..description })
 }
 
 pub fn describe_path(db: &dyn Db, instance: Instance, path: &[Step]) -> Option<Description> {
@@ -155,12 +145,14 @@ impl<'a> Describer<'a, '_> {
     fn describe(&self, vertex: V<'a>) -> Description {
         let eval = self.scene.eval;
         let value = own_value(eval, vertex);
+        let is_unknown = eval.exhausted().is_some();
         let default = value.arms().and_then(|_| eval.default_of(value));
         let constraint = self.constraint(vertex, value);
         let overridden = constraint
             .filter(|constraint| constraint.arms().is_some())
             .and_then(|constraint| eval.default_of(constraint));
-        let text = eval.describe(vertex);
+        // A struct is shown by its shape, which evaluates less.
+        let text = eval.render(vertex, u32::from(!value.is_struct()));
         let sites = self.sites(vertex);
         Description {
             path: path(vertex),
@@ -179,7 +171,7 @@ impl<'a> Describer<'a, '_> {
                     .filter(|shown| *shown != text)
                     .map(DefaultState::Overridden),
             },
-            shape: self.shape(vertex, value),
+            shape: if is_unknown { Shape::Unknown } else { self.shape(vertex, value) },
             value: text,
             places: sites.iter().take(MOST_PLACES).filter_map(|&site| self.place(site)).collect(),
             place_count: sites.len(),
@@ -284,8 +276,10 @@ impl<'a> Describer<'a, '_> {
             (self.pattern_label(filter), written.unwrap_or_else(|| "…".into()))
         };
         let patterns: Vec<_> = eval.patterns(value).take(MOST_FIELDS / 3).map(pattern).collect();
-        let shown =
-            fields.iter().take(MOST_FIELDS - patterns.len()).map(|&field| (label_text(field), self.field_value(field)));
+        let shown = fields
+            .iter()
+            .take(MOST_FIELDS - patterns.len())
+            .map(|&field| (label_text(field), brief(eval, field).unwrap_or_else(|| "…".into())));
         let literals = eval.literals(value).filter_map(|frame| Some(frame.literal()?.1));
         let embeds = |decl: &crate::ir::Decl| matches!(&decl.kind, crate::ir::DeclKind::Embedding(embedded) if !matches!(embedded.kind, ExprKind::Deferred(_)));
         let mut explicit_open: Vec<bool> =
@@ -298,15 +292,6 @@ impl<'a> Describer<'a, '_> {
             field_count: fields.len() + eval.patterns(value).count(),
             fields: shown.chain(patterns).collect(),
         }
-    }
-
-    /// The name of a struct's schema says more than `{…}`.
-    fn field_value(&self, field: V<'a>) -> String {
-        let eval = self.scene.eval;
-        let only = field.conjuncts.first().filter(|_| field.conjuncts.len() == 1);
-        let name = only.filter(|only| matches!(only.expr.kind, ExprKind::Field { .. } | ExprKind::Select(_)));
-        let name = name.and_then(|only| reference_text(only.expr)).filter(|_| eval.evaluate(field).is_struct());
-        name.unwrap_or_else(|| eval.render(field, 0))
     }
 
     fn pattern_label(&self, filter: Option<V<'a>>) -> String {

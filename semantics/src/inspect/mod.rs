@@ -1,17 +1,23 @@
 //! Questions about values: what `explain`, `export` and the editor features ask of the evaluator.
 
+mod brief;
 mod closed;
 mod describe;
 mod explain;
+mod hints;
+mod names;
+mod offers;
 mod path;
 
 use cue_library::Data;
 
 pub use describe::{
-    ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape, Structure, Subject, describe_path,
-    describe_site,
+    ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape, Structure, describe_path, describe_site,
 };
 pub use explain::{Explanation, Status, explain};
+pub use hints::{Hint, hints};
+pub use names::{Meeting, Search, declarations, governing_definitions, meetings_in_file, meetings_in_package};
+pub use offers::{Choice, Filler, Member, allowed_fields, choices, selectable_fields};
 pub use path::{Step, parse_path};
 
 use crate::check;
@@ -21,6 +27,22 @@ use crate::eval::{Arena, Evaluator, Layout, route};
 use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
 use crate::{lower, settings};
+
+/// What a request may spend while the user waits with a finger on the keys.
+const QUICK_STEPS: u64 = 150_000;
+
+fn quick_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena) -> Evaluator<'a> {
+    Evaluator::new(db, arena, Layout::Outline, Budget { steps: QUICK_STEPS, ..Budget::default() })
+}
+
+fn route_to(db: &dyn Db, instance: Instance, site: Site) -> Option<(Vec<&Expr>, bool)> {
+    route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)
+}
+
+/// Where a site of the instance, or of a package that it imports, stands in the text.
+pub fn place(db: &dyn Db, instance: Instance, site: Site) -> Option<Place> {
+    check::locate(db, instance, site)
+}
 
 /// The data of a package, or of an expression in it; or else what stands in the way.
 pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Result<Data, Vec<Diagnostic>> {
@@ -37,7 +59,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
 
 /// The same for the field whose label is at a site.
 pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
-    let (route, _) = route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)?;
+    let (route, _) = route_to(db, instance, site)?;
     let arena = Arena::default();
     let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let value = eval.admitted(eval.probe(instance, &route)?.host?);

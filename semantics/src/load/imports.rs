@@ -215,6 +215,12 @@ fn default_major<'a>(module: &'a Module, path: &str) -> Option<&'a str> {
     }
 }
 
+/// The path of each module that a module depends on, and the folder that holds it once it is downloaded.
+pub fn dependency_roots<'m>(db: &dyn Db, module: &'m Module) -> Vec<(&'m str, PathBuf)> {
+    let named = module.dependencies.keys().filter_map(|key| key.split_once('@'));
+    named.filter_map(|(path, major)| Some((path, dependency_root(db, module, module, path, Some(major))?))).collect()
+}
+
 fn dependency_root(db: &dyn Db, main: &Module, own: &Module, path: &str, major: Option<&str>) -> Option<PathBuf> {
     let major = major.or_else(|| default_major(own, path)).or_else(|| default_major(main, path))?;
     let key = format!("{path}@{major}");

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub use embed::embedded_files;
 pub(crate) use embed::{Embedder, embed_warning, embedders};
 pub(crate) use imports::import_path_of;
-pub use imports::{ImportError, ImportPath, find_import, resolve_import, transitive_imports};
+pub use imports::{ImportError, ImportPath, dependency_roots, find_import, resolve_import, transitive_imports};
 pub(crate) use inputs::folders_below;
 pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 pub use module::{Module, Version, module_of, module_root};

@@ -2,75 +2,45 @@
 
 use cue_library::stdlib;
 use cue_semantics::db::{Database, File};
+use cue_semantics::inspect::Structure;
 use cue_semantics::inspect::{self, ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape};
-use cue_semantics::inspect::{Structure, Subject};
 use cue_semantics::ir::{NameKind, Presence};
-use cue_semantics::load::{self, Instance};
-use cue_semantics::lower;
+use cue_semantics::load;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
+use super::docs::{Docs, clipped};
+use super::lines::{line_number, place_name};
 use super::markup::Style;
-use super::predeclared;
+use super::signatures::Function;
+use super::source::Source;
+use super::symbol::Symbol;
 
-const MOST_DOC_LINES: usize = 12;
-const MOST_DOC_CHARS: usize = 900;
 const MOST_DOCS: usize = 2;
 
 /// The range that is spoken of, and the text.
-pub fn hover(
-    db: &Database,
-    instance: Instance,
-    file: File,
-    offset: TextSize,
-    style: Style<'_>,
-) -> Option<(TextRange, String)> {
-    let root = cue_syntax::parse(file.text(db)).syntax();
-    let tokens = root.token_at_offset(offset.min(root.text_range().end()));
-    let token = tokens
-        .filter(|token| !token.kind().is_trivia())
-        .max_by_key(|token| matches!(token.kind(), SyntaxKind::Ident | SyntaxKind::String))?;
-    let parent = token.parent()?;
-    let range = token.text_range();
-    if let Some(path) = ast::ImportSpec::cast(parent.clone()).and_then(|spec| spec.path()) {
-        return Some((range, package(db, load::resolve_import(db, instance, file, &path)?, &path, style)));
-    }
-    let is_declaration = matches!(parent.kind(), SyntaxKind::LetClause | SyntaxKind::TryClause);
-    let site = *lower::source_map(db, instance, file).sites_with_range(subject(&token)?).first()?;
-    load::preload(db, instance);
-    let subject = inspect::describe_site(db, instance, site);
-    // The name before a library function has no node of its own in the IR.
-    let may_be_import = subject.as_ref().is_none_or(|found| matches!(found, Subject::Value(value) if value.is_package));
-    if let Some(path) = import_named(&token).filter(|_| may_be_import && parent.kind() == SyntaxKind::NameRef) {
-        return Some((range, package(db, load::resolve_import(db, instance, file, &path)?, &path, style)));
-    }
-    let text = match subject? {
-        Subject::Builtin(builtin) => {
-            let (signature, about) = predeclared::function(builtin)?;
-            format!("{}\n\n{}", style.block(&signature), style.text(about))
-        }
-        Subject::Value(mut description) => {
-            // A type or an operation has no declaration, and the docs of the field around it are not its own.
-            if description.path.is_empty() && !is_declaration {
-                (description.places, description.place_count) = (Vec::new(), 0);
-            }
-            if is_declaration
-                || description.path.is_empty() && !description.is_package && token.kind() == SyntaxKind::Ident
-            {
-                description.path = token.text().to_owned();
-            }
-            describe(db, &description, style)
-        }
+pub fn hover(source: &Source<'_>, offset: TextSize, style: Style<'_>) -> Option<(TextRange, String)> {
+    let token = source.token_at(offset)?;
+    let about = |found: Function| format!("{}\n\n{}", style.block(&found.signature), style.text(found.doc));
+    let by_scopes = match Symbol::of(source, &token) {
+        Some(Symbol::Local(binding)) => binding.import_path().and_then(|path| package(source, &path, style)),
+        Some(Symbol::Standard { package, name }) => Function::named(package, &name).map(about),
+        _ => None,
     };
-    Some((range, text))
+    Some((token.text_range(), by_scopes.or_else(|| evaluated(source, &token, style))?))
 }
 
-fn import_named(token: &SyntaxToken) -> Option<String> {
-    let is_named = |spec: &ast::ImportSpec| match spec.alias() {
-        Some(alias) => alias.text() == token.text(),
-        None => spec.path().is_some_and(|path| load::ImportPath::parse(&path).name == token.text()),
-    };
-    ast::SourceFile::cast(token.parent_ancestors().last()?)?.imports().find(is_named)?.path()
+fn evaluated(source: &Source<'_>, token: &SyntaxToken, style: Style<'_>) -> Option<String> {
+    let is_declaration = matches!(token.parent()?.kind(), SyntaxKind::LetClause | SyntaxKind::TryClause);
+    let mut description = inspect::describe_site(source.db, source.instance, source.site(subject(token)?)?)?;
+    // A type or an operation has no declaration, and the docs of the field around it are not its own.
+    if description.path.is_empty() && !is_declaration {
+        (description.places, description.place_count) = (Vec::new(), 0);
+    }
+    if is_declaration || description.path.is_empty() && !description.is_package && token.kind() == SyntaxKind::Ident {
+        description.path = token.text().to_owned();
+    }
+    Some(describe(source.db, &description, style))
 }
 
 /// The range of the label or expression that a token speaks for.
@@ -104,12 +74,14 @@ fn subject(token: &SyntaxToken) -> Option<TextRange> {
     }
 }
 
-fn package(db: &Database, imported: Instance, path: &str, style: Style<'_>) -> String {
+fn package(source: &Source<'_>, path: &str, style: Style<'_>) -> Option<String> {
+    let db = source.db;
+    let imported = load::resolve_import(db, source.instance, source.file, path)?;
     let clause_doc = |&file: &File| ast::doc_comment(cue_syntax::parse(file.text(db)).file().package()?.syntax());
     let written = || load::instance_files(db, imported).iter().take(20).find_map(clause_doc);
     let doc = stdlib::package(path).map(|package| package.doc.to_owned()).or_else(written);
     let import = style.block(&format!("import {}", cue_syntax::literal::quote(path)));
-    doc.map_or(import.clone(), |doc| format!("{import}\n\n{}", style.text(&clipped(&doc))))
+    Some(doc.map_or(import.clone(), |doc| format!("{import}\n\n{}", style.text(&clipped(&doc)))))
 }
 
 pub fn describe(db: &Database, description: &Description, style: Style<'_>) -> String {
@@ -163,7 +135,7 @@ impl Page<'_> {
                     false => format!("{name} is a list of {} length: {elements}.", self.style.strong("fixed")),
                 }
             }
-            Shape::OnlyFit(_) | Shape::Other => {
+            Shape::OnlyFit(_) | Shape::Unknown | Shape::Other => {
                 role.map_or(name.clone(), |role| format!("{name} is {}.", role_words(role)))
             }
         }
@@ -191,6 +163,7 @@ impl Page<'_> {
 
     fn value(&self) -> Option<String> {
         let code = match &self.description.shape {
+            Shape::Unknown => return Some("Its value takes too long to work out here.".to_owned()),
             Shape::Struct(Structure { fields, .. }) if fields.is_empty() => return None,
             Shape::Struct(Structure { fields, field_count, .. }) => {
                 let lines = fields.iter().map(|(label, value)| format!("{label}: {value}"));
@@ -219,6 +192,7 @@ impl Page<'_> {
         });
         match shape {
             Shape::OnlyFit(value) => notes.push(format!("Only {} fits, but `cue` wants it written.", code(value))),
+            Shape::Unknown => notes.clear(),
             Shape::Other => {}
             _ => notes.extend(unusual.map(|role| format!("It is {}.", role_words(role)))),
         }
@@ -230,25 +204,12 @@ impl Page<'_> {
     }
 
     fn docs(&self) -> Vec<String> {
-        let mut docs: Vec<String> = Vec::new();
-        let mut trees: Vec<(File, SyntaxNode)> = Vec::new();
-        for &(file, range) in &self.description.places {
-            if docs.len() < MOST_DOCS && trees.iter().all(|tree| tree.0 != file) && file.text(self.db).contains("//") {
-                trees.push((file, cue_syntax::parse(file.text(self.db)).syntax()));
-            }
-            let Some((_, root)) = trees.iter().find(|tree| tree.0 == file && tree.1.text_range().contains_range(range))
-            else {
-                continue;
-            };
-            let declaration = root
-                .covering_element(range)
-                .ancestors()
-                .find(|node| matches!(node.kind(), SyntaxKind::Field | SyntaxKind::LetClause | SyntaxKind::ListLit));
-            let doc = declaration.and_then(|node| ast::doc_comment(&node)).map(|doc| self.style.text(&clipped(&doc)));
-            docs.extend(doc.filter(|doc| !doc.is_empty() && !docs.contains(doc)));
+        let (mut docs, mut found) = (Docs::new(self.db), Vec::new());
+        for &place in &self.description.places {
+            let doc = (found.len() < MOST_DOCS).then(|| docs.at(place)).flatten().map(|doc| self.style.text(&doc));
+            found.extend(doc.filter(|doc| !found.contains(doc)));
         }
-        docs.truncate(MOST_DOCS);
-        docs
+        found
     }
 
     fn places(&self) -> Option<String> {
@@ -263,11 +224,8 @@ impl Page<'_> {
         (!links.is_empty()).then(|| format!("From {}{more}.", links.join(", ")))
     }
 
-    fn link(&self, (file, range): Place) -> String {
-        let before = file.text(self.db).get(..range.start().into()).unwrap_or_default();
-        let line = before.bytes().filter(|&byte| byte == b'\n').count() as u32 + 1;
-        let name = file.path(self.db).file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
-        self.style.link(&format!("{name}:{line}"), file, line)
+    fn link(&self, place: Place) -> String {
+        self.style.link(&place_name(self.db, place), place.0, line_number(self.db, place))
     }
 }
 
@@ -304,12 +262,6 @@ fn arm_line(arm: &ArmState) -> String {
 
 fn remainder(count: usize, shown: usize) -> Option<String> {
     (count > shown).then(|| format!("// and {} more", count - shown))
-}
-
-fn clipped(doc: &str) -> String {
-    let kept: String =
-        doc.split_inclusive('\n').take(MOST_DOC_LINES).flat_map(str::chars).take(MOST_DOC_CHARS).collect();
-    if kept.len() < doc.len() { format!("{}…", kept.trim_end()) } else { kept }
 }
 
 #[cfg(test)]

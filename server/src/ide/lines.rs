@@ -2,7 +2,21 @@
 
 use std::sync::Arc;
 
+use cue_semantics::db::Database;
+use cue_semantics::inspect::Place;
 use cue_syntax::TextSize;
+
+/// Counted from 1.
+pub fn line_number(db: &Database, (file, range): Place) -> u32 {
+    let before = file.text(db).get(..range.start().into()).unwrap_or_default();
+    before.bytes().filter(|&byte| byte == b'\n').count() as u32 + 1
+}
+
+/// `a.cue:3`
+pub fn place_name(db: &Database, place: Place) -> String {
+    let name = place.0.path(db).file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+    format!("{name}:{}", line_number(db, place))
+}
 
 /// What a column counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,27 @@
 //! Editor features, in offsets and strings. Nothing here knows the protocol.
 
+pub mod actions;
+pub mod completion;
+pub mod definition;
 pub mod diagnostics;
+mod docs;
 pub mod export;
+pub mod format;
+pub mod highlighting;
+pub mod hints;
 pub mod hover;
 pub mod lines;
+pub mod links;
 pub mod markup;
-mod predeclared;
+pub mod outline;
+pub mod ranges;
+pub mod references;
+pub mod rename;
+mod scopes;
+pub mod signatures;
+pub mod source;
+mod symbol;
+#[cfg(test)]
+mod testing;
+pub mod usages;
+pub mod workspace;

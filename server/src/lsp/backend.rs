@@ -1,97 +1,58 @@
 //! The handlers. Each queues its message before it awaits anything, which is what keeps messages in order.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use cue_semantics::db::CancellationToken;
 use lsp_types::*;
-use tokio::sync::oneshot;
 use tower_lsp::LanguageServer;
-use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
 use super::capabilities::Abilities;
 use super::client::Client;
+use super::queue::{Lane, Queue};
+use super::requests::{actions, diagnostics, export, navigation, reading, tokens, writing};
 use super::snapshot::Snapshot;
-use super::state::{Message, State};
-use super::workers::{Interruption, attempt};
-use super::{Lifecycle, convert, requests};
-
-const MOST_ABANDONED_ATTEMPTS: usize = 5;
+use super::state::State;
+use super::{Lifecycle, convert};
 
 pub(super) struct Backend {
-    queue: Sender<Message>,
+    queue: Queue,
     lifecycle: Arc<Lifecycle>,
-}
-
-/// Which workers take a request.
-#[derive(Clone, Copy)]
-enum Lane {
-    Quick,
-    /// It may need a whole package checked.
-    Slow,
-}
-
-/// Stops a worker when the client cancels, which drops the handler's future.
-struct CancelOnDrop(CancellationToken);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
 }
 
 impl Backend {
     pub fn new(client: tower_lsp::Client, lifecycle: Arc<Lifecycle>) -> Backend {
-        Backend { queue: State::spawn(Client::new(client)), lifecycle }
+        Backend { queue: Queue::new(Client::new(client)), lifecycle }
     }
 
-    fn send(&self, message: impl FnOnce(&mut State) + Send + 'static) {
-        let _ = self.queue.send(Box::new(message));
+    async fn at<R: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        answer: fn(&Snapshot, &TextDocumentPositionParams) -> R,
+    ) -> Result<R> {
+        self.queue.read(Lane::Quick, Some(at.text_document.uri.clone()), at, answer).await
     }
 
-    /// Answers from a snapshot. Any edit cancels that; it is then tried again, unless the edit was to `about`, the
-    /// document in which the request's positions lie.
-    async fn read<P, R>(&self, lane: Lane, about: Option<Url>, params: P, answer: fn(&Snapshot, &P) -> R) -> Result<R>
-    where
-        P: Send + Sync + 'static,
-        R: Send + 'static,
-    {
-        let params = Arc::new(params);
-        let (mut first_version, mut abandoned) = (None, 0);
-        loop {
-            let ((start_sender, start), (sender, outcome)) = (oneshot::channel(), oneshot::channel());
-            let (about, params) = (about.clone(), params.clone());
-            self.send(move |state| {
-                let (version, snapshot) = (about.and_then(|uri| state.version(&uri)), state.snapshot());
-                let is_stale = first_version.is_some_and(|first| first != version);
-                if is_stale || start_sender.send((version, CancelOnDrop(snapshot.db.cancellation_token()))).is_err() {
-                    return;
-                }
-                let pool = match lane {
-                    Lane::Quick => &state.quick,
-                    Lane::Slow => &state.slow,
-                };
-                pool.run(move || {
-                    let outcome = attempt(|| answer(&snapshot, &params));
-                    if let Err(Interruption::Panic(cause)) = &outcome {
-                        snapshot.client.report_panic(cause);
-                    }
-                    let _ = sender.send(outcome);
-                });
-            });
-            let (version, _cancel) = start.await.map_err(|_| Error::content_modified())?;
-            first_version = Some(version);
-            match outcome.await {
-                Ok(Ok(result)) => return Ok(result),
-                Ok(Err(Interruption::Cancelled)) => {}
-                Ok(Err(Interruption::Abandoned)) if abandoned < MOST_ABANDONED_ATTEMPTS => abandoned += 1,
-                _ => return Err(Error::internal_error()),
-            }
-        }
+    async fn within<R: Send + 'static>(
+        &self,
+        document: TextDocumentIdentifier,
+        range: Option<Range>,
+        answer: fn(&Snapshot, &(Url, Option<Range>)) -> R,
+    ) -> Result<R> {
+        self.queue.read(Lane::Quick, Some(document.uri.clone()), (document.uri, range), answer).await
     }
+}
+
+/// A request that was understood, and that we decline with a reason for the user.
+fn refusal(reason: String) -> Error {
+    const REQUEST_FAILED: i64 = -32803;
+    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
+}
+
+fn paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
+    folders.iter().filter_map(|folder| convert::path(&folder.uri)).collect()
 }
 
 /// Ends the server when the editor dies and leaves our input open. Elsewhere than on Linux the input's end must do.
@@ -112,7 +73,12 @@ fn follow_parent(process: u32, lifecycle: Arc<Lifecycle>) {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
-        self.send(move |state| state.abilities = abilities);
+        let only_root = || Vec::from_iter(params.root_uri.as_ref().and_then(convert::path));
+        let roots = params.workspace_folders.as_deref().map_or_else(only_root, paths);
+        self.queue.send(move |state| {
+            state.abilities = abilities;
+            state.change_roots(roots, &[]);
+        });
         if let Some(process) = params.process_id {
             follow_parent(process, self.lifecycle.clone());
         }
@@ -121,7 +87,7 @@ impl LanguageServer for Backend {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        self.send(|state| {
+        self.queue.send(|state| {
             if state.abilities.watches_files {
                 state.client.watch_files();
             }
@@ -130,61 +96,160 @@ impl LanguageServer for Backend {
 
     async fn shutdown(&self) -> Result<()> {
         self.lifecycle.was_shut_down.store(true, Ordering::Relaxed);
-        self.send(State::stop);
+        self.queue.send(State::stop);
         Ok(())
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        self.send(|state| state.open(params.text_document));
+        self.queue.send(|state| state.open(params.text_document));
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
-        self.send(|state| state.change(params));
+        self.queue.send(|state| state.change(params));
     }
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
-        self.send(move |state| state.saved(&params.text_document.uri));
+        self.queue.send(move |state| state.saved(&params.text_document.uri));
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.send(move |state| state.close(&params.text_document.uri));
+        self.queue.send(move |state| state.close(&params.text_document.uri));
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
         let paths = params.changes.iter().filter_map(|change| convert::path(&change.uri)).collect();
-        self.send(|state| state.changed_on_disk(paths));
+        self.queue.send(|state| state.changed_on_disk(paths));
     }
 
-    /// Each file finds its own module, so the roots matter only in that a new one was not watched until now.
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let paths = params.event.added.iter().filter_map(|folder| convert::path(&folder.uri)).collect();
-        self.send(|state| state.changed_on_disk(paths));
+        self.queue.send(move |state| state.change_roots(paths(&params.event.added), &paths(&params.event.removed)));
     }
 
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
-        self.read(Lane::Slow, None, params, requests::diagnostic).await
+        self.queue.read(Lane::Slow, None, params, diagnostics::diagnostic).await
     }
 
     async fn workspace_diagnostic(&self, params: WorkspaceDiagnosticParams) -> Result<WorkspaceDiagnosticReportResult> {
-        self.read(Lane::Slow, None, params, requests::workspace_diagnostic).await
+        self.queue.read(Lane::Slow, None, params, diagnostics::workspace_diagnostic).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        let at = params.text_document_position_params;
-        self.read(Lane::Quick, Some(at.text_document.uri.clone()), at, requests::hover).await
+        self.at(params.text_document_position_params, reading::hover).await
     }
 
-    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
-        if params.command != requests::EXPORT_COMMAND {
-            return Err(Error::invalid_params(format!("unknown command {:?}", params.command)));
-        }
-        let argument = params.arguments.into_iter().next().unwrap_or_default();
-        let request: requests::Export =
-            serde_json::from_value(argument).map_err(|error| Error::invalid_params(error.to_string()))?;
-        self.read(Lane::Slow, request.position.map(|_| request.uri.clone()), request, requests::export).await.map(Some)
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.at(params.text_document_position, writing::completion).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.at(params.text_document_position_params, writing::signature_help).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, navigation::definition).await
+    }
+
+    async fn goto_type_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, navigation::type_definition).await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.at(params.text_document_position_params, navigation::highlights).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.queue
+            .read(
+                Lane::Slow,
+                Some(params.text_document_position.text_document.uri.clone()),
+                params,
+                navigation::references,
+            )
+            .await
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.queue
+            .read(
+                Lane::Quick,
+                Some(params.text_document.uri.clone()),
+                params.text_document.uri,
+                navigation::document_symbols,
+            )
+            .await
+    }
+
+    async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
+        self.queue
+            .read(Lane::Quick, Some(params.text_document.uri.clone()), params.text_document.uri, navigation::links)
+            .await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.queue
+            .read(
+                Lane::Quick,
+                Some(params.text_document.uri.clone()),
+                params.text_document.uri,
+                reading::folding_ranges,
+            )
+            .await
+    }
+
+    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+        self.queue.read(Lane::Quick, Some(params.text_document.uri.clone()), params, reading::selection_ranges).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.queue.read(Lane::Quick, Some(params.text_document.uri.clone()), params, reading::inlay_hints).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        Ok(self.within(params.text_document, None, tokens::tokens).await?.map(Into::into))
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        Ok(self.within(params.text_document, Some(params.range), tokens::tokens).await?.map(Into::into))
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.within(params.text_document, None, writing::formatting).await
+    }
+
+    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.within(params.text_document, Some(params.range), writing::formatting).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.read(Lane::Slow, Some(params.text_document.uri.clone()), params, requests::code_action).await
+        self.queue.read(Lane::Slow, Some(params.text_document.uri.clone()), params, actions::code_action).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        self.queue.read(Lane::Slow, None, params, navigation::workspace_symbols).await
+    }
+
+    async fn prepare_rename(&self, at: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.at(at, writing::prepare_rename).await?.map_err(refusal)
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let uri = params.text_document_position.text_document.uri.clone();
+        self.queue.read(Lane::Slow, Some(uri), params, writing::rename).await?.map_err(refusal)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
+        if params.command != export::COMMAND {
+            return Err(Error::invalid_params(format!("unknown command {:?}", params.command)));
+        }
+        let argument = params.arguments.into_iter().next().unwrap_or_default();
+        let request: export::Export =
+            serde_json::from_value(argument).map_err(|error| Error::invalid_params(error.to_string()))?;
+        self.queue
+            .read(Lane::Slow, request.position.map(|_| request.uri.clone()), request, export::export)
+            .await
+            .map(Some)
     }
 }

@@ -1,14 +1,9 @@
 //! What the client can do, and what we offer in return.
 
-use lsp_types::{
-    ClientCapabilities, CodeActionKind, CodeActionOptions, DiagnosticOptions, DiagnosticServerCapabilities,
-    ExecuteCommandOptions, OneOf, PositionEncodingKind, ServerCapabilities, TextDocumentSyncKind,
-    TextDocumentSyncOptions, TextDocumentSyncSaveOptions, WorkspaceFoldersServerCapabilities,
-    WorkspaceServerCapabilities,
-};
+use lsp_types::*;
 use serde_json::Value;
 
-use super::requests::EXPORT_COMMAND;
+use super::requests::{actions, export, tokens};
 use crate::ide::lines::Unit;
 
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +19,12 @@ pub(super) struct Abilities {
     pub action_literals: bool,
     pub preferred_actions: bool,
     pub versioned_edits: bool,
+    pub snippets: bool,
+    pub definition_links: bool,
+    pub type_definition_links: bool,
+    pub nested_symbols: bool,
+    pub prepares_rename: bool,
+    pub refreshes_hints: bool,
 }
 
 impl Abilities {
@@ -50,6 +51,12 @@ impl Abilities {
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            definition_links: has("/textDocument/definition/linkSupport"),
+            type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
+            nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            prepares_rename: has("/textDocument/rename/prepareSupport"),
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
         }
     }
 
@@ -62,10 +69,18 @@ impl Abilities {
         };
         let diagnostics =
             DiagnosticOptions { inter_file_dependencies: true, workspace_diagnostics: true, ..Default::default() };
-        let actions =
-            CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]), ..Default::default() };
+        let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        let characters = |all: &str| Some(all.chars().map(String::from).collect());
+        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+        let tokens = SemanticTokensOptions {
+            legend: tokens::legend(),
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..Default::default()
+        };
+        let links = DocumentLinkOptions { resolve_provider: None, work_done_progress_options: Default::default() };
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 Unit::Utf8 => PositionEncodingKind::UTF8,
@@ -75,10 +90,32 @@ impl Abilities {
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![EXPORT_COMMAND.into()],
+                commands: vec![export::COMMAND.into()],
                 ..Default::default()
             }),
             hover_provider: Some(true.into()),
+            completion_provider: Some(CompletionOptions {
+                trigger_characters: characters(".@#\""),
+                ..Default::default()
+            }),
+            signature_help_provider: Some(SignatureHelpOptions {
+                trigger_characters: characters("(,"),
+                ..Default::default()
+            }),
+            definition_provider: Some(OneOf::Left(true)),
+            type_definition_provider: Some(true.into()),
+            references_provider: Some(OneOf::Left(true)),
+            document_highlight_provider: Some(OneOf::Left(true)),
+            document_symbol_provider: Some(OneOf::Left(true)),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
+            document_link_provider: Some(links),
+            rename_provider: Some(if self.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
+            document_formatting_provider: Some(OneOf::Left(true)),
+            document_range_formatting_provider: Some(OneOf::Left(true)),
+            semantic_tokens_provider: Some(tokens.into()),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            folding_range_provider: Some(true.into()),
+            selection_range_provider: Some(true.into()),
             code_action_provider: self.action_literals.then(|| actions.into()),
             workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
             ..Default::default()

@@ -30,6 +30,10 @@ impl Checker {
 
     /// `edited` is the document whose change caused this check.
     pub fn start(&self, snapshot: Snapshot, edited: Option<Url>) {
+        // A client asks again by itself only for the document that it edited.
+        if snapshot.abilities.refreshes_hints && snapshot.documents.keys().any(|uri| Some(uri) != edited.as_ref()) {
+            snapshot.client.refresh_hints();
+        }
         if snapshot.abilities.pulls_diagnostics && !snapshot.abilities.refreshes_diagnostics {
             return;
         }

@@ -66,6 +66,11 @@ impl Client {
         self.runtime.spawn(async move { client.workspace_diagnostic_refresh().await });
     }
 
+    pub fn refresh_hints(&self) {
+        let client = self.inner.clone();
+        self.runtime.spawn(async move { client.inlay_hint_refresh().await });
+    }
+
     pub fn watch_files(&self) {
         const CREATE_AND_DELETE: u8 = 5;
         // A folder that is moved or removed shows only under a pattern for any name.

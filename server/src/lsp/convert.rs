@@ -38,13 +38,17 @@ pub(super) fn text_range(lines: &Lines, range: Range, unit: Unit) -> TextRange {
     TextRange::empty(offset(lines, range.start, unit)).cover_offset(offset(lines, range.end, unit))
 }
 
+pub(super) fn position(snapshot: &Snapshot, file: File, offset: TextSize) -> Position {
+    let (line, character) = snapshot.lines(file).position(offset, snapshot.abilities.unit);
+    Position { line, character }
+}
+
 pub(super) fn range(snapshot: &Snapshot, file: File, range: TextRange) -> Range {
-    let lines = snapshot.lines(file);
-    let position = |offset| {
-        let (line, character) = lines.position(offset, snapshot.abilities.unit);
-        Position { line, character }
-    };
-    Range { start: position(range.start()), end: position(range.end()) }
+    Range { start: position(snapshot, file, range.start()), end: position(snapshot, file, range.end()) }
+}
+
+pub(super) fn text_edit(snapshot: &Snapshot, edit: &Edit) -> TextEdit {
+    TextEdit { range: range(snapshot, edit.file, edit.range), new_text: edit.text.clone() }
 }
 
 pub(super) fn location(snapshot: &Snapshot, file: File, place: TextRange) -> Option<Location> {
@@ -82,8 +86,7 @@ pub(super) fn diagnostic(snapshot: &Snapshot, found: &Diagnostic) -> lsp_types::
 pub(super) fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> Option<WorkspaceEdit> {
     let mut by_uri: BTreeMap<Url, Vec<TextEdit>> = BTreeMap::new();
     for edit in edits {
-        let place = location(snapshot, edit.file, edit.range)?;
-        by_uri.entry(place.uri).or_default().push(TextEdit { range: place.range, new_text: edit.text.clone() });
+        by_uri.entry(snapshot.uri(edit.file)?).or_default().push(text_edit(snapshot, edit));
     }
     if !snapshot.abilities.versioned_edits {
         return Some(WorkspaceEdit::new(by_uri.into_iter().collect()));

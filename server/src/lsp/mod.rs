@@ -14,6 +14,7 @@ mod client;
 mod convert;
 mod frames;
 mod guard;
+mod queue;
 mod requests;
 mod snapshot;
 mod state;

@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use cue_semantics::db::{Database, Db, File, is_built_in};
 use cue_semantics::diagnostics::{Code, Diagnostic};
 use cue_semantics::load::{self, Instance};
-use lsp_types::Url;
+use cue_syntax::{TextRange, TextSize};
+use lsp_types::{Position, Range, TextDocumentPositionParams, Url};
 
 use super::capabilities::Abilities;
 use super::client::Client;
@@ -15,10 +17,13 @@ use super::convert;
 use super::state::Document;
 use crate::ide;
 use crate::ide::lines::Lines;
+use crate::ide::source::Source;
 
 pub(super) struct Snapshot {
     pub db: Database,
     pub documents: Arc<BTreeMap<Url, Document>>,
+    /// The workspace's folders.
+    pub roots: Arc<[PathBuf]>,
     pub abilities: Abilities,
     pub client: Client,
     lines: RefCell<HashMap<File, Arc<Lines>>>,
@@ -28,10 +33,11 @@ impl Snapshot {
     pub fn new(
         db: Database,
         documents: Arc<BTreeMap<Url, Document>>,
+        roots: Arc<[PathBuf]>,
         abilities: Abilities,
         client: Client,
     ) -> Snapshot {
-        Snapshot { db, documents, abilities, client, lines: RefCell::default() }
+        Snapshot { db, documents, roots, abilities, client, lines: RefCell::default() }
     }
 
     /// An open document, or else the file on disk.
@@ -44,6 +50,24 @@ impl Snapshot {
         let is_cue = self.documents.get(uri).map_or_else(|| uri.path().ends_with(".cue"), |document| document.is_cue);
         let file = self.file(uri).filter(|_| is_cue)?;
         Some((load::instance_of(&self.db, file), file))
+    }
+
+    pub fn source(&self, uri: &Url) -> Option<Source<'_>> {
+        self.cue_file(uri).map(|(instance, file)| Source::new(&self.db, instance, file))
+    }
+
+    pub fn cursor(&self, at: &TextDocumentPositionParams) -> Option<(Source<'_>, TextSize)> {
+        let source = self.source(&at.text_document.uri)?;
+        let offset = self.offset(source.file, at.position);
+        Some((source, offset))
+    }
+
+    pub fn offset(&self, file: File, position: Position) -> TextSize {
+        convert::offset(&self.lines(file), position, self.abilities.unit)
+    }
+
+    pub fn text_range(&self, file: File, range: Range) -> TextRange {
+        convert::text_range(&self.lines(file), range, self.abilities.unit)
     }
 
     /// As the client spells it, if the file is open.

@@ -33,6 +33,7 @@ pub(super) struct Document {
 pub(super) struct State {
     db: Database,
     documents: Arc<BTreeMap<Url, Document>>,
+    roots: Arc<[PathBuf]>,
     pub abilities: Abilities,
     pub client: Client,
     /// For requests that must not wait behind a check.
@@ -51,6 +52,7 @@ impl State {
             let mut state = State {
                 db: Database::new(Arc::new(OsFileSystem)),
                 documents: Arc::default(),
+                roots: Arc::default(),
                 abilities: Abilities::of(&Default::default()),
                 client,
                 quick: Pool::new("request", 3),
@@ -76,7 +78,7 @@ impl State {
 
     /// The next edit waits until this is dropped, so it must go straight to a worker.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot::new(self.db.clone(), self.documents.clone(), self.abilities, self.client.clone())
+        Snapshot::new(self.db.clone(), self.documents.clone(), self.roots.clone(), self.abilities, self.client.clone())
     }
 
     pub fn version(&self, uri: &Url) -> Option<i32> {
@@ -124,6 +126,12 @@ impl State {
             self.db.set_unsaved(&path, None);
         }
         (self.focus, self.needs_check) = (None, true);
+    }
+
+    /// Each file finds its own module, so the roots only say where to search, and what the client watches.
+    pub fn change_roots(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
+        self.roots = self.roots.iter().filter(|root| !removed.contains(root)).chain(&added).cloned().collect();
+        self.changed_on_disk(added);
     }
 
     /// A save is the moment to notice what no watcher has told us.

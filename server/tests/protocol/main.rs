@@ -3,6 +3,7 @@
 mod diagnostics;
 mod features;
 mod lifecycle;
+mod requests;
 #[path = "../support/mod.rs"]
 mod support;
 mod sync;

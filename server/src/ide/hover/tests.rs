@@ -1,18 +1,12 @@
-use cue_semantics::db::Database;
-use cue_semantics::load;
-
 use crate::ide::markup::Style;
+use crate::ide::testing::Fixture;
 
-/// Hovers at `$0` in `a.cue`. The text must begin with the first of `expected`, and hold the others.
+/// The text must begin with the first of `expected`, and hold the others.
 #[track_caller]
 fn check(fixture: &str, expected: &[&str]) {
-    let db = Database::from_fixture(&fixture.replace("$0", ""));
-    let file = db.fixture_file("a.cue");
-    let before = fixture.split("$0").next().unwrap().rsplit("-- a.cue --\n").next().unwrap();
+    let fixture = Fixture::new(fixture);
     let style = Style::Markdown(&|_| Some("file:///a".into()));
-    let text = super::hover(&db, load::instance_of(&db, file), file, (before.len() as u32).into(), style)
-        .unwrap_or_default()
-        .1;
+    let text = super::hover(&fixture.source(), fixture.offset, style).unwrap_or_default().1;
     assert!(text.starts_with(expected[0]) && expected.iter().all(|part| text.contains(part)), "{text}");
 }
 

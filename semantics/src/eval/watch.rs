@@ -1,0 +1,38 @@
+//! Notes each struct in which evaluation meets one name. That tells which labels and selectors mean one field.
+
+use super::arena::Seq;
+use super::vertex::Flag;
+use super::{Evaluator, V};
+use crate::ir::{Expr, Name};
+
+pub(super) struct Watch<'a> {
+    name: &'a Name,
+    sightings: Seq<'a, Sighting<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sighting<'a> {
+    pub(crate) owner: V<'a>,
+    /// The selector or index that asked for the field.
+    pub(crate) reference: Option<&'a Expr>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn watch(&self, name: &'a Name) {
+        self.watch.set(Some(self.arena.alloc(Watch { name, sightings: Seq::default() })));
+    }
+
+    #[inline]
+    pub(super) fn notice(&self, owner: V<'a>, name: &Name, reference: Option<&'a Expr>) {
+        if let Some(watch) = self.watch.get().filter(|watch| watch.name == name) {
+            watch.sightings.push(self.arena, Sighting { owner, reference });
+        }
+    }
+
+    /// Ends the watch. What met only in an arm that was then dropped does not count.
+    pub(crate) fn sightings(&self) -> Vec<Sighting<'a>> {
+        let is_dropped = |vertex: V<'a>| vertex.has(Flag::IsArm) && self.validate(vertex).error.is_some();
+        let all = self.watch.take().into_iter().flat_map(|watch| watch.sightings.iter());
+        all.filter(|sighting| !sighting.owner.lineage().any(is_dropped)).collect()
+    }
+}

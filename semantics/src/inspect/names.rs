@@ -1,0 +1,192 @@
+//! Which declarations a label or a reference stands for.
+
+use rustc_hash::FxHashSet;
+
+use super::{quick_evaluator, route_to};
+use crate::db::{Db, File};
+use crate::eval::{Arena, Atom, Budget, Evaluator, Label, Layout, V, each_route, sought_name};
+use crate::ir::{Expr, ExprKind, Name, Site};
+use crate::load::Instance;
+use crate::lower;
+
+/// Down to this depth a package is evaluated field by field, so that it need not fit in memory whole.
+const DEPTH_OF_PARTS: usize = 4;
+
+/// Labels and a reference that mean one field.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Meeting {
+    /// Those of schemas first.
+    pub labels: Vec<Site>,
+    /// The name in a reference.
+    pub reference: Option<Site>,
+    /// The label of a field in the same struct that has the search's rival name.
+    pub rival: Option<Site>,
+}
+
+/// A name to look for.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub name: &'a Name,
+    /// A name that it is to be changed to.
+    pub rival: Option<&'a Name>,
+}
+
+/// The labels and patterns that declare the field which is named at a site, those of schemas first.
+pub fn declarations(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
+    let arena = Arena::default();
+    let eval = quick_evaluator(db, &arena);
+    let Some((owners, name)) = named_at(db, &eval, instance, site) else { return Vec::new() };
+    let name = arena.name(name);
+    let matches = |filter| name.is_regular() && eval.accepts(filter, Atom::String(name.text()));
+    let patterns = owners.iter().flat_map(|&owner| eval.patterns(owner));
+    let patterns = patterns.filter(|pattern| pattern.1.map_or(name.is_regular(), matches));
+    let labels = meeting(&eval, &owners, Search { name, rival: None }).labels;
+    distinct(patterns.map(|pattern| pattern.0.site).chain(labels))
+}
+
+/// The labels of the definitions that govern the value at a site: its own, or else those of the nearest above it.
+pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
+    let arena = Arena::default();
+    let eval = quick_evaluator(db, &arena);
+    let Some((route, is_label)) = route_to(db, instance, site) else { return Vec::new() };
+    let Some(guided) = eval.guide(instance, &route) else { return Vec::new() };
+    let is_literal = matches!(guided.probe.expr.kind, ExprKind::Struct(_) | ExprKind::List(_))
+        || Atom::of_literal(&guided.probe.expr.kind).is_some();
+    let mut level = if is_label || is_literal { guided.hosts } else { eval.meanings(guided.probe) };
+    while !level.is_empty() {
+        let values = level.iter().flat_map(|&vertex| eval.alternatives(vertex)).chain(level.iter().copied());
+        let mut sites = Vec::new();
+        for source in values.flat_map(|value| [value].into_iter().chain(eval.targets(value))) {
+            if let (Some(parent), Label::Name(name)) = (source.parent, source.label)
+                && name.is_definition()
+            {
+                eval.declarations(parent, name, |declaration| sites.push(declaration.site));
+            }
+        }
+        if !sites.is_empty() {
+            return distinct(sites);
+        }
+        level = level.iter().filter_map(|vertex| vertex.parent).collect();
+    }
+    Vec::new()
+}
+
+/// For each label and reference of a name in a file, what it stands for.
+pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Search<'_>) -> Vec<Meeting> {
+    let arena = Arena::default();
+    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+    let mut found = Vec::new();
+    each_route(lower::file_ir(db, instance, file), &mut |route| {
+        let Some(&expr) = route.last() else { return };
+        eval.refill();
+        if let ExprKind::Struct(literal) = &expr.kind
+            && literal.fields_named(search.name).next().is_some()
+            && let Some(guided) = eval.guide(instance, route)
+        {
+            let mut met = meeting(&eval, &eval.fitting(&guided), search);
+            met.labels.extend(literal.fields_named(search.name).map(|field| field.site));
+            met.rival = met.rival.or_else(|| Some(literal.fields_named(search.rival?).next()?.site));
+            found.push(met);
+        } else if sought_name(expr).as_ref() == Some(search.name)
+            && let Some(probe) = eval.probe(instance, route)
+        {
+            found.push(Meeting { reference: Some(name_site(expr)), ..meeting(&eval, &eval.owners(probe), search) });
+        }
+    });
+    found
+}
+
+/// Where evaluating the whole package brings labels and selectors of a name together, though no one text does.
+/// Nothing if that takes more than the budget.
+pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) -> Option<Vec<Meeting>> {
+    let mut found = FxHashSet::default();
+    let mut pending: Vec<Vec<Name>> = vec![Vec::new()];
+    while !pending.is_empty() {
+        let arena = Arena::default();
+        let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+        eval.watch(search.name);
+        let mut is_first = true;
+        while let Some(path) = pending.pop() {
+            let inner = evaluate_part(&eval, eval.root(instance), &path);
+            match eval.exhausted() {
+                Some(_) if is_first => return None,
+                Some(_) => {
+                    pending.push(path);
+                    break;
+                }
+                None => pending.extend(inner),
+            }
+            is_first = false;
+        }
+        for sighting in eval.sightings() {
+            let met = meeting(&eval, &[sighting.owner], search);
+            found.insert(Meeting { reference: sighting.reference.map(name_site), ..met });
+        }
+    }
+    Some(found.into_iter().collect())
+}
+
+/// Evaluates what is at a path, or else gives the paths of its fields.
+fn evaluate_part<'a>(eval: &Evaluator<'a>, root: V<'a>, path: &[Name]) -> Vec<Vec<Name>> {
+    let Some(vertex) = path.iter().try_fold(root, |outer, name| eval.child(eval.evaluate(outer), name)) else {
+        return Vec::new();
+    };
+    let value = eval.finish(vertex);
+    if path.len() >= DEPTH_OF_PARTS || !value.is(vertex) || !value.is_struct() {
+        eval.validate(vertex);
+        return Vec::new();
+    }
+    let path_of = |field: V<'a>| match field.label {
+        Label::Name(name) => Some(path.iter().chain([name]).cloned().collect()),
+        _ => None,
+    };
+    eval.fields(value).filter_map(path_of).collect()
+}
+
+/// The name at a site, and the structs in which it is declared or looked for.
+fn named_at<'a>(db: &'a dyn Db, eval: &Evaluator<'a>, instance: Instance, site: Site) -> Option<(Vec<V<'a>>, Name)> {
+    let (mut route, is_label) = route_to(db, instance, site)?;
+    let last = route.pop()?;
+    let name = match route.last().map(|outer| &outer.kind) {
+        Some(ExprKind::Struct(literal)) if is_label => {
+            let name = literal.fields.iter().find(|field| field.site == site)?.name.clone();
+            return Some((eval.fitting(&eval.guide(instance, &route)?), name));
+        }
+        Some(ExprKind::Index(pair)) if pair.1.site == site && matches!(last.kind, ExprKind::String(_)) => {
+            sought_name(route.last()?)
+        }
+        _ => {
+            route.push(last);
+            sought_name(last)
+        }
+    };
+    Some((eval.owners(eval.probe(instance, &route)?), name?))
+}
+
+fn name_site(reference: &Expr) -> Site {
+    match &reference.kind {
+        ExprKind::Select(select) => select.name_site,
+        ExprKind::Index(pair) => pair.1.site,
+        _ => reference.site,
+    }
+}
+
+fn meeting<'a>(eval: &Evaluator<'a>, owners: &[V<'a>], search: Search<'a>) -> Meeting {
+    let labels = |name: &'a Name| {
+        let mut found = Vec::new();
+        for part in owners.iter().flat_map(|&owner| eval.with_branches(owner, Some(name))) {
+            // A lookup runs what may still declare the field.
+            let _ = eval.lookup(part, name);
+            eval.declarations(part, name, |declaration| found.push(declaration));
+        }
+        found.sort_by_key(|declaration| !declaration.value.context.is_schema);
+        distinct(found.iter().map(|declaration| declaration.site))
+    };
+    let rival = search.rival.and_then(|rival| labels(rival).first().copied());
+    Meeting { labels: labels(search.name), reference: None, rival }
+}
+
+fn distinct(sites: impl IntoIterator<Item = Site>) -> Vec<Site> {
+    let mut seen = FxHashSet::default();
+    sites.into_iter().filter(|&site| seen.insert(site)).collect()
+}

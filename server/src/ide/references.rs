@@ -1,0 +1,82 @@
+//! Find references, and highlight those in one file.
+
+use cue_syntax::{SyntaxToken, TextSize};
+
+use super::source::{Source, tokens};
+use super::symbol::Symbol;
+use super::usages::{Finder, Usage};
+use super::workspace;
+
+/// Throughout the module.
+pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
+    let token = source.token_at(offset)?;
+    Some(match Symbol::of(source, &token)? {
+        Symbol::Field(_) => {
+            let mut finder = Finder::new(source, &token, None);
+            finder.widen(&finder.references());
+            finder.references()
+        }
+        symbol @ Symbol::Standard { .. } => {
+            let files = workspace::neighbours(source).into_iter();
+            let files = files.filter(|(_, file)| file.text(source.db).contains(token.text()));
+            files.flat_map(|(instance, file)| in_scopes(&Source::new(source.db, instance, file), &symbol)).collect()
+        }
+        symbol @ Symbol::Local(_) => in_scopes(source, &symbol),
+    })
+}
+
+pub fn highlights(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
+    let token = source.token_at(offset)?;
+    let mut usages = match Symbol::of(source, &token)? {
+        Symbol::Field(_) => Finder::new(source, &token, None).references(),
+        symbol => in_scopes(source, &symbol),
+    };
+    usages.retain(|usage| usage.place.0 == source.file);
+    Some(usages)
+}
+
+/// The usages in one file of a symbol that needs no evaluation.
+pub(super) fn in_scopes(source: &Source<'_>, symbol: &Symbol) -> Vec<Usage> {
+    let (name, declaration) = match symbol {
+        Symbol::Local(binding) => (binding.name(), Some(&binding.token)),
+        Symbol::Standard { name, .. } => (name.clone(), None),
+        Symbol::Field(_) => return Vec::new(),
+    };
+    let usage = |token: SyntaxToken| {
+        let is_declaration = Some(&token) == declaration;
+        let is_it = is_declaration || token.text() == name && Symbol::of(source, &token).as_ref() == Some(symbol);
+        is_it.then_some(Usage { place: (source.file, token.text_range()), is_declaration })
+    };
+    tokens(source.root()).filter_map(usage).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ide::testing::{Fixture, MODULE};
+
+    #[track_caller]
+    fn check(text: &str) {
+        let fixture = Fixture::new(text);
+        let places = |usages: Vec<Usage>| usages.iter().map(|usage| usage.place).collect::<Vec<_>>();
+        assert_eq!(places(references(&fixture.source(), fixture.offset).unwrap()), fixture.marked, "{text}");
+        let own: Vec<_> = fixture.marked.iter().copied().filter(|place| place.0 == fixture.file).collect();
+        assert_eq!(places(highlights(&fixture.source(), fixture.offset).unwrap()), own, "{text}");
+    }
+
+    #[test]
+    fn fields() {
+        check("#A: {$0«p»: int, q: «p»}\nx: #A & {«p»: 1}\ny: x.«p»\nz: p: 1");
+        check(&format!(
+            "{MODULE}-- a.cue --\npackage p\nimport \"m.test/s\"\na: s.«#A»\n-- s/s.cue --\npackage s\n$0«#A»: 1"
+        ));
+    }
+
+    #[test]
+    fn local_and_standard_names() {
+        check("a: [for «x» in [] {$0«x»}, for x in [] {x}]");
+        check("import «\"list\"»\na: $0«list».Sum([])");
+        check("import \"list\"\na: list.$0«Sum»([])\nb: list.«Sum»([])\nSum: 1");
+        check("a: $0«len»([])\nb: {len: 1, c: len}");
+    }
+}

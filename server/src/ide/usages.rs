@@ -1,0 +1,155 @@
+//! The occurrences of a field across files.
+//!
+//! Labels and references *meet* where evaluation takes them for one field. The references of a field are what meets
+//! its declarations. A rename goes on from there, to all that meets those in turn, so it is the same from any start.
+
+use std::collections::{HashMap, HashSet};
+
+use cue_semantics::db::{Database, File};
+use cue_semantics::inspect::{self, Meeting, Place, Search};
+use cue_semantics::ir::Name;
+use cue_semantics::load::{self, Instance};
+use cue_syntax::SyntaxToken;
+
+use super::source::{Source, name_in, slice};
+use super::workspace;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Usage {
+    pub place: Place,
+    pub is_declaration: bool,
+}
+
+/// All that must be renamed together.
+pub struct Family {
+    pub usages: Vec<Usage>,
+    /// A field beside one of them that has the new name already.
+    pub rival: Option<Place>,
+}
+
+struct Group {
+    usages: Vec<Usage>,
+    rival: Option<Place>,
+}
+
+pub struct Finder<'s, 'db> {
+    source: &'s Source<'db>,
+    token: &'s SyntaxToken,
+    new_spelling: Option<&'s str>,
+    groups: Vec<Group>,
+    searched: HashSet<(Instance, Option<File>)>,
+}
+
+impl<'s, 'db> Finder<'s, 'db> {
+    /// Looks for the field that a token names, at first in the token's own file.
+    pub fn new(source: &'s Source<'db>, token: &'s SyntaxToken, new_spelling: Option<&'s str>) -> Self {
+        let mut finder = Finder { source, token, new_spelling, groups: Vec::new(), searched: HashSet::new() };
+        finder.search(source.instance, Some(source.file));
+        finder
+    }
+
+    /// What meets the token's declarations, in the files searched so far.
+    pub fn references(&self) -> Vec<Usage> {
+        let start = HashSet::from([self.start()]);
+        let declared = self.meeting(&start).flat_map(|group| &group.usages).map(|usage| usage.place).collect();
+        self.sorted(self.meeting(&declared).flat_map(|group| group.usages.iter().copied()))
+    }
+
+    /// Searches the files of the module that can see these usages.
+    pub fn widen(&mut self, usages: &[Usage]) {
+        for (instance, file) in self.seeing(usages) {
+            self.search(instance, Some(file));
+        }
+    }
+
+    /// Nothing if a package is too costly to evaluate whole.
+    pub fn family(&mut self) -> Option<Family> {
+        loop {
+            let (family, searches) = (self.connected(), self.searched.len());
+            for (instance, file) in self.seeing(&family.usages) {
+                self.search(instance, Some(file));
+                self.search(instance, None)?;
+            }
+            if self.searched.len() == searches {
+                return Some(family);
+            }
+        }
+    }
+
+    fn start(&self) -> Place {
+        (self.source.file, self.token.text_range())
+    }
+
+    fn meeting<'f>(&'f self, places: &HashSet<Place>) -> impl Iterator<Item = &'f Group> {
+        self.groups.iter().filter(move |group| group.usages.iter().any(|usage| places.contains(&usage.place)))
+    }
+
+    fn connected(&self) -> Family {
+        let mut groups_of: HashMap<Place, Vec<&Group>> = HashMap::new();
+        for group in &self.groups {
+            group.usages.iter().for_each(|usage| groups_of.entry(usage.place).or_default().push(group));
+        }
+        let (mut usages, mut rival, mut pending) = (HashSet::new(), None, vec![self.start()]);
+        while let Some(place) = pending.pop() {
+            for group in groups_of.remove(&place).unwrap_or_default() {
+                rival = rival.or(group.rival);
+                pending.extend(group.usages.iter().filter(|&&usage| usages.insert(usage)).map(|usage| usage.place));
+            }
+        }
+        Family { usages: self.sorted(usages), rival }
+    }
+
+    fn sorted(&self, usages: impl IntoIterator<Item = Usage>) -> Vec<Usage> {
+        let mut usages = Vec::from_iter(usages);
+        usages.sort_by_key(|usage| (usage.place.0.path(self.source.db), usage.place.1.start()));
+        usages.dedup_by_key(|usage| usage.place);
+        usages
+    }
+
+    /// The files whose packages hold or import one of these usages.
+    fn seeing(&self, usages: &[Usage]) -> Vec<(Instance, File)> {
+        let db = self.source.db;
+        let wanted: HashSet<File> = usages.iter().map(|usage| usage.place.0).collect();
+        let holds = |&instance: &Instance| load::instance_files(db, instance).iter().any(|file| wanted.contains(file));
+        let mut verdicts = HashMap::new();
+        let mut files = workspace::neighbours(self.source);
+        files.retain(|&(instance, _)| {
+            let sees = || holds(&instance) || load::transitive_imports(db, instance).iter().any(holds);
+            *verdicts.entry(instance).or_insert_with(sees)
+        });
+        files
+    }
+
+    /// In one file's text, or in the evaluation of the whole package.
+    fn search(&mut self, instance: Instance, file: Option<File>) -> Option<()> {
+        let db = self.source.db;
+        let name = name_in(db, instance, self.token.text())?;
+        let may_hold = |file: File| file.text(db).contains(name.text()) || name.to_string().contains('\\');
+        if !self.searched.insert((instance, file)) || !file.is_none_or(may_hold) {
+            return Some(());
+        }
+        load::preload(db, instance);
+        let rival = self.new_spelling.and_then(|spelling| name_in(db, instance, spelling));
+        let search = Search { name: &name, rival: rival.as_ref() };
+        let meetings = match file {
+            Some(file) => inspect::meetings_in_file(db, instance, file, search),
+            None => inspect::meetings_in_package(db, instance, search)?,
+        };
+        let mut places = HashMap::new();
+        let mut place = |site| *places.entry(site).or_insert_with(|| inspect::place(db, instance, site));
+        for Meeting { labels, reference, rival } in meetings {
+            let mut usages: Vec<Usage> =
+                labels.into_iter().filter_map(&mut place).map(|place| Usage { place, is_declaration: true }).collect();
+            // An alias or a computed index finds the field too, but does not spell its name.
+            let reference = reference.and_then(&mut place).filter(|&place| spells(db, place, &name));
+            usages.extend(reference.map(|place| Usage { place, is_declaration: false }));
+            self.groups.push(Group { usages, rival: rival.and_then(&mut place) });
+        }
+        Some(())
+    }
+}
+
+pub fn spells(db: &Database, (file, range): Place, name: &Name) -> bool {
+    let text = slice(file.text(db), range);
+    text == name.text() || cue_syntax::literal::unquote(text).is_some_and(|quoted| quoted == name.text())
+}

@@ -1,0 +1,28 @@
+//! The command behind the editors' previews.
+
+use lsp_types::{Position, Url};
+use serde_json::{Value, json};
+
+use crate::ide;
+use crate::lsp::snapshot::Snapshot;
+
+pub const COMMAND: &str = "cue-analyzer.export";
+
+/// The command's one argument. With a position it exports the field there, and otherwise the package.
+#[derive(serde::Deserialize)]
+pub struct Export {
+    pub uri: Url,
+    pub position: Option<Position>,
+    #[serde(default)]
+    format: ide::export::Format,
+}
+
+/// `{"text": ...}`, or `{"error": ...}` with the reasons, one a line.
+pub fn export(snapshot: &Snapshot, request: &Export) -> Value {
+    let Some(source) = snapshot.source(&request.uri) else { return json!({"error": "this is not a CUE file"}) };
+    let offset = request.position.map(|position| snapshot.offset(source.file, position));
+    match ide::export::preview(&source, offset, request.format) {
+        Ok(text) => json!({"text": text}),
+        Err(error) => json!({"error": error}),
+    }
+}

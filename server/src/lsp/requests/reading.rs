@@ -1,0 +1,68 @@
+//! Requests that explain the text, or show its structure.
+
+use lsp_types::*;
+
+use crate::ide::markup::Style;
+use crate::ide::ranges::{self, Fold};
+use crate::ide::{hints, hover};
+use crate::lsp::convert;
+use crate::lsp::snapshot::Snapshot;
+
+pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Hover> {
+    let (source, offset) = snapshot.cursor(at)?;
+    let link = |file| snapshot.uri(file).map(String::from);
+    let (style, kind) = match snapshot.abilities.markdown_hover {
+        true => (Style::Markdown(&link), MarkupKind::Markdown),
+        false => (Style::Plain, MarkupKind::PlainText),
+    };
+    let (range, value) = hover::hover(&source, offset, style)?;
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(convert::range(snapshot, source.file, range)),
+    })
+}
+
+pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
+    let source = snapshot.source(&params.text_document.uri)?;
+    let hint = |(offset, text): (_, String)| InlayHint {
+        position: convert::position(snapshot, source.file, offset),
+        label: text.into(),
+        padding_left: Some(true),
+        kind: None,
+        text_edits: None,
+        tooltip: None,
+        padding_right: None,
+        data: None,
+    };
+    let switches = hints::Switches { computed: true, defaults: true, closedness: true };
+    Some(
+        hints::hints(&source, snapshot.text_range(source.file, params.range), switches).into_iter().map(hint).collect(),
+    )
+}
+
+pub fn folding_ranges(snapshot: &Snapshot, uri: &Url) -> Option<Vec<FoldingRange>> {
+    let source = snapshot.source(uri)?;
+    let by_lines = |(range, fold)| {
+        let Range { start, end } = convert::range(snapshot, source.file, range);
+        let (end_line, kind) = match fold {
+            Fold::Block => (end.line.saturating_sub(1), None),
+            Fold::Imports => (end.line, Some(FoldingRangeKind::Imports)),
+            Fold::Comments => (end.line, Some(FoldingRangeKind::Comment)),
+        };
+        (end_line > start.line).then(|| FoldingRange { start_line: start.line, end_line, kind, ..Default::default() })
+    };
+    let mut folds: Vec<FoldingRange> = ranges::folds(&source).into_iter().filter_map(by_lines).collect();
+    folds.dedup_by_key(|fold| fold.start_line);
+    Some(folds)
+}
+
+pub fn selection_ranges(snapshot: &Snapshot, params: &SelectionRangeParams) -> Option<Vec<SelectionRange>> {
+    let source = snapshot.source(&params.text_document.uri)?;
+    let chain = |&position: &Position| {
+        let outermost_first = ranges::selections(&source, snapshot.offset(source.file, position)).into_iter().rev();
+        outermost_first.fold(None, |parent: Option<SelectionRange>, range| {
+            Some(SelectionRange { range: convert::range(snapshot, source.file, range), parent: parent.map(Box::new) })
+        })
+    };
+    params.positions.iter().map(chain).collect()
+}
