@@ -23,7 +23,7 @@ pub use path::{Step, parse_path};
 use crate::check;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Evaluator, Layout, route};
+use crate::eval::{Arena, Budget, Evaluator, Layout, route};
 use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
 use crate::{lower, settings};

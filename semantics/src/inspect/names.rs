@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::{quick_evaluator, route_to};
 use crate::db::{Db, File};
-use crate::eval::{Arena, Atom, Budget, Evaluator, Label, Layout, V, each_route, sought_name};
-use crate::ir::{Expr, ExprKind, Name, Site};
-use crate::load::Instance;
-use crate::lower;
+use crate::eval::{Arena, Atom, Evaluator, Label, Layout, V, each_route, sought_name};
+use crate::ir::{Deferred, Expr, ExprKind, Field, Name, Site};
+use crate::load::{self, Instance};
+use crate::{lower, settings};
 
 /// Down to this depth a package is evaluated field by field, so that it need not fit in memory whole.
 const DEPTH_OF_PARTS: usize = 4;
@@ -41,7 +41,35 @@ pub fn declarations(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
     let patterns = owners.iter().flat_map(|&owner| eval.patterns(owner));
     let patterns = patterns.filter(|pattern| pattern.1.map_or(name.is_regular(), matches));
     let labels = meeting(&eval, &owners, Search { name, rival: None }).labels;
-    distinct(patterns.map(|pattern| pattern.0.site).chain(labels))
+    let mut merged = FxHashSet::default();
+    for &owner in &owners {
+        eval.declarations(owner, name, |declaration| {
+            if matches!(declaration.value.expr.kind, ExprKind::Deferred(Deferred::Node(_))) {
+                merged.insert(declaration.site);
+            }
+        });
+    }
+    let unmerged = |label: Site| match eval.owner(label.file).filter(|_| merged.contains(&label)) {
+        Some(package) => labels_at_same_path(db, package, label),
+        None => vec![label],
+    };
+    distinct(patterns.map(|pattern| pattern.0.site).chain(labels.into_iter().flat_map(unmerged)))
+}
+
+/// The outline of a large package keeps one label for all the files that spell a path. These are all of them.
+fn labels_at_same_path(db: &dyn Db, instance: Instance, label: Site) -> Vec<Site> {
+    fn fields(expr: &Expr) -> &[Field] {
+        if let ExprKind::Struct(literal) = &expr.kind { &literal.fields } else { &[] }
+    }
+    let route = route_to(db, instance, label).map(|found| found.0).unwrap_or_default();
+    let steps = route.iter().zip(route.iter().skip(1));
+    let path = steps.filter_map(|(outer, &inner)| fields(outer).iter().find(|field| std::ptr::eq(&field.value, inner)));
+    let roots = load::instance_files(db, instance).iter().map(|&file| (label, lower::file_ir(db, instance, file)));
+    let found = path.fold(roots.collect(), |level: Vec<(Site, &Expr)>, step| {
+        let named = level.iter().flat_map(|outer| fields(outer.1)).filter(|field| field.name == step.name);
+        named.map(|field| (field.site, &field.value)).collect()
+    });
+    found.into_iter().map(|(site, _)| site).collect()
 }
 
 /// The labels of the definitions that govern the value at a site: its own, or else those of the nearest above it.
@@ -74,7 +102,7 @@ pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec
 /// For each label and reference of a name in a file, what it stands for.
 pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Search<'_>) -> Vec<Meeting> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+    let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget);
     let mut found = Vec::new();
     each_route(lower::file_ir(db, instance, file), &mut |route| {
         let Some(&expr) = route.last() else { return };
@@ -103,7 +131,7 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
     let mut pending: Vec<Vec<Name>> = vec![Vec::new()];
     while !pending.is_empty() {
         let arena = Arena::default();
-        let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+        let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget);
         eval.watch(search.name);
         let mut is_first = true;
         while let Some(path) = pending.pop() {

@@ -114,6 +114,12 @@ mod tests {
     }
 
     #[test]
+    fn every_label_of_a_path_in_a_large_package() {
+        let fields: String = (0..700).map(|index| format!("«a»: f{index}: 1\n")).collect();
+        check(&format!("{fields}b: $0a"));
+    }
+
+    #[test]
     fn the_type_is_the_nearest_definition() {
         for text in [
             "«#A»: p: int\n$0x: #A & {p: 1}",

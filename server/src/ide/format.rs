@@ -52,8 +52,9 @@ fn difference<'a>(old: &str, new: &'a str) -> (TextRange, &'a str) {
 
 #[cfg(test)]
 mod tests {
+    use cue_semantics::diagnostics::apply_edits;
+
     use super::*;
-    use crate::ide::source::edited;
     use crate::ide::testing::Fixture;
 
     #[test]
@@ -70,7 +71,7 @@ mod tests {
             ("a:1\r\nb: 2 \n", "a: 1\r\nb: 2\r\n"),
             ("a:  {", "a:  {"),
         ] {
-            assert_eq!(edited(text, &format(&Fixture::new(text).source())), expected);
+            assert_eq!(apply_edits(text, &format(&Fixture::new(text).source())), expected);
         }
     }
 }

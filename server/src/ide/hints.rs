@@ -1,6 +1,7 @@
 //! Inlay hints: what evaluation knows and the text does not show.
 
 use cue_semantics::inspect::{self, Hint};
+use cue_semantics::settings::InlayHints;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{TextRange, TextSize};
 
@@ -8,16 +9,9 @@ use super::source::Source;
 
 const MOST_DEFAULTS: usize = 3;
 
-#[derive(Clone, Copy)]
-pub struct Switches {
-    pub computed: bool,
-    pub defaults: bool,
-    pub closedness: bool,
-}
-
 /// Each text, and the offset that it follows.
-pub fn hints(source: &Source<'_>, shown: TextRange, switches: Switches) -> Vec<(TextSize, String)> {
-    if !(switches.computed || switches.defaults || switches.closedness) {
+pub fn hints(source: &Source<'_>, shown: TextRange, switches: InlayHints) -> Vec<(TextSize, String)> {
+    if !(switches.values || switches.defaults || switches.closedness) {
         return Vec::new();
     }
     source.load();
@@ -25,7 +19,7 @@ pub fn hints(source: &Source<'_>, shown: TextRange, switches: Switches) -> Vec<(
         let field = source.root().covering_element(label).ancestors().find_map(ast::Field::cast)?;
         let end = field.value()?.range().end();
         match hint {
-            Hint::Computed(value) => switches.computed.then(|| (end, format!("= {value}"))),
+            Hint::Computed(value) => switches.values.then(|| (end, format!("= {value}"))),
             Hint::Default(value) => switches.defaults.then(|| (end, format!("= {value} by default"))),
             Hint::Defaults(fields) => switches.defaults.then(|| (end, listing(&fields))),
             Hint::Closed(is_closed) => {
@@ -48,27 +42,28 @@ fn listing(fields: &[(String, String)]) -> String {
 
 #[cfg(test)]
 mod tests {
+    use cue_semantics::diagnostics::apply_edits;
+
     use super::*;
-    use crate::ide::source::edited;
     use crate::ide::testing::Fixture;
 
     /// The hints stand between `‹` and `›`.
     #[track_caller]
-    fn check(expected: &str, switches: Switches) {
+    fn check(expected: &str, switches: InlayHints) {
         let text: String = expected.split(['‹', '›']).step_by(2).collect();
         let fixture = Fixture::new(&text);
         let source = fixture.source();
         let found = hints(&source, source.root().text_range(), switches).into_iter();
         let edits: Vec<_> = found.map(|(at, hint)| source.edit(TextRange::empty(at), format!("‹{hint}›"))).collect();
-        assert_eq!(edited(&text, &edits), expected);
+        assert_eq!(apply_edits(&text, &edits), expected);
     }
 
     #[test]
     fn each_kind_has_its_switch() {
-        let all = Switches { computed: true, defaults: true, closedness: true };
+        let all = InlayHints { values: true, defaults: true, closedness: true };
         check("#A:‹closed› {p: *1 | int, q: p‹= 1 by default›}\n#B:‹open› {...}", all);
         check("#A:‹closed› p: *1 | int\nx: #A & {}‹by default p: 1›\ny: 1 + 2‹= 3›", all);
         check("a: [for x in [1, 2] {b: x}]", all);
-        check("#A: p: *1 | int\nx: #A\ny: 1 + 2‹= 3›", Switches { defaults: false, closedness: false, ..all });
+        check("#A: p: *1 | int\nx: #A\ny: 1 + 2‹= 3›", InlayHints { defaults: false, closedness: false, ..all });
     }
 }

@@ -1,7 +1,7 @@
 //! Rename, which refuses whatever would change the meaning.
 
-use cue_semantics::db::{Db, File, library_package};
-use cue_semantics::diagnostics::Edit;
+use cue_semantics::db::{Db, File, is_built_in};
+use cue_semantics::diagnostics::{Edit, apply_edits};
 use cue_semantics::inspect::Place;
 use cue_semantics::ir::{Name, NameKind};
 use cue_semantics::lower;
@@ -10,7 +10,7 @@ use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize, liter
 use super::lines::place_name;
 use super::references::in_scopes;
 use super::scopes::{Binding, BindingKind, Scopes};
-use super::source::{Source, edited, slice, tokens};
+use super::source::{Source, slice, tokens};
 use super::symbol::{Symbol, is_predeclared};
 use super::usages::{Finder, Usage, spells};
 
@@ -121,7 +121,7 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
 fn is_dependency(source: &Source<'_>, file: File) -> bool {
     let (db, path) = (source.db, file.path(source.db));
     let is_outside = |root: &std::path::PathBuf| !path.starts_with(root) || path.starts_with(root.join("cue.mod"));
-    library_package(path).is_some()
+    is_built_in(path)
         || db.module_cache().is_some_and(|cache| path.starts_with(cache))
         || source.instance.main_module(db).as_ref().is_some_and(is_outside)
 }
@@ -130,7 +130,7 @@ fn is_dependency(source: &Source<'_>, file: File) -> bool {
 fn require_same_scopes(source: &Source<'_>, edits: &[Edit], new: &str) -> Result<(), Refusal> {
     let Some(file) = edits.first().map(|edit| edit.file) else { return Ok(()) };
     let text = file.text(source.db);
-    let (before, after) = (cue_syntax::parse(text).syntax(), cue_syntax::parse(&edited(text, edits)).syntax());
+    let (before, after) = (cue_syntax::parse(text).syntax(), cue_syntax::parse(&apply_edits(text, edits)).syntax());
     let moved = |offset: TextSize| {
         let earlier = edits.iter().take_while(|edit| edit.range.start() < offset);
         earlier.fold(offset, |offset, edit| offset + TextSize::of(&edit.text) - edit.range.len())
@@ -186,7 +186,7 @@ mod tests {
         let fixture = Fixture::new(text);
         let source = fixture.source();
         rename(&source, fixture.offset, new)
-            .map_or_else(|refusal| refusal, |edits| edited(source.text(), &edits.unwrap()))
+            .map_or_else(|refusal| refusal, |edits| apply_edits(source.text(), &edits.unwrap()))
     }
 
     #[test]

@@ -68,8 +68,7 @@ pub fn help(source: &Source<'_>, offset: TextSize) -> Option<Help> {
         let is_closed = list.last_child_or_token().is_some_and(|last| last.kind() == SyntaxKind::RParen);
         list.kind() == SyntaxKind::ArgList && (offset < list.text_range().end() || !is_closed)
     };
-    let mut before = std::iter::successors(source.tokens_at(offset).next(), |token| token.prev_token());
-    let arguments = before.find(|token| !token.kind().is_trivia())?.parent_ancestors().find(is_around)?;
+    let arguments = source.solid_token_from(source.tokens_at(offset).next())?.parent_ancestors().find(is_around)?;
     let call = ast::CallExpr::cast(arguments.parent()?)?;
     let Symbol::Standard { package, name } = Symbol::of(source, &call.callee()?.syntax().last_token()?)? else {
         return None;

@@ -24,7 +24,7 @@ pub struct Source<'db> {
 
 impl<'db> Source<'db> {
     pub fn new(db: &'db Database, instance: Instance, file: File) -> Source<'db> {
-        let parse = cue_syntax::parse(file.text(db));
+        let parse = lower::parsed(db, file);
         let has_syntax_errors = !parse.errors().is_empty();
         Source {
             db,
@@ -55,6 +55,14 @@ impl<'db> Source<'db> {
     /// The tokens on either side of an offset.
     pub fn tokens_at(&self, offset: TextSize) -> impl Iterator<Item = SyntaxToken> + use<> {
         self.root().token_at_offset(offset.min(self.root().text_range().end()))
+    }
+
+    /// This token or the nearest before it that is neither white space nor a comment. Unlike rowan's own
+    /// walk, this passes the empty node of a missing value.
+    pub fn solid_token_from(&self, start: Option<SyntaxToken>) -> Option<SyntaxToken> {
+        let before =
+            |token: &SyntaxToken| self.tokens_at(token.text_range().start()).next().filter(|left| left != token);
+        std::iter::successors(start, before).find(|token| !token.kind().is_trivia())
     }
 
     /// Of two tokens that meet at the offset, a name wins.
@@ -113,15 +121,4 @@ pub fn slice(text: &str, range: TextRange) -> &str {
 
 pub fn tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
     node.descendants_with_tokens().filter_map(|element| element.into_token())
-}
-
-/// The text after edits that are in order and do not overlap.
-pub fn edited(text: &str, edits: &[Edit]) -> String {
-    let (mut result, mut done) = (String::new(), 0);
-    for edit in edits {
-        result.push_str(text.get(done..edit.range.start().into()).unwrap_or_default());
-        result.push_str(&edit.text);
-        done = edit.range.end().into();
-    }
-    result + text.get(done..).unwrap_or_default()
 }

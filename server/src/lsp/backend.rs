@@ -15,7 +15,7 @@ use super::queue::{Lane, Queue};
 use super::requests::{actions, diagnostics, export, navigation, reading, tokens, writing};
 use super::snapshot::Snapshot;
 use super::state::State;
-use super::{Lifecycle, convert};
+use super::{Lifecycle, configuration, convert};
 
 pub(super) struct Backend {
     queue: Queue,
@@ -25,6 +25,17 @@ pub(super) struct Backend {
 impl Backend {
     pub fn new(client: tower_lsp::Client, lifecycle: Arc<Lifecycle>) -> Backend {
         Backend { queue: Queue::new(Client::new(client)), lifecycle }
+    }
+
+    fn ask_settings(&self) {
+        let queue = self.queue.clone();
+        let take =
+            move |answers| queue.send(|state| state.configure(|configuration| configuration.set_answers(answers)));
+        self.queue.send(|state| {
+            if state.abilities.tells_settings {
+                state.client.ask_settings(state.scopes(), take);
+            }
+        });
     }
 
     async fn at<R: Send + 'static>(
@@ -78,6 +89,9 @@ impl LanguageServer for Backend {
         self.queue.send(move |state| {
             state.abilities = abilities;
             state.change_roots(roots, &[]);
+            state.configure(|configuration| {
+                configuration.set_general(&params.initialization_options.unwrap_or_default())
+            });
         });
         if let Some(process) = params.process_id {
             follow_parent(process, self.lifecycle.clone());
@@ -91,7 +105,11 @@ impl LanguageServer for Backend {
             if state.abilities.watches_files {
                 state.client.watch_files();
             }
+            if state.abilities.watches_settings {
+                state.client.watch_settings();
+            }
         });
+        self.ask_settings();
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -123,6 +141,15 @@ impl LanguageServer for Backend {
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         self.queue.send(move |state| state.change_roots(paths(&params.event.added), &paths(&params.event.removed)));
+        self.ask_settings();
+    }
+
+    /// What is sent may be the settings of every server, so ours count only under their name.
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        if params.settings.get(configuration::SECTION).is_some() {
+            self.queue.send(move |state| state.configure(|configuration| configuration.set_general(&params.settings)));
+        }
+        self.ask_settings();
     }
 
     async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {

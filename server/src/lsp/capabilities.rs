@@ -25,6 +25,8 @@ pub(super) struct Abilities {
     pub nested_symbols: bool,
     pub prepares_rename: bool,
     pub refreshes_hints: bool,
+    pub tells_settings: bool,
+    pub watches_settings: bool,
 }
 
 impl Abilities {
@@ -56,6 +58,8 @@ impl Abilities {
             type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             prepares_rename: has("/textDocument/rename/prepareSupport"),
+            tells_settings: has("/workspace/configuration"),
+            watches_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
         }
     }

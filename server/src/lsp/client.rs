@@ -9,12 +9,15 @@ use std::time::Duration;
 
 use lsp_types::request::WorkDoneProgressCreate;
 use lsp_types::{
-    MessageType, NumberOrString, ProgressParams, ProgressParamsValue, PublishDiagnosticsParams, Registration,
-    WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport, notification,
+    ConfigurationItem, MessageType, NumberOrString, ProgressParams, ProgressParamsValue, PublishDiagnosticsParams,
+    Registration, Url, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport,
+    notification,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::runtime::Handle;
 use tokio::sync::{mpsc, watch};
+
+use super::configuration::{SECTION, Scope};
 
 /// Shorter work shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
@@ -78,10 +81,34 @@ impl Client {
             {"globPattern": "**/*.{cue,json,jsonl,ndjson,yaml,yml,toml,txt}"},
             {"globPattern": "**/*", "kind": CREATE_AND_DELETE},
         ]});
-        let method = "workspace/didChangeWatchedFiles".to_owned();
-        let registration = Registration { id: "files".into(), method, register_options: Some(watchers) };
+        self.register("workspace/didChangeWatchedFiles", watchers);
+    }
+
+    pub fn watch_settings(&self) {
+        self.register("workspace/didChangeConfiguration", json!({"section": SECTION}));
+    }
+
+    fn register(&self, method: &str, options: Value) {
+        let registration = Registration { id: method.into(), method: method.into(), register_options: Some(options) };
         let client = self.inner.clone();
         self.runtime.spawn(async move { client.register_capability(vec![registration]).await });
+    }
+
+    /// Asks for the settings of each scope, and passes them on unless the client fails.
+    pub fn ask_settings(&self, scopes: Vec<Scope>, then: impl FnOnce(Vec<(Scope, Value)>) + Send + 'static) {
+        let item = |scope: &Scope| ConfigurationItem {
+            scope_uri: scope.as_ref().and_then(|folder| Url::from_file_path(folder).ok()),
+            section: Some(SECTION.into()),
+        };
+        let (client, items) = (self.inner.clone(), scopes.iter().map(item).collect());
+        self.runtime.spawn(async move {
+            client.configuration(items).await.map(|values| then(scopes.into_iter().zip(values).collect()))
+        });
+    }
+
+    pub fn warn(&self, message: String) {
+        let client = self.inner.clone();
+        self.runtime.spawn(async move { client.show_message(MessageType::WARNING, message).await });
     }
 
     /// Tells the user of each kind of panic once.

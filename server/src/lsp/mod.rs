@@ -11,6 +11,7 @@ mod backend;
 mod capabilities;
 mod checker;
 mod client;
+mod configuration;
 mod convert;
 mod frames;
 mod guard;

@@ -12,6 +12,7 @@ use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 use super::capabilities::Abilities;
 use super::checker::Checker;
 use super::client::Client;
+use super::configuration::{Configuration, Scope};
 use super::convert;
 use super::snapshot::Snapshot;
 use super::workers::{Interruption, Pool, attempt};
@@ -34,6 +35,7 @@ pub(super) struct State {
     db: Database,
     documents: Arc<BTreeMap<Url, Document>>,
     roots: Arc<[PathBuf]>,
+    configuration: Configuration,
     pub abilities: Abilities,
     pub client: Client,
     /// For requests that must not wait behind a check.
@@ -53,6 +55,7 @@ impl State {
                 db: Database::new(Arc::new(OsFileSystem)),
                 documents: Arc::default(),
                 roots: Arc::default(),
+                configuration: Configuration::default(),
                 abilities: Abilities::of(&Default::default()),
                 client,
                 quick: Pool::new("request", 3),
@@ -132,6 +135,21 @@ impl State {
     pub fn change_roots(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
         self.roots = self.roots.iter().filter(|root| !removed.contains(root)).chain(&added).cloned().collect();
         self.changed_on_disk(added);
+        self.configure(|_| {});
+    }
+
+    pub fn scopes(&self) -> Vec<Scope> {
+        self.roots.iter().cloned().map(Some).chain([None]).collect()
+    }
+
+    pub fn configure(&mut self, change: impl FnOnce(&mut Configuration)) {
+        change(&mut self.configuration);
+        let scopes = self.scopes();
+        let Some(problems) = self.configuration.apply(&mut self.db, scopes) else { return };
+        if !problems.is_empty() {
+            self.client.warn(format!("cue-analyzer's settings are wrong: {}", problems.join("; ")));
+        }
+        (self.focus, self.needs_check) = (None, true);
     }
 
     /// A save is the moment to notice what no watcher has told us.

@@ -4,6 +4,7 @@ mod diagnostics;
 mod features;
 mod lifecycle;
 mod requests;
+mod settings;
 #[path = "../support/mod.rs"]
 mod support;
 mod sync;

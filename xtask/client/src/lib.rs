@@ -16,6 +16,8 @@ pub struct Client {
     inbox: Receiver<Value>,
     /// What has arrived and was not yet waited for. The server's requests are among it, already answered.
     pub backlog: Vec<Value>,
+    /// The answer to each item of `workspace/configuration`.
+    pub settings: Value,
     last_id: u64,
 }
 
@@ -39,7 +41,14 @@ impl Client {
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut output)).all(|message| sender.send(message).is_ok())
         });
-        Ok(Client { input: process.stdin.take(), process, inbox, backlog: Vec::new(), last_id: 0 })
+        Ok(Client {
+            input: process.stdin.take(),
+            process,
+            inbox,
+            backlog: Vec::new(),
+            settings: Value::Null,
+            last_id: 0,
+        })
     }
 
     /// Gives the server's capabilities.
@@ -90,7 +99,9 @@ impl Client {
             let message = message
                 .map_err(|error| io::Error::other(format!("{error}; the server had sent {:?}", self.backlog)))?;
             if let (Some(id), Some(_)) = (message.get("id"), message.get("method")) {
-                self.send_body(&json!({"jsonrpc": "2.0", "id": id, "result": null}).to_string())?;
+                let items = message["params"]["items"].as_array();
+                let result = items.map(|items| vec![&self.settings; items.len()]);
+                self.send_body(&json!({"jsonrpc": "2.0", "id": id, "result": result}).to_string())?;
             }
             self.backlog.push(message);
         }

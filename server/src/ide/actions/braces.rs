@@ -52,14 +52,15 @@ fn moved(source: &Source<'_>, field: &ast::Field, indent: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use cue_semantics::diagnostics::apply_edits;
+
     use super::*;
-    use crate::ide::source::edited;
     use crate::ide::testing::Fixture;
 
     fn toggled(text: &str) -> Option<String> {
         let fixture = Fixture::new(text);
         let source = fixture.source();
-        brace_actions(&source, fixture.offset).into_iter().next().map(|action| edited(source.text(), &[action.1]))
+        brace_actions(&source, fixture.offset).into_iter().next().map(|action| apply_edits(source.text(), &[action.1]))
     }
 
     #[test]

@@ -99,12 +99,13 @@ fn lines(imports: &[Import], below: Vec<String>, is_group: bool) -> Vec<String> 
 
 #[cfg(test)]
 mod tests {
+    use cue_semantics::diagnostics::apply_edits;
+
     use super::*;
-    use crate::ide::source::edited;
     use crate::ide::testing::Fixture;
 
     fn organized(text: &str) -> Option<String> {
-        organize_imports(&Fixture::new(text).source()).map(|edit| edited(text, &[edit]))
+        organize_imports(&Fixture::new(text).source()).map(|edit| apply_edits(text, &[edit]))
     }
 
     #[test]

@@ -133,8 +133,7 @@ fn of_word(source: &Source<'_>, word: &SyntaxToken) -> Option<Position> {
 /// Where no word has begun, the token before the cursor decides.
 fn in_gap(source: &Source<'_>, left: Option<SyntaxToken>, offset: TextSize) -> Option<Context> {
     let context = |position, node| Some(Context { range: TextRange::empty(offset), position, node, is_quoted: false });
-    let mut leftwards = std::iter::successors(left, SyntaxToken::prev_token);
-    let Some(before) = leftwards.find(|token| !token.kind().is_trivia()) else {
+    let Some(before) = source.solid_token_from(left) else {
         return context(Position::Declaration(Some(source.root_site())), source.root().clone());
     };
     let parent = before.parent()?;

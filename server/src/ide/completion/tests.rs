@@ -17,7 +17,7 @@ fn check(text: &str, expected: &str) {
     assert_eq!(found.map(|item| item.label).collect::<Vec<_>>().join(" "), expected, "{text}");
 }
 
-const SCHEMA: &str = "#A: {\no?: int\n// The name.\nn!: string\nd: *1 | int\np: int\n}\n";
+const SCHEMA: &str = "#A: {\n\to?: int\n\t// The name.\n\tn!: string\n\td: *1 | int\n\tp: int\n}\n";
 const ARMS: &str = "#A: {k: \"a\", a?: 1 | 2}\n#B: {k: \"b\", b?: bool}\n#U: #A | #B\n";
 
 #[test]

@@ -1,5 +1,6 @@
 //! Requests that explain the text, or show its structure.
 
+use cue_semantics::settings;
 use lsp_types::*;
 
 use crate::ide::markup::Style;
@@ -34,7 +35,7 @@ pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<
         padding_right: None,
         data: None,
     };
-    let switches = hints::Switches { computed: true, defaults: true, closedness: true };
+    let switches = settings::of_file(&snapshot.db, source.file).inlay_hints;
     Some(
         hints::hints(&source, snapshot.text_range(source.file, params.range), switches).into_iter().map(hint).collect(),
     )
