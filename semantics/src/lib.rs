@@ -10,6 +10,7 @@ pub mod ir;
 mod layout;
 pub mod load;
 pub mod lower;
+pub mod migrate;
 mod outline;
 pub mod settings;
 #[cfg(test)]

@@ -106,6 +106,11 @@ impl Files {
         Files { system, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
     }
 
+    /// The same disk and unsaved texts, with nothing read yet.
+    pub fn fresh_copy(&self) -> Files {
+        Files { unsaved: self.unsaved.clone(), ..Files::new(self.system.clone()) }
+    }
+
     pub fn by_id(&self, id: FileId) -> Option<File> {
         self.by_id.get(&id).map(|file| *file)
     }

@@ -84,6 +84,21 @@ impl Database {
         Database { storage, files: Arc::new(Files::new(system)), executed: Some(executed) }
     }
 
+    /// A database of its own over the same files, for trying out edits. What cancels this handle cancels it too.
+    pub(crate) fn scratch(&self) -> Database {
+        let (origin, token) = (Mutex::new(self.clone()), self.cancellation_token());
+        let storage = salsa::Storage::new(Some(Box::new(move |event: salsa::Event| {
+            if let salsa::EventKind::WillCheckCancellation = event.kind {
+                let origin = origin.lock().unwrap_or_else(PoisonError::into_inner);
+                if token.is_cancelled() {
+                    origin.cancellation_token().cancel();
+                }
+                origin.stop_if_cancelled();
+            }
+        })));
+        Database { storage, files: Arc::new(self.files.fresh_copy()), executed: None }
+    }
+
     /// A logging database over [`MemoryFileSystem::from_fixture`].
     pub fn from_fixture(fixture: &str) -> Database {
         Database::logging(Arc::new(MemoryFileSystem::from_fixture(fixture)))

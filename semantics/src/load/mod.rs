@@ -76,6 +76,18 @@ impl Instance {
         }
     }
 
+    /// The same instance in another database.
+    pub(crate) fn copy(self, from: &dyn Db, to: &dyn Db) -> Instance {
+        let copy = |file: &File| to.file(file.path(from));
+        let mut source = self.source(from).clone();
+        match &mut source {
+            Source::Package { extra: Extra::File(file), .. } => *file = copy(file),
+            Source::Files(files) => *files = files.iter().map(copy).collect(),
+            Source::Package { .. } | Source::Library(_) => {}
+        }
+        Instance::new(to, source, self.main_module(from), self.conditions(from), self.tags(from))
+    }
+
     /// The folder of the package, or of the first file.
     pub fn folder(self, db: &dyn Db) -> Option<&std::path::Path> {
         match self.source(db) {

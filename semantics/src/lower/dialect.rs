@@ -66,7 +66,8 @@ impl Dialect {
         }
     }
 
-    fn switch(&mut self, name: &str) -> Option<String> {
+    /// Turns an experiment on, and says what is wrong with that.
+    pub(crate) fn switch(&mut self, name: &str) -> Option<String> {
         let flag = match name {
             "aliasv2" => &mut self.alias_v2,
             "explicitopen" => &mut self.explicit_open,

@@ -6,9 +6,10 @@ use cue_syntax::{SyntaxKind, TextRange, TextSize, literal};
 
 use super::EXPERIMENTS;
 use super::lowerer::Lowerer;
+use super::names::MOST_SUGGESTIONS;
 use super::scopes::Target;
 use crate::diagnostics::Code;
-use crate::layout::declaration_lines;
+use crate::layout::{declaration_lines, line_at, line_break};
 use crate::load::{ImportPath, conditions};
 
 impl Lowerer<'_> {
@@ -67,11 +68,10 @@ impl Lowerer<'_> {
             );
         }
         self.report(range, Code::Syntax, message);
-        self.offer(
-            format!("Turn on the {experiment} experiment"),
-            TextRange::default(),
-            format!("@experiment({experiment})\n\n"),
-        );
+        if self.diagnostics.len() <= MOST_SUGGESTIONS && !self.imports_implicitly {
+            let (place, text) = experiment_edit(&super::parsed(self.db, self.file).file(), self.text, experiment);
+            self.offer(format!("Turn on the {experiment} experiment"), place, text);
+        }
     }
 }
 
@@ -79,6 +79,23 @@ impl Lowerer<'_> {
 pub fn standard_package_named(name: &str) -> Option<&'static Package> {
     let named = stdlib::packages().iter().copied().filter(|package| ImportPath::parse(package.path).name == name);
     named.min_by_key(|package| package.path.len())
+}
+
+/// The edit that turns an experiment on: in the attribute that names others, or else above the first doc comment.
+pub(crate) fn experiment_edit(source: &ast::SourceFile, text: &str, name: &str) -> (TextRange, String) {
+    if let Some(attribute) = source.leading_attributes().find(|attribute| attribute.name_and_body().0 == "experiment") {
+        let has_others = !attribute.name_and_body().1.trim_end_matches([' ', ',']).is_empty();
+        let inside = TextRange::empty(attribute.range().end() - TextSize::of(')'));
+        return (inside, format!("{}{name}", if has_others { "," } else { "" }));
+    }
+    let first = source.syntax().first_child().map(|node| node.text_range().start()).unwrap_or_default();
+    let above = |line: &TextRange| {
+        let (earlier, content) = line_at(text, line.start().checked_sub(TextSize::of('\n'))?);
+        content.trim_start().starts_with("//").then_some(earlier)
+    };
+    let top = std::iter::successors(Some(line_at(text, first).0), above).last().unwrap_or_default();
+    let start = if text.starts_with('\u{feff}') { top.start().max(TextSize::of('\u{feff}')) } else { top.start() };
+    (TextRange::empty(start), format!("@experiment({name}){0}{0}", line_break(text)))
 }
 
 /// The edit that adds an import to a file.

@@ -24,6 +24,7 @@ use rustc_hash::FxHashSet;
 
 pub use data::data_format;
 pub use dialect::{Dialect, EXPERIMENTS};
+pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
 pub(crate) use positions::site_ranks;
 pub use positions::{SourceMap, source_map};

@@ -15,7 +15,7 @@ use crate::ir::{Builtin, Comparison, Expr, ExprKind, Name, Site};
 use crate::load::{self, Version};
 
 /// Looking for what was meant costs time, and a file with more mistakes than this has another problem.
-const MOST_SUGGESTIONS: usize = 100;
+pub(super) const MOST_SUGGESTIONS: usize = 100;
 
 impl Lowerer<'_> {
     pub(super) fn check_not_reserved(&mut self, name: &SyntaxToken) {

@@ -3,6 +3,7 @@
 mod check;
 mod explain;
 mod export;
+mod fix;
 mod fmt;
 mod progress;
 mod replace;
@@ -44,6 +45,8 @@ enum Command {
     Export(export::Arguments),
     /// Format files as `cue fmt` does
     Fmt(fmt::Arguments),
+    /// Move files to an experiment, keeping their meaning
+    Fix(fix::Arguments),
 }
 
 #[derive(Args)]
@@ -77,6 +80,7 @@ pub fn run() -> ExitCode {
         Some(Command::Explain(arguments)) => explain::run(&arguments),
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Fmt(arguments)) => fmt::run(&arguments),
+        Some(Command::Fix(arguments)) => fix::run(&arguments),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Failure::Input(message) | Failure::Call(message) = &failure {

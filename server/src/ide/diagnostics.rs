@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Diagnostic;
 use cue_semantics::load::{self, Instance};
-use cue_semantics::{bound, check, settings};
+use cue_semantics::{bound, check, migrate, settings};
 
 /// Told how many parts of a check are done, and of how many.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -32,6 +32,12 @@ pub fn first_of_file(db: &Database, instance: Instance, file: File) -> Vec<Diagn
 /// What is wrong in those of these files that are bound to a schema, and with their schemas.
 pub fn of_data_files(db: &Database, files: &[File]) -> Vec<Diagnostic> {
     finished(db, files.iter().flat_map(|&file| bound::diagnostics(db, file)).collect())
+}
+
+/// The hints that the settings turn on for those of these open files that are CUE.
+pub fn hints(db: &Database, files: &[File]) -> Vec<Diagnostic> {
+    let wanted = files.iter().filter(|&&file| settings::of_file(db, file).hints_explicit_open);
+    finished(db, wanted.flat_map(|&file| migrate::hints(db, load::instance_of(db, file), file)).collect())
 }
 
 /// As the settings want them, in order, and each once.

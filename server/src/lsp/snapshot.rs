@@ -106,6 +106,7 @@ impl Snapshot {
     fn with_data_files(&self, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
         let files: Vec<File> = self.documents.values().map(|document| document.file).collect();
         found.extend(ide::diagnostics::of_data_files(&self.db, &files));
+        found.extend(ide::diagnostics::hints(&self.db, &files));
         ide::diagnostics::sorted(&self.db, found)
     }
 
