@@ -169,7 +169,7 @@ impl<'a> Walk<'a, '_> {
         } else {
             self.value(field, step, Some(name), &|_| true);
             // A reference to it is closed as a whole if one of its literals embeds a definition.
-            if field.depth == 1 && field.conjuncts.len() > 1 {
+            if field.depth == 1 {
                 self.value(eval.as_used(field, None), step.to(0), Some(name), &|_| true);
             }
         }
