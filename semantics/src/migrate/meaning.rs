@@ -120,7 +120,7 @@ pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meanin
     for name in &part.path {
         node = node.and_then(|node| eval.lookup(eval.evaluate(node), arena.name(name.clone())).ok().flatten());
     }
-    let top = Step { parent: None, key: 0, reach: REACH };
+    let top = Step { parent: None, key: 0, reach: REACH, judges_closedness: true };
     let is_named = |name: &Name| part.names.binary_search_by_key(&name.key(), Name::key).is_ok();
     match node.map(|node| eval.evaluate(node)) {
         Some(node) if part.is_rest => walk.value(node, top, None, &|name| !is_named(name)),
@@ -146,6 +146,7 @@ struct Step {
     parent: Option<usize>,
     key: u64,
     reach: u32,
+    judges_closedness: bool,
 }
 
 impl Step {
@@ -158,6 +159,9 @@ impl<'a> Walk<'a, '_> {
     fn field(&mut self, parent: V<'a>, name: &'a Name, step: Step) {
         let (eval, step) = (self.eval, step.to(name.key()));
         let Some(field) = eval.lookup(parent, name).ok().flatten().or_else(|| eval.child(parent, name)) else { return };
+        if !step.judges_closedness && field.presence.get() == Presence::Optional {
+            return;
+        }
         if name.is_regular() && eval.would_refuse(parent, name).is_some() {
             self.record(field, step, Some(name), State::Refused);
         } else if name.is_definition() {
@@ -166,12 +170,12 @@ impl<'a> Walk<'a, '_> {
             }
         } else if field.presence.get() != Presence::Regular {
             self.unfilled(field, step, Some(name), true);
+        } else if field.depth == 1 {
+            // As for `explain`, a struct is closed if those who refer to it find it so.
+            self.value(field, Step { judges_closedness: false, ..step }, Some(name), &|_| true);
+            self.value(eval.as_used(field, None), step.to(0), Some(name), &|_| true);
         } else {
             self.value(field, step, Some(name), &|_| true);
-            // A reference to it is closed as a whole if one of its literals embeds a definition.
-            if field.depth == 1 {
-                self.value(eval.as_used(field, None), step.to(0), Some(name), &|_| true);
-            }
         }
     }
 
@@ -200,7 +204,9 @@ impl<'a> Walk<'a, '_> {
         let state = match value.arms() {
             _ if has_failed => State::Error,
             Some(split) => State::Value(digest(Vec::from_iter(split.arms.iter().map(|arm| arm.1)))),
-            None if value.is_struct() => State::Struct { is_closed: eval.would_refuse(value, self.stranger).is_some() },
+            None if value.is_struct() => {
+                State::Struct { is_closed: step.judges_closedness && eval.would_refuse(value, self.stranger).is_some() }
+            }
             None if value.is_list() => State::Value(digest((eval.list_len(value), eval.is_open_list(value)))),
             None => State::Value(value.atom.get().map_or_else(|| digest(eval.render(value, 0)), |atom| digest(atom.0))),
         };
@@ -221,7 +227,7 @@ impl<'a> Walk<'a, '_> {
             for (element, index) in eval.elements(value).zip(1..) {
                 self.value(element, step.to(index), None, &|_| true);
             }
-            if eval.is_open_list(value) {
+            if step.judges_closedness && eval.is_open_list(value) {
                 self.unfilled(eval.new_element(value, eval.list_len(value)), step.to(u64::MAX), None, true);
             }
         } else if value.is_struct() {
@@ -229,7 +235,7 @@ impl<'a> Walk<'a, '_> {
                 self.field(value, name, step);
             }
             let other = eval.imagined_child(value, self.stranger);
-            if !other.conjuncts.is_empty() {
+            if step.judges_closedness && !other.conjuncts.is_empty() {
                 self.unfilled(other, step.to(u64::MAX), Some(self.stranger), true);
             }
         }
