@@ -1,5 +1,7 @@
 //! Data files that a schema governs: by a first-line comment, by the settings, or by `@embed`.
 
+mod offers;
+mod spelling;
 #[cfg(test)]
 mod tests;
 
@@ -8,8 +10,13 @@ use std::path::Path;
 use cue_library::document::Format;
 use cue_syntax::{TextRange, TextSize};
 
+pub use offers::{Offers, offers};
+pub use spelling::respell;
+
 use crate::db::{Database, Db, File};
 use crate::diagnostics::{Code, Diagnostic};
+use crate::eval::route;
+use crate::ir::{Expr, ExprKind, Site};
 use crate::layout::line_at;
 use crate::load::{self, Embedder, Instance};
 use crate::{check, lower, settings};
@@ -33,6 +40,50 @@ struct Binding {
 /// Whether the file is JSON, YAML or TOML for which we have a schema.
 pub fn is_bound(db: &dyn Db, file: File) -> bool {
     *binding(db, file) != Binding::default()
+}
+
+/// The package in which the editor's questions about a bound file are answered.
+pub fn schema_instance(db: &dyn Db, file: File) -> Option<Instance> {
+    match binding(db, file) {
+        Binding { named: Some(Ok(schema)), .. } => Some(schema.instance),
+        Binding { embedders, .. } => embedders.first().map(|embedder| embedder.instance),
+    }
+}
+
+/// The key or scalar at an offset, with the site that speaks for it: a field's value is known through its key.
+pub fn subject_at(db: &dyn Db, file: File, offset: TextSize) -> Option<(Instance, Site, TextRange)> {
+    let instance = schema_instance(db, file)?;
+    lower::source_map(db, instance, file).sites_at(offset).into_iter().find_map(|(site, range)| {
+        let (route, is_label) = lower::roots(db, instance, file).iter().find_map(|root| route(root, site))?;
+        let site = match route.as_slice() {
+            _ if is_label => site,
+            [.., Expr { kind: ExprKind::Struct(_) | ExprKind::List(_), .. }] | [_] => return None,
+            [.., Expr { kind: ExprKind::Struct(outer), .. }, _] => {
+                outer.fields.iter().find(|field| field.value.site == site)?.site
+            }
+            _ => site,
+        };
+        Some((instance, site, range))
+    })
+}
+
+/// What constrains the documents of a bound file in its [`schema_instance`].
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Governor {
+    /// `None` for the whole package.
+    Expression(Option<Expr>),
+    Embedder(Embedder),
+}
+
+#[salsa::tracked]
+pub(crate) fn governor(db: &dyn Db, file: File) -> Option<Governor> {
+    match binding(db, file) {
+        Binding { named: Some(Ok(Schema { instance, expression })), .. } => {
+            let lowered = expression.as_deref().map(|text| lower::lower_expression(db, *instance, text));
+            lowered.transpose().ok().map(Governor::Expression)
+        }
+        Binding { embedders, .. } => embedders.first().cloned().map(Governor::Embedder),
+    }
 }
 
 /// All that is wrong in a bound file. Nothing for any other.

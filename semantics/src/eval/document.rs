@@ -2,9 +2,12 @@
 
 use super::frame::{Context, Source};
 use super::vertex::Vertex;
-use super::{Conjunct, Evaluator, Label, V};
-use crate::ir::{Expr, mix};
-use crate::load::Instance;
+use super::{Conjunct, Evaluator, Label, V, route};
+use crate::bound::{self, Governor};
+use crate::db::File;
+use crate::ir::{Expr, Name, mix};
+use crate::load::{Embedder, Instance};
+use crate::lower;
 
 impl<'a> Evaluator<'a> {
     /// An expression of a package, or else the whole package, as a schema.
@@ -25,6 +28,29 @@ impl<'a> Evaluator<'a> {
             vertex.conjuncts.push(self.arena, conjunct);
         }
         vertex
+    }
+
+    /// What the literal of a file, or a document of a bound data file, is unified into.
+    pub(super) fn top_host(&self, instance: Instance, top: &'a Expr) -> V<'a> {
+        let is_data = |file: &File| lower::data_format(file.path(self.db)).is_some();
+        let file = self.db.file_by_id(top.site.file).filter(is_data);
+        let schema = match file.and_then(|file| bound::governor(self.db, file).as_ref()) {
+            Some(Governor::Expression(expression)) => Vec::from_iter(self.schema(instance, expression.as_ref())),
+            Some(Governor::Embedder(embedder)) => self.around_embedding(embedder).unwrap_or_default(),
+            None => return self.root(instance),
+        };
+        self.document(instance, &schema, top)
+    }
+
+    /// The other conjuncts of the field into which a file is embedded.
+    fn around_embedding(&self, Embedder { instance, site, label }: &Embedder) -> Option<Vec<Conjunct<'a>>> {
+        let (route, _) = route(lower::file_ir(self.db, *instance, self.db.file_by_id(site.file)?), *site)?;
+        let host = self.probe(*instance, &route)?.host?;
+        let mut others = self.operands(host);
+        others.retain(|other| other.expr.site != *site);
+        let Some(label) = label else { return Some(others) };
+        let all = self.evaluate(self.stand_in(host, others));
+        Some(self.fields_named(all, self.arena.name(Name::regular(label.as_str()))).first()?.conjuncts.iter().collect())
     }
 }
 

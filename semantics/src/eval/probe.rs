@@ -85,8 +85,12 @@ impl<'a> Evaluator<'a> {
     /// Follows a [`route`] through one of the instance's files.
     pub(crate) fn probe(&self, instance: Instance, route: &[&'a Expr]) -> Option<Probe<'a>> {
         let (&expr, steps) = route.split_first()?;
-        let start =
-            Probe { expr, env: self.top_frame(instance), host: Some(self.root(instance)), is_first_round: false };
+        let start = Probe {
+            expr,
+            env: self.top_frame(instance),
+            host: Some(self.top_host(instance, expr)),
+            is_first_round: false,
+        };
         Some(steps.iter().fold(start, |probe, &next| self.descend(probe, next)))
     }
 

@@ -18,6 +18,7 @@ pub use explain::{Explanation, Status, explain};
 pub use hints::{Hint, hints};
 pub use names::{Meeting, Search, declarations, governing_definitions, meetings_in_file, meetings_in_package};
 pub use offers::{Choice, Filler, Member, allowed_fields, choices, selectable_fields};
+pub(crate) use offers::{allowed_fields_on, choices_on};
 pub use path::{Step, parse_path};
 
 use crate::check;
@@ -36,7 +37,7 @@ fn quick_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena) -> Evaluator<'a> {
 }
 
 fn route_to(db: &dyn Db, instance: Instance, site: Site) -> Option<(Vec<&Expr>, bool)> {
-    route(lower::file_ir(db, instance, db.file_by_id(site.file)?), site)
+    lower::roots(db, instance, db.file_by_id(site.file)?).iter().find_map(|root| route(root, site))
 }
 
 /// Where a site of the instance, or of a package that it imports, stands in the text.

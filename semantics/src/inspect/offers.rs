@@ -7,7 +7,7 @@ use super::brief::{brief, written_kinds};
 use super::{quick_evaluator, route_to};
 use crate::db::Db;
 use crate::eval::{Arena, Atom, Declaration, Evaluator, Label, V, atom_text};
-use crate::ir::{ExprKind, Name, Presence, Site};
+use crate::ir::{Expr, ExprKind, Name, Presence, Site};
 use crate::load::Instance;
 
 /// Beyond this many, fields are offered by name alone.
@@ -46,10 +46,18 @@ pub struct Choice {
 /// The fields that can still be given in the struct literal at a site, or in a struct that takes the place of another
 /// expression there. The label at `retyped` does not count as written.
 pub fn allowed_fields(db: &dyn Db, instance: Instance, site: Site, retyped: Option<Site>) -> Vec<Member> {
+    route_to(db, instance, site).map_or_else(Vec::new, |(route, _)| allowed_fields_on(db, instance, &route, retyped))
+}
+
+pub(crate) fn allowed_fields_on(
+    db: &dyn Db,
+    instance: Instance,
+    route: &[&Expr],
+    retyped: Option<Site>,
+) -> Vec<Member> {
     let arena = Arena::default();
     let eval = quick_evaluator(db, &arena);
-    let Some((route, _)) = route_to(db, instance, site) else { return Vec::new() };
-    let Some(guided) = eval.guide(instance, &route) else { return Vec::new() };
+    let Some(guided) = eval.guide(instance, route) else { return Vec::new() };
     let own = match &guided.probe.expr.kind {
         ExprKind::Struct(literal) => &*literal.fields,
         _ => &[],
@@ -93,10 +101,13 @@ pub fn selectable_fields(db: &dyn Db, instance: Instance, site: Site, path: &[Na
 
 /// The concrete values that fit in place of the expression at a site or, if that is a list, at its end.
 pub fn choices(db: &dyn Db, instance: Instance, site: Site) -> Vec<Choice> {
+    route_to(db, instance, site).map_or_else(Vec::new, |(route, _)| choices_on(db, instance, &route))
+}
+
+pub(crate) fn choices_on(db: &dyn Db, instance: Instance, route: &[&Expr]) -> Vec<Choice> {
     let arena = Arena::default();
     let eval = quick_evaluator(db, &arena);
-    let Some((route, _)) = route_to(db, instance, site) else { return Vec::new() };
-    let Some(guided) = eval.guide(instance, &route) else { return Vec::new() };
+    let Some(guided) = eval.guide(instance, route) else { return Vec::new() };
     let mut found: Vec<Choice> = Vec::new();
     let hosts = match guided.probe.expr.kind {
         ExprKind::List(_) => eval.element_hosts(&guided, Label::Inline),

@@ -51,8 +51,16 @@ fn lower_documents(
         let code = if error.kind == ErrorKind::Limit { Code::Limit } else { Code::Syntax };
         Diagnostic::new(file, text_range(&error.range), code, error.message)
     })?;
-    let root = root_site(db, file);
-    Ok(nodes.iter().zip(0..).map(|(node, index)| lower_node(node, root.child(index), recorder)).collect())
+    Ok(lower_nodes(&nodes, root_site(db, file), recorder))
+}
+
+/// The documents of a text that stands in for a file's own.
+pub(crate) fn lower_text(text: &str, format: Format, root: Site) -> Option<Vec<Expr>> {
+    Some(lower_nodes(&document::read(format, text).ok()?, root, &mut Recorder::default()))
+}
+
+fn lower_nodes(nodes: &[Node], root: Site, recorder: &mut Recorder) -> Vec<Expr> {
+    nodes.iter().zip(0..).map(|(node, index)| lower_node(node, root.child(index), recorder)).collect()
 }
 
 pub(super) fn lower_file(db: &dyn Db, file: File, format: Format) -> Lowered {

@@ -69,6 +69,14 @@ pub fn file_ir(db: &dyn Db, instance: Instance, file: File) -> Expr {
     if settings::is_settings_file(file.path(db)) { settings::constrained(db, literal) } else { literal.clone() }
 }
 
+/// The literal of one of the instance's files, or else the documents of a data file.
+pub(crate) fn roots(db: &dyn Db, instance: Instance, file: File) -> &[Expr] {
+    match data_format(file.path(db)).filter(|_| !load::instance_files(db, instance).contains(&file)) {
+        Some(format) => data::documents(db, file, format).as_deref().unwrap_or_default(),
+        None => std::slice::from_ref(file_ir(db, instance, file)),
+    }
+}
+
 /// The tree of a CUE file, for the few that are being edited or mended.
 #[salsa::tracked(lru = 16)]
 pub fn parsed(db: &dyn Db, file: File) -> cue_syntax::Parse {

@@ -2,6 +2,7 @@
 
 pub mod actions;
 pub mod completion;
+pub mod data;
 pub mod definition;
 pub mod diagnostics;
 mod docs;

@@ -62,6 +62,21 @@ impl Snapshot {
         Some((source, offset))
     }
 
+    /// What a feature for CUE gives at a position or, in any other file, what its twin for data gives.
+    pub fn either<T>(
+        &self,
+        at: &TextDocumentPositionParams,
+        in_cue: impl FnOnce(&Source<'_>, TextSize) -> Option<T>,
+        in_data: impl FnOnce(&Database, File, TextSize) -> Option<T>,
+    ) -> Option<(File, T)> {
+        let file = self.file(&at.text_document.uri)?;
+        let found = match self.cursor(at) {
+            Some((source, offset)) => in_cue(&source, offset),
+            None => in_data(&self.db, file, self.offset(file, at.position)),
+        };
+        Some((file, found?))
+    }
+
     pub fn offset(&self, file: File, position: Position) -> TextSize {
         convert::offset(&self.lines(file), position, self.abilities.unit)
     }

@@ -1,6 +1,5 @@
 //! Turns remedies into edits of the text.
 
-mod data;
 mod structs;
 
 use cue_syntax::ast::{self, AstNode};
@@ -14,7 +13,7 @@ use crate::eval::shorten;
 use crate::ir::Site;
 use crate::layout::slice;
 use crate::load::{self, Instance};
-use crate::lower;
+use crate::{bound, lower};
 
 /// A range of one file, and its new text.
 type Change = (TextRange, String);
@@ -31,7 +30,11 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
     let (title, changes) = match (remedy, load::is_source(db, instance, file)) {
         (Remedy::Replace { text: new, .. }, is_source) => {
             let format = lower::data_format(file.path(db));
-            let spelt = if is_source { new.clone() } else { data::respell(format?, slice(text, range), new)? };
+            let spelt = if is_source {
+                new.clone()
+            } else {
+                bound::respell(format.filter(|_| !range.is_empty())?, slice(text, range), new)?
+            };
             (format!("Change to `{}`", shorten(&spelt, 60)), vec![(range, spelt)])
         }
         (_, true) => rewrite(remedy, text, &lower::parsed(db, file).syntax(), range)?,

@@ -1,6 +1,6 @@
 //! The fields and values that a schema allows.
 
-use cue_semantics::db::Db;
+use cue_semantics::db::{Database, Db};
 use cue_semantics::inspect::{self, Filler, Member};
 use cue_semantics::ir::{Name, Presence, Site};
 use cue_semantics::load::Instance;
@@ -12,7 +12,7 @@ use crate::ide::source::Source;
 
 /// For a label that has its colon.
 pub(super) fn labels(source: &Source<'_>, literal: Option<Site>, label: Option<Site>) -> Vec<Item> {
-    items(source, source.instance, &allowed(source, literal, label))
+    member_items(source.db, source.instance, &allowed(source, literal, label))
 }
 
 /// Whole declarations, to be inserted at `start`, and one that holds all that are needed.
@@ -32,19 +32,19 @@ pub(super) fn inner_fields(source: &Source<'_>, value: Site) -> Vec<Item> {
 }
 
 pub(super) fn choices(source: &Source<'_>, site: Site) -> Vec<Item> {
-    let item = |choice: inspect::Choice| Item {
-        detail: choice.is_default.then(|| "default".to_owned()),
-        ..Item::new(choice.text, ItemKind::Choice)
-    };
-    inspect::choices(source.db, source.instance, site).into_iter().map(item).collect()
+    inspect::choices(source.db, source.instance, site).into_iter().map(choice_item).collect()
+}
+
+pub fn choice_item(choice: inspect::Choice) -> Item {
+    Item { detail: choice.is_default.then(|| "default".to_owned()), ..Item::new(choice.text, ItemKind::Choice) }
 }
 
 /// The members by name, with their constraints and docs.
-pub(super) fn items(source: &Source<'_>, instance: Instance, members: &[Member]) -> Vec<Item> {
-    let mut docs = Docs::new(source.db);
+pub fn member_items(db: &Database, instance: Instance, members: &[Member]) -> Vec<Item> {
+    let mut docs = Docs::new(db);
     let item = |member: &Member| {
-        let is_read = source.db.file_by_id(member.site.file).is_some_and(|file| docs.reads(file));
-        let place = is_read.then(|| inspect::place(source.db, instance, member.site)).flatten();
+        let is_read = db.file_by_id(member.site.file).is_some_and(|file| docs.reads(file));
+        let place = is_read.then(|| inspect::place(db, instance, member.site)).flatten();
         let presence = match member.presence {
             _ if member.is_needed => Some("(required)"),
             Presence::Optional => Some("(optional)"),
@@ -74,7 +74,7 @@ fn with_colons(source: &Source<'_>, members: &[Member]) -> Vec<Item> {
         Filler::Only(value) => Item { text: format!("{}: {value}", item.label), ..item },
         _ => Item { text: format!("{}: ", item.label), ..item },
     };
-    items(source, source.instance, members).into_iter().zip(members).map(declare).collect()
+    member_items(source.db, source.instance, members).into_iter().zip(members).map(declare).collect()
 }
 
 fn all_needed(members: &[Member], indent: &str) -> Item {

@@ -12,6 +12,7 @@ use cue_syntax::{TextRange, TextSize};
 
 use super::source::Source;
 use context::{Context, Position};
+pub use fields::{choice_item, member_items};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemKind {

@@ -101,7 +101,7 @@ fn by_scopes(source: &Source<'_>, operand: &ast::Expr) -> Option<Vec<Item>> {
 fn selectable(source: &Source<'_>, instance: Instance, site: Site, path: &[Name]) -> Vec<Item> {
     let mut members = inspect::selectable_fields(source.db, instance, site, path, source.instance);
     members.iter_mut().for_each(|member| member.is_needed = false);
-    fields::items(source, instance, &members)
+    fields::member_items(source.db, instance, &members)
 }
 
 fn package_members(source: &Source<'_>, import: &str, path: &[Name]) -> Vec<Item> {

@@ -8,14 +8,13 @@ use lsp_types::*;
 
 use crate::ide::outline::{self, Entry, EntryKind, Found};
 use crate::ide::usages::Usage;
-use crate::ide::{definition, links, references, workspace};
+use crate::ide::{data, definition, links, references, workspace};
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn definition(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {
-    let (source, offset) = snapshot.cursor(at)?;
-    let found = definition::definition(&source, offset)?;
-    Some(targets(snapshot, source.file, found, snapshot.abilities.definition_links))
+    let (file, found) = snapshot.either(at, definition::definition, data::definition)?;
+    Some(targets(snapshot, file, found, snapshot.abilities.definition_links))
 }
 
 pub fn type_definition(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<GotoDefinitionResponse> {

@@ -5,21 +5,24 @@ use lsp_types::*;
 
 use crate::ide::markup::Style;
 use crate::ide::ranges::{self, Fold};
-use crate::ide::{hints, hover};
+use crate::ide::{data, hints, hover};
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Hover> {
-    let (source, offset) = snapshot.cursor(at)?;
     let link = |file| snapshot.uri(file).map(String::from);
     let (style, kind) = match snapshot.abilities.markdown_hover {
         true => (Style::Markdown(&link), MarkupKind::Markdown),
         false => (Style::Plain, MarkupKind::PlainText),
     };
-    let (range, value) = hover::hover(&source, offset, style)?;
+    let (file, (range, value)) = snapshot.either(
+        at,
+        |source, offset| hover::hover(source, offset, style),
+        |db, file, offset| data::hover(db, file, offset, style),
+    )?;
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent { kind, value }),
-        range: Some(convert::range(snapshot, source.file, range)),
+        range: Some(convert::range(snapshot, file, range)),
     })
 }
 

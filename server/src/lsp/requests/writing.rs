@@ -10,9 +10,8 @@ use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn completion(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
-    let (source, offset) = snapshot.cursor(at)?;
-    let (range, items) = completion::complete(&source, offset)?;
-    let range = convert::range(snapshot, source.file, range);
+    let (file, (range, items)) = snapshot.either(at, completion::complete, ide::data::complete)?;
+    let range = convert::range(snapshot, file, range);
     let converted = items.into_iter().enumerate().map(|(rank, item)| completion_item(snapshot, range, rank, item));
     Some(CompletionResponse::Array(converted.collect()))
 }
