@@ -3,8 +3,11 @@
 mod bench;
 mod demo;
 mod differential;
+mod dist;
 mod editors;
+mod install;
 mod shell;
+mod typing;
 
 use std::process::ExitCode;
 
@@ -15,7 +18,10 @@ const USAGE: &str = "Usage: cargo xtask TASK
   bench           time cold checks and edits beside the cue on PATH, on generated workloads or on given folders
   demo            type three mistakes into the example module, and show what the server says
   differential    compare with the cue on PATH on generated programs
-  test-editors    run the tests in real editors, installing those into target/ if need be";
+  dist            build the archive and the .vsix for this platform, into target/dist
+  install         install the server, and set up the editors that are on PATH
+  test-editors    run the tests in real Neovim and VS Code, installing those if need be
+  typing          retype the files of a folder key by key, with hover and completion along the way";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -23,7 +29,10 @@ fn main() -> ExitCode {
         ["bench", rest @ ..] => bench::run(rest),
         ["demo"] => demo::run(),
         ["differential", rest @ ..] => differential::run(rest),
-        ["test-editors"] => editors::test(),
+        ["dist"] => dist::run(),
+        ["install"] => install::run(),
+        ["test-editors", rest @ ..] => editors::test(rest),
+        ["typing", rest @ ..] => typing::run(rest),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

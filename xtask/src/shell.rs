@@ -18,9 +18,32 @@ pub fn run(command: &mut Command) -> Result {
     if status.success() { Ok(()) } else { Err(format!("{name} failed: {status}").into()) }
 }
 
+pub fn on_path(program: &str) -> Option<PathBuf> {
+    let suffixes: &[&str] = if cfg!(windows) { &[".exe", ".cmd"] } else { &[""] };
+    let folders = std::env::var_os("PATH")?;
+    let in_folder = |folder: PathBuf| suffixes.iter().map(move |suffix| folder.join(format!("{program}{suffix}")));
+    std::env::split_paths(&folders).flat_map(in_folder).find(|candidate| candidate.is_file())
+}
+
+pub fn cargo() -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.current_dir(repository());
+    cargo
+}
+
+pub fn npm(folder: &Path) -> Command {
+    let mut npm = Command::new(on_path("npm").unwrap_or_else(|| "npm".into()));
+    npm.args(["--loglevel=error", "--no-audit", "--no-fund", "--no-update-notifier"]).current_dir(folder);
+    npm
+}
+
+pub fn given_or_built(server: Option<PathBuf>, profile: &str) -> Result<PathBuf> {
+    server.map_or_else(|| build_server(profile), |given| Ok(given.canonicalize()?))
+}
+
 /// Builds the server with a Cargo profile, and gives the binary's path.
 pub fn build_server(profile: &str) -> Result<PathBuf> {
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut cargo = cargo();
     cargo.args([
         "build",
         "--package",
@@ -29,7 +52,7 @@ pub fn build_server(profile: &str) -> Result<PathBuf> {
         profile,
         "--message-format=json-render-diagnostics",
     ]);
-    let output = cargo.current_dir(repository()).stderr(Stdio::inherit()).output()?;
+    let output = cargo.stderr(Stdio::inherit()).output()?;
     let messages =
         serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map_while(|message| message.ok());
     let binary = messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last();

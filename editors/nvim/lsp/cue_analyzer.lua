@@ -1,13 +1,27 @@
 ---@type vim.lsp.Config
 return {
   cmd = { 'cue-analyzer', 'lsp' },
-  filetypes = { 'cue' },
-  root_markers = { 'cue.mod', '.git' },
+  filetypes = { 'cue', 'json', 'jsonl', 'yaml', 'toml' },
 
-  -- Neovim pulls diagnostics only for the buffer being edited. Pushed ones reach every file that an edit affects.
+  -- Attaches to every CUE file, but to a data file only if a CUE schema could govern it.
+  ---@param buffer integer
+  ---@param attach fun(root?: string)
+  root_dir = function(buffer, attach)
+    local project = vim.fs.root(buffer, { 'cue.mod', '.cue-analyzer.cue' })
+    local first_line = vim.api.nvim_buf_get_lines(buffer, 0, 1, false)[1] or ''
+    local schemas = vim.tbl_get(vim.lsp.config.cue_analyzer, 'settings', 'cue-analyzer', 'schemas')
+    if vim.bo[buffer].filetype == 'cue' or project or schemas or first_line:find('cue-analyzer:', 1, true) then
+      attach(project or vim.fs.root(buffer, '.git'))
+    end
+  end,
+
   ---@param params lsp.InitializeParams
-  before_init = function(params)
+  ---@param config vim.lsp.ClientConfig
+  before_init = function(params, config)
+    -- Neovim pulls diagnostics only for the buffer being edited. Pushed ones reach every file that an edit affects.
     params.capabilities = vim.deepcopy(params.capabilities)
     params.capabilities.textDocument.diagnostic = nil
+    -- So that even the first check follows the settings.
+    params.initializationOptions = params.initializationOptions or vim.tbl_get(config, 'settings', 'cue-analyzer')
   end,
 }

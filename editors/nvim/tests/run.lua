@@ -3,6 +3,7 @@ local repository = vim.fs.normalize(vim.fs.abspath(arg[0]) .. '/../../../..')
 vim.opt.runtimepath:prepend(repository .. '/editors/nvim')
 vim.o.swapfile = false
 vim.cmd('runtime plugin/cue_analyzer.lua')
+vim.lsp.config('cue_analyzer', { settings = { ['cue-analyzer'] = { severity = { ['missing-field'] = 'hint' } } } })
 vim.lsp.enable('cue_analyzer')
 
 local function eventually(what, condition)
@@ -62,6 +63,10 @@ eventually('three kinds of mistake are marked', function()
   return squiggles(shop) == 'empty-disjunction "prod", missing-field search, not-allowed prot'
 end)
 
+eventually('the settings apply', function()
+  return #vim.diagnostic.get(shop, { severity = vim.diagnostic.severity.HINT }) == 1
+end)
+
 go_to('prot:')
 vim.lsp.buf.code_action({
   apply = true,
@@ -73,6 +78,22 @@ eventually('the quick fix removes its squiggle', function()
   return text(shop):find('port:  443') and not squiggles(shop):find('not%-allowed')
 end)
 
+-- Completion needs Insert mode to last while the answer is on its way.
+go_to('labels:')
+local offered = ''
+local function accept()
+  offered = vim.fn.complete_info().items[1] and vim.fn.complete_info().items[1].word or ''
+  vim.api.nvim_input('<C-y><Esc>')
+end
+vim.api.nvim_create_autocmd('CompleteChanged', { once = true, callback = accept })
+local rescue = vim.defer_fn(accept, 30000)
+vim.api.nvim_feedkeys(vim.keycode('Otie<C-x><C-o>'), 'tx!', false)
+rescue:stop()
+eventually('a field is completed', function()
+  return offered ~= '' and text(shop):find('tier: \n') ~= nil
+end)
+vim.cmd('normal! A"staging"')
+
 go_to('web:')
 vim.cmd('CuePreview! yaml')
 local preview = vim.api.nvim_win_get_buf(vim.fn.win_getid(vim.fn.winnr('l')))
@@ -82,6 +103,12 @@ end)
 retype('"prod"', '"staging"')
 eventually('the preview follows an edit', function()
   return text(preview):find('tier: staging') ~= nil
+end)
+
+local cart = open('cart.yaml')
+retype('port:', 'prot:')
+eventually('a bound YAML file is checked', function()
+  return squiggles(cart) == 'not-allowed prot'
 end)
 
 open('schema/schema.cue')

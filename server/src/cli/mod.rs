@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use cue_semantics::db::{Database, OsFileSystem};
 use cue_semantics::load::{self, Inputs, Instance};
 
@@ -47,6 +47,8 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Move files to an experiment, keeping their meaning
     Fix(fix::Arguments),
+    /// Print a script that completes this command line in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -81,12 +83,19 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Fmt(arguments)) => fmt::run(&arguments),
         Some(Command::Fix(arguments)) => fix::run(&arguments),
+        Some(Command::Completions { shell }) => print_completions(shell),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Failure::Input(message) | Failure::Call(message) = &failure {
         complain(message);
     }
     ExitCode::from(if matches!(failure, Failure::Call(_)) { 2 } else { 1 })
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "cue-analyzer", &mut script);
+    print(&String::from_utf8_lossy(&script))
 }
 
 fn complain(message: &str) {

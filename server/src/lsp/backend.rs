@@ -11,11 +11,12 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
 use super::capabilities::Abilities;
 use super::client::Client;
+use super::paths;
 use super::queue::{Lane, Queue};
 use super::requests::{actions, diagnostics, export, navigation, reading, tokens, writing};
 use super::snapshot::Snapshot;
 use super::state::State;
-use super::{Lifecycle, configuration, convert};
+use super::{Lifecycle, configuration};
 
 pub(super) struct Backend {
     queue: Queue,
@@ -62,8 +63,8 @@ fn refusal(reason: String) -> Error {
     Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
 }
 
-fn paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
-    folders.iter().filter_map(|folder| convert::path(&folder.uri)).collect()
+fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
+    folders.iter().filter_map(|folder| paths::path(&folder.uri)).collect()
 }
 
 /// Ends the server when the editor dies and leaves our input open. Elsewhere than on Linux the input's end must do.
@@ -84,8 +85,8 @@ fn follow_parent(process: u32, lifecycle: Arc<Lifecycle>) {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
-        let only_root = || Vec::from_iter(params.root_uri.as_ref().and_then(convert::path));
-        let roots = params.workspace_folders.as_deref().map_or_else(only_root, paths);
+        let only_root = || Vec::from_iter(params.root_uri.as_ref().and_then(paths::path));
+        let roots = params.workspace_folders.as_deref().map_or_else(only_root, folder_paths);
         self.queue.send(move |state| {
             state.abilities = abilities;
             state.change_roots(roots, &[]);
@@ -135,12 +136,14 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        let paths = params.changes.iter().filter_map(|change| convert::path(&change.uri)).collect();
+        let paths = params.changes.iter().filter_map(|change| paths::path(&change.uri)).collect();
         self.queue.send(|state| state.changed_on_disk(paths));
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        self.queue.send(move |state| state.change_roots(paths(&params.event.added), &paths(&params.event.removed)));
+        self.queue.send(move |state| {
+            state.change_roots(folder_paths(&params.event.added), &folder_paths(&params.event.removed))
+        });
         self.ask_settings();
     }
 

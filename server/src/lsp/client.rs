@@ -18,6 +18,7 @@ use tokio::runtime::Handle;
 use tokio::sync::{mpsc, watch};
 
 use super::configuration::{SECTION, Scope};
+use super::paths;
 
 /// Shorter work shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
@@ -97,7 +98,7 @@ impl Client {
     /// Asks for the settings of each scope, and passes them on unless the client fails.
     pub fn ask_settings(&self, scopes: Vec<Scope>, then: impl FnOnce(Vec<(Scope, Value)>) + Send + 'static) {
         let item = |scope: &Scope| ConfigurationItem {
-            scope_uri: scope.as_ref().and_then(|folder| Url::from_file_path(folder).ok()),
+            scope_uri: scope.as_ref().and_then(|folder| paths::uri(folder)),
             section: Some(SECTION.into()),
         };
         let (client, items) = (self.inner.clone(), scopes.iter().map(item).collect());

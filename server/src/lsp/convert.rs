@@ -1,9 +1,8 @@
 //! Between our types and the protocol's.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
-use cue_semantics::db::{File, normalize};
+use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Edit, Related, Severity};
 use cue_syntax::{TextRange, TextSize};
 use lsp_types::{
@@ -13,22 +12,6 @@ use lsp_types::{
 
 use super::snapshot::Snapshot;
 use crate::ide::lines::{Lines, Unit};
-
-/// The path of a `file:` URI.
-pub(super) fn path(uri: &Url) -> Option<PathBuf> {
-    let mut uri = Some(uri.clone()).filter(|uri| uri.scheme() == "file")?;
-    if cfg!(windows) {
-        uri.set_path(&with_plain_drive(uri.path()));
-    }
-    Some(normalize(&uri.to_file_path().ok()?))
-}
-
-/// Editors write a drive as `/c%3A`, `/c:` or `/C:`. One file must have one path.
-fn with_plain_drive(path: &str) -> String {
-    let drive = path.get(1..2).filter(|letter| letter.bytes().all(|byte| byte.is_ascii_alphabetic()));
-    let rest = [":", "%3A", "%3a"].iter().find_map(|colon| path.get(2..)?.strip_prefix(colon));
-    drive.zip(rest).map_or_else(|| path.to_owned(), |(drive, rest)| format!("/{}:{rest}", drive.to_ascii_uppercase()))
-}
 
 pub(super) fn offset(lines: &Lines, position: Position, unit: Unit) -> TextSize {
     lines.offset(position.line, position.character, unit)
@@ -97,25 +80,4 @@ pub(super) fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> Option<Work
     };
     let changes = DocumentChanges::Edits(by_uri.into_iter().map(versioned).collect());
     Some(WorkspaceEdit { document_changes: Some(changes), ..Default::default() })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn drives_have_one_spelling() {
-        assert_eq!(
-            ["/c%3A/a", "/c:/a", "/C%3a/a", "/cd/a"].map(with_plain_drive),
-            ["/C:/a", "/C:/a", "/C:/a", "/cd/a"]
-        );
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn paths_are_decoded() {
-        let of = |uri| path(&Url::parse(uri).unwrap());
-        assert_eq!(of("file:///a%20b/%C3%A9%23.cue"), Some("/a b/é#.cue".into()));
-        assert_eq!(of("git:/a.cue"), None);
-    }
 }

@@ -15,6 +15,7 @@ mod configuration;
 mod convert;
 mod frames;
 mod guard;
+mod paths;
 mod queue;
 mod requests;
 mod snapshot;

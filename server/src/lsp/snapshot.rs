@@ -14,6 +14,7 @@ use lsp_types::{Position, Range, TextDocumentPositionParams, Url};
 use super::capabilities::Abilities;
 use super::client::Client;
 use super::convert;
+use super::paths;
 use super::state::Document;
 use crate::ide;
 use crate::ide::lines::Lines;
@@ -42,7 +43,7 @@ impl Snapshot {
 
     /// An open document, or else the file on disk.
     pub fn file(&self, uri: &Url) -> Option<File> {
-        self.documents.get(uri).map(|document| document.file).or_else(|| Some(self.db.file(&convert::path(uri)?)))
+        self.documents.get(uri).map(|document| document.file).or_else(|| Some(self.db.file(&paths::path(uri)?)))
     }
 
     /// The file at a URI, if it is CUE, with the instance in which it is checked.
@@ -89,7 +90,7 @@ impl Snapshot {
     pub fn uri(&self, file: File) -> Option<Url> {
         let open = self.documents.iter().find(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
         let path = file.path(&self.db);
-        open.or_else(|| Url::from_file_path(path).ok().filter(|_| !is_built_in(path)))
+        open.or_else(|| paths::uri(path).filter(|_| !is_built_in(path)))
     }
 
     pub fn version(&self, uri: &Url) -> Option<i32> {

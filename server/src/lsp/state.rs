@@ -14,6 +14,7 @@ use super::checker::Checker;
 use super::client::Client;
 use super::configuration::{Configuration, Scope};
 use super::convert;
+use super::paths;
 use super::snapshot::Snapshot;
 use super::workers::{Interruption, Pool, attempt};
 use crate::ide::lines::Lines;
@@ -89,7 +90,7 @@ impl State {
     }
 
     pub fn open(&mut self, item: TextDocumentItem) {
-        let path = convert::path(&item.uri).unwrap_or_else(|| path_nowhere(&item.uri));
+        let path = paths::path(&item.uri).unwrap_or_else(|| path_nowhere(&item.uri));
         self.db.set_unsaved(&path, Some(item.text.into()));
         let has_cue_name = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cue"));
         let is_cue =
@@ -154,7 +155,7 @@ impl State {
 
     /// A save is the moment to notice what no watcher has told us.
     pub fn saved(&mut self, uri: &Url) {
-        if let Some(path) = convert::path(uri) {
+        if let Some(path) = paths::path(uri) {
             self.reread(&path);
         }
     }

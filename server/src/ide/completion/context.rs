@@ -136,7 +136,7 @@ fn in_gap(source: &Source<'_>, left: Option<SyntaxToken>, offset: TextSize) -> O
     let Some(before) = source.solid_token_from(left) else {
         return context(Position::Declaration(Some(source.root_site())), source.root().clone());
     };
-    let parent = before.parent()?;
+    let parent = before.parent().filter(|_| before.text_range().end() <= offset)?;
     let value = |site| Position::Value { site, may_be_label: before.kind() == SyntaxKind::Colon };
     let is_on_new_line = slice(source.text(), TextRange::new(before.text_range().end(), offset)).contains('\n');
     match (before.kind(), parent.kind()) {

@@ -86,7 +86,7 @@ fn names_in_scope() {
     let text = "-- b.cue --\npackage p\nfar: 1\n-- a.cue --\npackage p\nlet L = 1\na: [for v in [] {b: $0}]";
     let kinds = ["v", "L", "far", "len", "int"].map(|label| item(text, label).kind);
     assert_eq!(kinds, [ItemKind::Variable, ItemKind::Variable, ItemKind::Variable, ItemKind::Function, ItemKind::Type]);
-    for silent in ["// a$0", "a: 1$0", "a: \"x $0\"", "a: 1 $0", "let a$0 = 1"] {
+    for silent in ["// a$0", "a: 1$0", "a: \"x $0\"", "a: 1 $0", "let a$0 = 1", "a: 1 !$0= 2"] {
         assert!(items(silent).is_empty(), "{silent}");
     }
 }

@@ -1,0 +1,3 @@
+# cue-analyzer: schema=./schema:#Service
+image: shop/cart:3.1
+port: 8081
