@@ -80,19 +80,17 @@ end)
 
 -- Completion needs Insert mode to last while the answer is on its way.
 go_to('labels:')
-local offered = ''
-local function accept()
-  offered = vim.fn.complete_info().items[1] and vim.fn.complete_info().items[1].word or ''
-  vim.api.nvim_input('<C-y><Esc>')
-end
-vim.api.nvim_create_autocmd('CompleteChanged', { once = true, callback = accept })
-local rescue = vim.defer_fn(accept, 30000)
-vim.api.nvim_feedkeys(vim.keycode('Otie<C-x><C-o>'), 'tx!', false)
-rescue:stop()
-eventually('a field is completed', function()
-  return offered ~= '' and text(shop):find('tier: \n') ~= nil
+vim.keymap.set('i', '<F2>', function()
+  vim.wait(30000, function()
+    return #vim.fn.complete_info().items > 0
+  end, 20)
 end)
-vim.cmd('normal! A"staging"')
+vim.o.showmode = false
+vim.api.nvim_feedkeys(vim.keycode('Otie<C-x><C-o><F2><Esc>'), 'tx', false)
+eventually('a field is completed', function()
+  return text(shop):find('tier: ?\n') ~= nil
+end)
+vim.cmd('normal! A "staging"')
 
 go_to('web:')
 vim.cmd('CuePreview! yaml')

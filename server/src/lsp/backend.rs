@@ -168,7 +168,13 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.at(params.text_document_position, writing::completion).await
+        match self.at(params.text_document_position, writing::completion).await {
+            // The next key has overtaken the request. A list that says it is incomplete makes the client ask again.
+            Err(error) if error.code == ErrorCode::ContentModified => {
+                Ok(Some(CompletionList { is_incomplete: true, items: Vec::new() }.into()))
+            }
+            answer => answer,
+        }
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {

@@ -10,7 +10,7 @@ use std::time::Duration;
 use lsp_types::request::WorkDoneProgressCreate;
 use lsp_types::{
     ConfigurationItem, MessageType, NumberOrString, ProgressParams, ProgressParamsValue, PublishDiagnosticsParams,
-    Registration, Url, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport,
+    Registration, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport,
     notification,
 };
 use serde_json::{Value, json};

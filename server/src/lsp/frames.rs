@@ -74,11 +74,28 @@ fn sanitize(body: &[u8]) -> Option<Value> {
         let diagnostics = workspace.remove("diagnostics");
         workspace.extend(diagnostics.map(|value| ("diagnostic".into(), value)));
     }
+    message.get_mut("params").into_iter().for_each(clamp_positions);
     message.retain(|key, _| matches!(key.as_str(), "jsonrpc" | "id" | "method" | "params"));
     let id = message.get("id").filter(|&id| serde_json::from_value::<Id>(id.clone()).is_ok()).cloned();
     match serde_json::from_value::<Request>(message.into()) {
         Ok(request) if has_method => serde_json::to_value(request).ok(),
         _ => reject(id.unwrap_or_default(), true),
+    }
+}
+
+/// Some clients write "the end" as the largest number they have. A change that did not decode would be lost unseen.
+fn clamp_positions(value: &mut Value) {
+    match value {
+        Value::Object(keys) => {
+            for (key, inner) in keys {
+                match inner.as_f64().filter(|_| matches!(key.as_str(), "line" | "character" | "rangeLength")) {
+                    Some(number) => *inner = (number as u32).into(),
+                    None => clamp_positions(inner),
+                }
+            }
+        }
+        Value::Array(items) => items.iter_mut().for_each(clamp_positions),
+        _ => {}
     }
 }
 

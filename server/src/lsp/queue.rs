@@ -91,3 +91,31 @@ impl Queue {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use futures::{FutureExt, StreamExt};
+    use tower_lsp::LspService;
+
+    use super::*;
+    use crate::lsp::backend::Backend;
+
+    #[tokio::test]
+    async fn a_panic_costs_its_own_request_alone_and_is_reported_once() {
+        let mut queue = None;
+        let (_service, mut to_editor) = LspService::new(|client| {
+            queue = Some(Queue::new(Client::new(client.clone())));
+            Backend::new(client, Arc::default())
+        });
+        let queue = queue.unwrap();
+        for round in 0..5 {
+            queue.send(|_| panic!("a fault"));
+            let failed: Result<()> = queue.read(Lane::Quick, None, (), |_, ()| panic!("a fault")).await;
+            assert_eq!(failed, Err(Error::internal_error()));
+            assert_eq!(queue.read(Lane::Quick, None, round, |_, round| *round).await, Ok(round));
+        }
+        assert_eq!(to_editor.next().await.unwrap().method(), "window/showMessage");
+        tokio::task::yield_now().await;
+        assert!(to_editor.next().now_or_never().is_none());
+    }
+}

@@ -1,3 +1,6 @@
+use std::io::Write;
+use std::process::{Command, Stdio};
+
 use lsp_client::Client;
 use serde_json::{Value, json};
 
@@ -85,4 +88,37 @@ fn a_cancelled_request_is_answered_once() {
     client.change("untitled:a", 2, json!([{"text": "a: b"}])).unwrap();
     assert_eq!(client.pull("untitled:a").unwrap().len(), 1);
     assert!(client.backlog.is_empty());
+}
+
+#[test]
+fn notifications_before_initialize_are_dropped() {
+    let mut client = Client::spawn(support::BINARY.as_ref()).unwrap();
+    client.open("untitled:a", "a: b").unwrap();
+    client.initialize(json!({})).unwrap();
+    assert!(client.pull("untitled:a").unwrap().is_empty());
+}
+
+#[test]
+fn the_server_ends_when_nobody_reads_its_output() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut server = Command::new(support::BINARY).stdin(Stdio::piped()).stdout(writer).spawn().unwrap();
+    let mut input = server.stdin.take().unwrap();
+    // Another test's process may hold the reading end for the moment of its start.
+    while input.write_all(b"Content-Length: 1\r\n\r\n{").is_ok() && server.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert_eq!(server.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn frames_may_come_in_pieces_and_with_other_headers() {
+    let mut client = Editor::pulling("").client;
+    let body = json!({"jsonrpc": "2.0", "id": "é", "method": "workspace/symbol", "params": {"query": ""}}).to_string();
+    let frame = format!(
+        "content-length: {}\r\nContent-Type: application/vscode-jsonrpc; charset=utf8\r\n\r\n{body}",
+        body.len()
+    );
+    frame.bytes().for_each(|byte| client.send_bytes(&[byte]).unwrap());
+    assert_eq!(client.wait(|message| message["id"] == "é").unwrap()["result"], json!([]));
 }

@@ -49,3 +49,27 @@ fn a_document_of_another_scheme_is_judged_on_syntax_alone() {
     editor.client.open("git:/a.cue?HEAD", "package p\na: sibling\nb: ^").unwrap();
     assert_eq!(editor.pull("git:/a.cue?HEAD"), "syntax 2:3-4");
 }
+
+#[test]
+fn changes_with_impossible_positions_are_not_lost() {
+    let mut editor = Editor::pulling("-- a.cue --\n\"😀\": 1");
+    let uri = editor.open("a.cue");
+    let beyond =
+        json!({"start": {"line": 1, "character": -1}, "end": {"line": 1.7e308, "character": 9007199254740991_u64}});
+    let inside_a_character = range((0, 2), (0, 2));
+    let changes = json!([{"range": beyond, "text": "b: y"}, {"range": inside_a_character, "text": "\\(x)"}]);
+    editor.client.change(&uri, 2, changes).unwrap();
+    assert_eq!(editor.pull(&uri), "unresolved 0:3-4, unresolved 1:3-4");
+}
+
+#[test]
+fn completion_that_an_edit_overtakes_is_no_error() {
+    let mut editor = Editor::pulling("");
+    let text: String = (0..5_000).map(|index| format!("a{index}: {{b: {index}}}\n")).collect();
+    editor.client.open("untitled:a", &text).unwrap();
+    let at = json!({"textDocument": {"uri": "untitled:a"}, "position": {"line": 5_000, "character": 0}});
+    let id = editor.client.ask("textDocument/completion", at).unwrap();
+    editor.replace_all("untitled:a", 2, "a: 1");
+    let result = &editor.client.reply(id).unwrap()["result"];
+    assert!(result["isIncomplete"] == true || result.is_array(), "{result}");
+}

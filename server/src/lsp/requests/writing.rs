@@ -19,6 +19,8 @@ pub fn completion(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Optio
 fn completion_item(snapshot: &Snapshot, range: Range, rank: usize, item: Item) -> CompletionItem {
     let snippet = item.snippet.filter(|_| snapshot.abilities.snippets);
     CompletionItem {
+        // Without this, Neovim takes the list for filtered already.
+        filter_text: Some(item.label.clone()),
         label: item.label,
         // Every client knows these kinds.
         kind: Some(match item.kind {
