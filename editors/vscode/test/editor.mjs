@@ -15,7 +15,7 @@ const editor = new Workbench();
 const find = (selector, text) => editor.find(selector, text);
 const squiggle = () => find(".squiggly-error");
 const status = (text) => find('[id="cue-analyzer.cue-analyzer.status"]', text);
-const shoot = (name) => editor.page.screenshot({ path: path.join(screenshots, `${name}.png`) });
+const shoot = (name) => editor.page.screenshot({ path: path.join(screenshots, `${name}.png`), animations: "disabled" });
 
 async function step(name, run) {
   await run();
@@ -65,6 +65,10 @@ async function inFolder() {
     await editor.retype(7, 9, 2, "8443");
     await find(".view-line", /port:\s8443$/).waitFor();
   });
+  await step("the file moves to explicitopen", async () => {
+    await editor.command("CUE: Move This File to explicitopen");
+    await find(".view-line", "@experiment(explicitopen)").waitFor();
+  });
   await step("a bound YAML file is checked", async () => {
     await editor.command("View: Close Editors in Other Groups");
     await editor.pick(path.join(shop, "cart.yaml"), "cart.yaml");
@@ -86,7 +90,7 @@ function notedServer() {
 
 async function withoutFolder() {
   const lone = path.join(home, "lone.cue");
-  fs.writeFileSync(lone, "a: 1 & 2\n");
+  fs.writeFileSync(lone, "a: x\n");
   const server = notedServer();
   await step("it works with no folder", async () => {
     await editor.load(lone, undefined, { "cue-analyzer.server.path": server.script });
@@ -94,7 +98,7 @@ async function withoutFolder() {
   });
   await step("it restarts after a crash", async () => {
     process.kill(server.processId(), "SIGKILL");
-    await editor.retype(2, 1, 0, "b: c");
+    await editor.retype(2, 1, 0, "b: y");
     await status("2 errors").waitFor();
   });
   await step("it says why it cannot start", async () => {

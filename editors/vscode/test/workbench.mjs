@@ -52,11 +52,12 @@ export class Workbench {
         line.match(/http:\/\/127\.0\.0\.1:\d+/)?.forEach(resolve);
       });
       void once(this.process, "exit").then(() => reject(new Error("code-server ended at its start")));
+      setTimeout(reject, PATIENCE_MS, new Error("code-server did not start")).unref();
     });
 
     const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
     this.browser = await chromium.launch({ executablePath: browser, args });
-    const context = await this.browser.newContext({ viewport: { width: 1000, height: 620 }, serviceWorkers: "block" });
+    const context = await this.browser.newContext({ viewport: { width: 960, height: 480 }, serviceWorkers: "block" });
     await context.route((url) => url.origin !== this.origin, (route) => route.abort());
     this.page = await context.newPage();
     this.page.setDefaultTimeout(PATIENCE_MS);

@@ -13,7 +13,7 @@ use super::capabilities::Abilities;
 use super::client::Client;
 use super::paths;
 use super::queue::{Lane, Queue};
-use super::requests::{actions, diagnostics, export, navigation, reading, tokens, writing};
+use super::requests::{actions, commands, diagnostics, navigation, reading, tokens, writing};
 use super::snapshot::Snapshot;
 use super::state::State;
 use super::{Lifecycle, configuration};
@@ -61,6 +61,11 @@ impl Backend {
 fn refusal(reason: String) -> Error {
     const REQUEST_FAILED: i64 = -32803;
     Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
+}
+
+fn only_argument<T: serde::de::DeserializeOwned>(arguments: Vec<serde_json::Value>) -> Result<T> {
+    let argument = arguments.into_iter().next().unwrap_or_default();
+    serde_json::from_value(argument).map_err(|error| Error::invalid_params(error.to_string()))
 }
 
 fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
@@ -277,15 +282,23 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
-        if params.command != export::COMMAND {
-            return Err(Error::invalid_params(format!("unknown command {:?}", params.command)));
+        match params.command.as_str() {
+            commands::EXPORT => {
+                let request: commands::Export = only_argument(params.arguments)?;
+                let about = request.position.map(|_| request.uri.clone());
+                self.queue.read(Lane::Slow, about, request, commands::export).await.map(Some)
+            }
+            commands::EXPLICIT_OPEN => {
+                let document: commands::Document = only_argument(params.arguments)?;
+                let outcome =
+                    self.queue.read(Lane::Slow, Some(document.uri.clone()), document, commands::explicit_open).await?;
+                self.queue.send(|state| match outcome {
+                    Ok(edit) => state.client.apply_edit(edit),
+                    Err(reason) => state.client.warn(format!("Cannot move to explicitopen: {reason}")),
+                });
+                Ok(None)
+            }
+            unknown => Err(Error::invalid_params(format!("unknown command {unknown:?}"))),
         }
-        let argument = params.arguments.into_iter().next().unwrap_or_default();
-        let request: export::Export =
-            serde_json::from_value(argument).map_err(|error| Error::invalid_params(error.to_string()))?;
-        self.queue
-            .read(Lane::Slow, request.position.map(|_| request.uri.clone()), request, export::export)
-            .await
-            .map(Some)
     }
 }

@@ -3,7 +3,7 @@
 use lsp_types::*;
 use serde_json::Value;
 
-use super::requests::{actions, export, tokens};
+use super::requests::{actions, commands, tokens};
 use crate::ide::lines::Unit;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +19,7 @@ pub(super) struct Abilities {
     pub action_literals: bool,
     pub preferred_actions: bool,
     pub versioned_edits: bool,
+    pub applies_edits: bool,
     pub snippets: bool,
     pub definition_links: bool,
     pub type_definition_links: bool,
@@ -53,6 +54,7 @@ impl Abilities {
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            applies_edits: has("/workspace/applyEdit"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             definition_links: has("/textDocument/definition/linkSupport"),
             type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
@@ -76,6 +78,7 @@ impl Abilities {
         let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        let commands = [Some(commands::EXPORT), self.applies_edits.then_some(commands::EXPLICIT_OPEN)];
         let characters = |all: &str| Some(all.chars().map(String::from).collect());
         let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         let tokens = SemanticTokensOptions {
@@ -94,7 +97,7 @@ impl Abilities {
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![export::COMMAND.into()],
+                commands: commands.into_iter().flatten().map(String::from).collect(),
                 ..Default::default()
             }),
             hover_provider: Some(true.into()),

@@ -11,7 +11,7 @@ use lsp_types::request::WorkDoneProgressCreate;
 use lsp_types::{
     ConfigurationItem, MessageType, NumberOrString, ProgressParams, ProgressParamsValue, PublishDiagnosticsParams,
     Registration, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport,
-    notification,
+    WorkspaceEdit, notification,
 };
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
@@ -105,6 +105,11 @@ impl Client {
         self.runtime.spawn(async move {
             client.configuration(items).await.map(|values| then(scopes.into_iter().zip(values).collect()))
         });
+    }
+
+    pub fn apply_edit(&self, edit: WorkspaceEdit) {
+        let client = self.inner.clone();
+        self.runtime.spawn(async move { client.apply_edit(edit).await });
     }
 
     pub fn warn(&self, message: String) {

@@ -34,3 +34,21 @@ fn the_export_command_gives_data_or_the_reason_for_none() {
     assert!(export(json!({"uri": uri}))["result"]["error"].as_str().unwrap().starts_with("a.cue:2: "));
     assert_eq!(export(json!({"uri": uri, "format": "xml"}))["error"]["code"], -32602);
 }
+
+#[test]
+fn the_move_to_explicitopen_is_an_action_whose_command_sends_the_edit() {
+    let literals = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
+    let capabilities = json!({"workspace": {"applyEdit": true}, "textDocument": {"codeAction": literals}});
+    let mut editor = Editor::start("-- a.cue --\n#A: a: 1\n#B: {#A, b: 1}", capabilities);
+    let uri = editor.open("a.cue");
+    let context = json!({"diagnostics": [], "only": ["source"]});
+    let params = json!({"textDocument": {"uri": uri}, "range": range((0, 0), (0, 0)), "context": context});
+    let command = editor.client.request("textDocument/codeAction", params).unwrap()["result"][0]["command"].clone();
+    editor.client.request("workspace/executeCommand", command.clone()).unwrap();
+    let sent = editor.client.wait(|message| message["method"] == "workspace/applyEdit").unwrap();
+    assert!(sent["params"]["edit"]["changes"][&uri].to_string().contains("@experiment(explicitopen)"), "{sent}");
+    editor.replace_all(&uri, 2, "@experiment(explicitopen)\na: 1");
+    editor.client.request("workspace/executeCommand", command).unwrap();
+    let shown = editor.client.wait(|message| message["method"] == "window/showMessage").unwrap();
+    assert!(shown["params"]["message"].as_str().unwrap().contains("already"));
+}

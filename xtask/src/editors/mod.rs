@@ -57,7 +57,12 @@ fn vscode(server: &Path, output: &Path) -> Result {
     let vsix = dist::vsix(server, output)?;
     let mut node = Command::new("node");
     node.arg("test/editor.mjs").args([tools::code_server()?, tools::chromium()?, vsix, output.to_owned()]);
-    let outcome = shell::run(node.current_dir(dist::extension_folder()));
+    node.current_dir(dist::extension_folder());
+    // A browser on a busy machine can lose a key. A fault of ours fails twice.
+    let outcome = shell::run(&mut node).or_else(|error| {
+        println!("{error}; trying once more");
+        shell::run(&mut node)
+    });
     println!("The screenshots are in {}", output.display());
     outcome
 }

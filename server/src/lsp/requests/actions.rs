@@ -1,14 +1,21 @@
 //! Code actions: the fixes of diagnostics, and changes on demand.
 
 use cue_semantics::diagnostics::Edit;
-use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind};
+use cue_semantics::migrate;
+use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command};
+use serde_json::json;
 
+use super::commands;
 use crate::ide::actions;
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
-pub const KINDS: [CodeActionKind; 3] =
-    [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE, CodeActionKind::SOURCE_ORGANIZE_IMPORTS];
+pub const KINDS: [CodeActionKind; 4] = [
+    CodeActionKind::QUICKFIX,
+    CodeActionKind::REFACTOR_REWRITE,
+    CodeActionKind::SOURCE_ORGANIZE_IMPORTS,
+    CodeActionKind::new("source.explicitOpen"),
+];
 
 pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
     let (uri, context) = (&params.text_document.uri, &params.context);
@@ -20,7 +27,7 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
         let edit = Some(convert::workspace_edit(snapshot, edits)?);
         Some(CodeAction { title: title.to_owned(), kind: Some(kind.clone()), edit, ..Default::default() })
     };
-    let [fix, rewrite, organize] = &KINDS;
+    let [fix, rewrite, organize, migration] = &KINDS;
     let mut found = Vec::new();
     // Editors ask at every move of the cursor, and that must not wait for a check.
     let is_idle = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC) && context.diagnostics.is_empty();
@@ -44,6 +51,17 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
             found.extend(
                 actions::organize_imports(&source).and_then(|edit| action("Organize imports", organize, &[edit])),
             );
+        }
+        // The edits take two evaluations of the package, so they are made only once the user has chosen this.
+        if is_wanted(migration) && snapshot.abilities.applies_edits && migrate::is_due(source.db, file) {
+            let title = "Move this file to explicitopen".to_owned();
+            let command = Command::new(title.clone(), commands::EXPLICIT_OPEN.into(), Some(vec![json!({"uri": uri})]));
+            found.push(CodeAction {
+                title,
+                kind: Some(migration.clone()),
+                command: Some(command),
+                ..Default::default()
+            });
         }
     }
     Some(found.into_iter().map(CodeActionOrCommand::CodeAction).collect())
