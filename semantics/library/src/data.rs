@@ -9,6 +9,8 @@ pub enum Data {
     Bool(bool),
     Number(Number),
     String(Arc<str>),
+    /// A string that YAML output must write as a block, as its literal was one. Only encoders are given this.
+    Block(Arc<str>),
     Bytes(Arc<[u8]>),
     List(Vec<Data>),
     Struct(Vec<(Arc<str>, Data)>),
@@ -21,7 +23,7 @@ impl Data {
             Data::Bool(_) => Kinds::BOOL,
             Data::Number(number) if number.is_int() => Kinds::INT,
             Data::Number(_) => Kinds::FLOAT,
-            Data::String(_) => Kinds::STRING,
+            Data::String(_) | Data::Block(_) => Kinds::STRING,
             Data::Bytes(_) => Kinds::BYTES,
             Data::List(_) => Kinds::LIST,
             Data::Struct(_) => Kinds::STRUCT,

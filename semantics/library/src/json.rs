@@ -35,7 +35,7 @@ fn write(out: &mut String, data: &Data, depth: Option<usize>) {
         Data::Null => out.push_str("null"),
         Data::Bool(value) => out.push_str(if *value { "true" } else { "false" }),
         Data::Number(number) => out.push_str(&number.to_string()),
-        Data::String(text) => write_string(out, text),
+        Data::String(text) | Data::Block(text) => write_string(out, text),
         Data::Bytes(bytes) => write_string(out, &BASE64_STANDARD.encode(bytes)),
         Data::List(items) => write_members(out, ['[', ']'], items.iter().map(|item| (None, item)), depth),
         Data::Struct(fields) => {

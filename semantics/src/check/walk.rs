@@ -71,6 +71,9 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         if !vertex.is_regular() {
+            if let Some(fault) = eval.requirement_error(vertex, self.concrete).filter(|_| standing.stand_in.is_none()) {
+                return self.error(vertex, fault);
+            }
             return if standing.is_exported && (self.concrete || vertex.label.is_data()) {
                 gaps::judge(self, vertex, standing)
             };
@@ -101,6 +104,9 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
         if standing.stand_in.is_none() {
             vertex.errors().for_each(|fault| self.error(vertex, fault));
+        }
+        if let Some(fault) = vertex.incomplete().filter(|_| !(self.concrete && standing.is_exported)) {
+            self.add(vertex, undefined_field::sealed_warning(self.scene, vertex, fault));
         }
         if standing.is_exported && vertex.error.get().is_none() {
             self.exported(vertex, standing);

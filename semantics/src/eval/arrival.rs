@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::fields::Part;
 use super::tasks::{Work, bodies, shapes_at};
+use super::vertex::Flag;
 use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
@@ -44,6 +45,34 @@ impl<'a> Evaluator<'a> {
             let mut keys: Vec<u64> = self.labels_by_arrival(vertex).into_iter().map(Name::key).collect();
             keys.sort_unstable();
             self.body(vertex).frozen.set(Some(self.arena.slice(&keys)));
+        }
+    }
+
+    /// Whether `cue`, which goes through fields in this order, is done with `base` when it comes to `reader`. Until
+    /// then it does not know that `base` is closed, and a field that is absent there is only incomplete.
+    pub(super) fn is_finished_before(&self, base: V<'a>, reader: V<'a>) -> bool {
+        // Choosing an arm finishes it.
+        if base.lineage().take_while(|outer| !reader.is_within(outer)).any(|outer| outer.has(Flag::IsArm)) {
+            return true;
+        }
+        let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
+        if matches!(base.label, Label::Inline) {
+            return false;
+        }
+        let place = |vertex: V<'a>| {
+            let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
+            match branch.label {
+                Label::Index(index) => Some((index, None)),
+                Label::Inline if base.is_within(branch) => Some((0, None)),
+                _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
+            }
+        };
+        match (place(base), place(reader)) {
+            (Some(base), Some(reader)) => base < reader,
+            (None, _) => matches!(base.label, Label::Name(name) if name.is_definition()),
+            (Some(_), None) => {
+                !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()))
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use super::closedness::CloserKind;
 use super::constraints::Rule;
 use super::disjunction::Arms;
 use super::frame::{Env, Source};
+use super::unify::is_reference;
 use super::value::Operand;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address};
 use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
@@ -35,7 +36,10 @@ impl<'a> Evaluator<'a> {
             (Builtin::Reclose, [value]) => self.add_reclosed(vertex, conjunct, value),
             (Builtin::And, [list]) => {
                 let list = self.container(list, env, Kinds::LIST, "the argument of `and`")?;
-                self.elements(list).for_each(|element| self.add(vertex, conjunct.with_source(Source::Vertex(element))));
+                for element in self.elements(list) {
+                    let written = element.conjuncts.first().map_or(expr, |first| first.expr);
+                    self.add(vertex, conjunct.part(written).with_source(Source::Vertex(element)));
+                }
             }
             (Builtin::Or, [list]) => {
                 let arms: Vec<_> =
@@ -75,7 +79,7 @@ impl<'a> Evaluator<'a> {
             if let ExprKind::Builtin(builtin) = named.kind {
                 return Ok(builtin);
             }
-            if !super::unify::is_reference(named) {
+            if !is_reference(named) {
                 break;
             }
             let Some(conjunct) = self
@@ -160,6 +164,10 @@ impl<'a> Evaluator<'a> {
         let alone = self.evaluate(named);
         if !self.is_busy(alone) {
             let operand = self.value_of(alone, value, conjunct.env)?;
+            if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(Kinds::STRUCT))
+            {
+                return Err(self.invalid(value, conjunct.env, "the argument of `close` must be a concrete struct"));
+            }
             self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
             if let (Operand::Vertex(arm), true) = (operand, alone.arms().is_some()) {
                 // `cue` closes no arm, and of a default it keeps only the fields that are there.
@@ -177,11 +185,12 @@ impl<'a> Evaluator<'a> {
                 return Ok(());
             }
             if named.split().is_some() {
-                self.add(vertex, conjunct.part(value));
+                self.add(vertex, conjunct.part(value).with_source(Source::Vertex(named)));
                 return Ok(());
             }
         }
-        let context = self.under(vertex, conjunct.context.nested(), CloserKind::Close, conjunct.expr);
+        let context = if is_reference(value) { conjunct.context } else { conjunct.context.nested() };
+        let context = self.under(vertex, context, CloserKind::Close, conjunct.expr);
         self.add(vertex, Conjunct::new(value, conjunct.env, context));
         Ok(())
     }

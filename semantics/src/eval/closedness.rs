@@ -29,6 +29,10 @@ pub(crate) struct Closer<'a> {
     pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
     /// For postfix `...`, the strongest closing that it lifted at its own level.
     pub(super) lifted: Cell<Option<CloserKind>>,
+    /// For a definition, that it calls `close` at its top. To `cue` it then closes that level only.
+    is_shallow: Cell<bool>,
+    /// The arm that it stands in.
+    within: u32,
     /// It is, or stands below, a postfix `...`.
     pub(super) is_opened: bool,
     /// It is, or stands below, a node that relaxes others.
@@ -89,24 +93,50 @@ impl<'a> Closer<'a> {
         std::iter::successors(Some(self), |node| node.parent)
     }
 
-    /// The nodes from this one up that close `vertex`. In `#D: close({...})`, `cue` lets the call take the place of the
-    /// definition, so only the top level is closed.
+    /// The nodes from this one up that close `vertex`.
     fn closing_chain(&'a self, vertex: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> {
-        let mut shield = None;
-        self.chain().filter(move |node| {
-            let is_shielded = node.kind == CloserKind::Definition && shield.is_some_and(|at: V<'a>| at.is(node.at));
-            if !is_shielded {
-                shield = Some(node.at).filter(|at| node.kind == CloserKind::Close && !at.is(vertex));
+        self.chain().filter(move |node| node.closes(vertex))
+    }
+
+    /// Lets this call of `close` take the place of the definitions that it tops. The literals that embed it in those
+    /// stay closed all the way down.
+    fn flatten_definitions(&'a self, vertex: V<'a>) {
+        let own = || self.chain().take_while(|outer| outer.at.is(vertex) && outer.within == self.within);
+        let Some(outermost) = own().filter(|outer| outer.kind == CloserKind::Definition).last() else { return };
+        for outer in own().take_while(|outer| outer.depth >= outermost.depth) {
+            outer.is_shallow.set(true);
+            if outer.kind == CloserKind::Group && outer.embeds.get().is_none() {
+                outer.embeds.set(Some(self));
             }
-            !is_shielded && node.closes(vertex)
-        })
+        }
+    }
+
+    /// Tells the nodes from this one up that a struct literal of `vertex` stands below them. Only then does a
+    /// definition close the literals that embed it.
+    pub(super) fn note_struct(&'a self, vertex: V<'a>) {
+        let mut definition = None;
+        for node in self.chain().take_while(|outer| outer.at.is(vertex)) {
+            match (node.kind, node.parent) {
+                (CloserKind::Definition, _) => definition = Some(node),
+                (CloserKind::Open, _) => definition = None,
+                (CloserKind::Embedded, Some(group)) if definition.is_some() && group.embeds.get().is_none() => {
+                    group.embeds.set(definition);
+                    if let Some(outer) =
+                        group.parent.filter(|outer| outer.kind == CloserKind::Reference && outer.at.is(vertex))
+                    {
+                        outer.embeds.set(definition);
+                    }
+                }
+                _ => {}
+            }
+        }
     }
 
     fn closes(&self, vertex: V<'a>) -> bool {
         match self.kind {
             _ if self.is_opened => false,
-            CloserKind::Definition => true,
-            CloserKind::Close => self.at.is(vertex),
+            CloserKind::Definition if !self.is_shallow.get() => true,
+            CloserKind::Definition | CloserKind::Close => self.at.is(vertex),
             CloserKind::Group | CloserKind::Reference => self.embeds.get().is_some(),
             _ => false,
         }
@@ -153,34 +183,26 @@ impl<'a> Evaluator<'a> {
         kind: CloserKind,
         source: Written<'a>,
     ) -> Context<'a> {
-        let node = self.new_closer(vertex, context.closer, kind, source);
+        let node = self.new_closer(vertex, context, kind, source);
         let here = || node.chain().take_while(|outer| outer.at.is(vertex));
         for open in here().filter(|outer| outer.kind == CloserKind::Open) {
             if kind == CloserKind::Definition || kind == CloserKind::Close && open.lifted.get().is_none() {
                 open.lifted.set(Some(kind));
             }
         }
-        if kind == CloserKind::Definition {
-            for outer in here().take_while(|outer| outer.kind != CloserKind::Open) {
-                if let Some(group) =
-                    outer.parent.filter(|group| outer.kind == CloserKind::Embedded && group.embeds.get().is_none())
-                {
-                    group.embeds.set(Some(node));
-                    group
-                        .parent
-                        .filter(|outer| outer.kind == CloserKind::Reference && outer.at.is(vertex))
-                        .into_iter()
-                        .for_each(|outer| outer.embeds.set(Some(node)));
-                }
-            }
+        if kind == CloserKind::Close {
+            node.flatten_definitions(vertex);
         }
+        // `close(#A)` closes one level too.
+        let is_argument = |outer: &Closer<'a>| matches!(&outer.expr.kind, ExprKind::Call(call) if outer.kind == CloserKind::Close && call.args.iter().any(|arg| std::ptr::eq(arg, source.0)));
+        node.is_shallow.set(node.parent.is_some_and(is_argument));
         Context { closer: Some(node), ..context }
     }
 
     fn new_closer(
         &self,
         at: V<'a>,
-        parent: Option<&'a Closer<'a>>,
+        Context { closer: parent, within, .. }: Context<'a>,
         kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
@@ -195,6 +217,8 @@ impl<'a> Evaluator<'a> {
             at,
             embeds: Cell::new(None),
             lifted: Cell::new(None),
+            is_shallow: Cell::new(false),
+            within,
             is_opened,
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
         })
@@ -228,7 +252,12 @@ impl<'a> Evaluator<'a> {
         let at = if target.parent.is_none() { vertex } else { vertex.parent.unwrap_or(own.at) };
         for node in missing.into_iter().rev() {
             if !matches!(node.kind, CloserKind::Definition | CloserKind::Close | CloserKind::Reference) {
-                grafted = Some(self.new_closer(at, grafted, node.kind, (node.expr, None)));
+                grafted = Some(self.new_closer(
+                    at,
+                    Context { closer: grafted, ..Context::default() },
+                    node.kind,
+                    (node.expr, None),
+                ));
             }
             grafts.0.push((node, grafted));
         }
@@ -301,8 +330,11 @@ impl<'a> Evaluator<'a> {
         let body = vertex.body.get();
         // A `...` anywhere in an embedded value lifts that value's checks, for fields that come from outside it.
         let is_lifted = move |closer: &'a Closer<'a>| {
-            let open =
-                closer.chain().take_while(|node| node.is_lenient).find(|node| node.kind == CloserKind::Conjunction);
+            let open = closer
+                .chain()
+                .take_while(|node| node.is_lenient && !node.is_opened)
+                .filter(|node| node.kind == CloserKind::Conjunction)
+                .last();
             let open = open.filter(|open| {
                 open.chain()
                     .skip(1)

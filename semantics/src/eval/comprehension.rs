@@ -114,7 +114,7 @@ impl<'a> Evaluator<'a> {
         let mut members = self.fields_as_declared(container);
         members.retain(|field| field.label.is_data());
         match members.iter().find(|field| field.presence.get() == Presence::Required) {
-            Some(unfilled) => Err(self.stop(source, env, FaultKind::Unfilled(unfilled))),
+            Some(unfilled) => Err(self.unfilled(unfilled, source, env)),
             None => Ok(members),
         }
     }

@@ -155,9 +155,6 @@ impl<'a> Evaluator<'a> {
             (Rule::Bound(old_op, old), Rule::Bound(op, bound)) => old_op == op && old == bound,
             _ => std::ptr::eq(old.conjunct.expr, conjunct.expr) && std::ptr::eq(old.conjunct.env, conjunct.env),
         };
-        if vertex.constraints().take(64).any(is_known) {
-            return;
-        }
         let judges_fields = match rule {
             Rule::Bound(op, _) => op == Comparison::NotEqual && kinds.contains(Kinds::STRUCT),
             Rule::Library(..) => false,
@@ -166,6 +163,9 @@ impl<'a> Evaluator<'a> {
         if judges_fields {
             vertex.set(Flag::HasTop, true);
             self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
+        }
+        if vertex.constraints().take(64).any(is_known) {
+            return;
         }
         let constraint = self.arena.alloc(Constraint { rule, conjunct });
         if self.narrow_kinds(vertex, kinds, constraint.side()) {

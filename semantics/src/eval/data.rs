@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use cue_library::Data;
+use cue_library::{Data, Number};
 
-use super::frame::Env;
-use super::{Eval, Evaluator, Fault, FaultKind, Label, Stop, V, deeper};
+use super::frame::{Env, Source};
+use super::{Atom, Eval, Evaluator, Fault, FaultKind, Label, Stop, V, deeper};
 use crate::ir::{Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit};
 
 /// Why a value is not data.
@@ -16,17 +16,25 @@ pub(crate) enum Gap<'a> {
     Unfilled(V<'a>),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Only whether it is data matters; nothing is built.
+    Check,
+    Compute,
+    /// Elements of lists keep the spelling of their literals, which YAML output shows.
+    Encode,
+}
+
 impl<'a> Evaluator<'a> {
     /// The value as `cue export` prints it.
     pub(crate) fn export(&self, vertex: V<'a>) -> Result<Data, Gap<'a>> {
         if let Some(error) = self.validate(vertex).error.filter(|_| vertex.is_regular()) {
             return Err(Gap::Fault(error));
         }
-        self.to_data(vertex, true)
+        self.to_data(vertex, Purpose::Encode)
     }
 
-    /// Without `builds`, this only checks, and the containers in the result are empty.
-    fn to_data(&self, vertex: V<'a>, builds: bool) -> Result<Data, Gap<'a>> {
+    fn to_data(&self, vertex: V<'a>, purpose: Purpose) -> Result<Data, Gap<'a>> {
         if vertex.presence.get() == Presence::Required {
             return Err(Gap::Unfilled(vertex));
         }
@@ -44,12 +52,16 @@ impl<'a> Evaluator<'a> {
         if let Some(unfilled) = self.fields(value).find(|field| !field.is_regular()) {
             return Err(Gap::Unfilled(unfilled));
         }
-        let convert = |child: V<'a>| deeper(|| self.to_data(child, builds));
+        let convert = |child: V<'a>| deeper(|| self.to_data(child, purpose));
         if let Some((atom, _)) = value.atom.get() {
-            Ok(if builds { atom.to_data() } else { Data::Null })
+            Ok(match purpose {
+                Purpose::Check => Data::Null,
+                Purpose::Encode if matches!(vertex.label, Label::Index(_)) => spelt(vertex, atom),
+                _ => atom.to_data(),
+            })
         } else if !value.is_concrete() {
             Err(Gap::NotConcrete(vertex))
-        } else if !builds {
+        } else if purpose == Purpose::Check {
             let children = self.fields(value).filter(|field| field.label.is_data()).chain(self.elements(value));
             children.map(convert).try_fold(Data::Null, |_, converted| converted)
         } else if value.is_list() {
@@ -65,23 +77,19 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn argument_data(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Data> {
-        self.settled_data(vertex, true, expr, env)
-    }
-
     /// Requires a value that is concrete all the way down.
     pub(super) fn require_data(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
-        self.settled_data(vertex, false, expr, env).map(drop)
+        self.settled_data(vertex, Purpose::Check, expr, env).map(drop)
     }
 
-    fn settled_data(&self, vertex: V<'a>, builds: bool, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Data> {
+    pub(super) fn settled_data(&self, vertex: V<'a>, purpose: Purpose, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Data> {
         let summary = self.validate(vertex);
         match (summary.error, summary.blocker) {
             (Some(error), _) => return Err(Stop::Fault(error)),
             (None, Some(task)) if !task.forced.get() => return Err(Stop::Blocked(task)),
             _ => {}
         }
-        self.to_data(vertex, builds).map_err(|gap| match (gap, summary.blocker) {
+        self.to_data(vertex, purpose).map_err(|gap| match (gap, summary.blocker) {
             (_, Some(task)) => Stop::Blocked(task),
             (Gap::Fault(fault), _) => Stop::Fault(fault),
             (Gap::NotConcrete(vertex), _) => self.stop(expr, env, FaultKind::NotConcrete(vertex)),
@@ -97,7 +105,7 @@ impl<'a> Evaluator<'a> {
             Data::Null => ExprKind::Null,
             Data::Bool(value) => ExprKind::Bool(*value),
             Data::Number(number) => ExprKind::Number(Arc::new(number.clone())),
-            Data::String(text) => {
+            Data::String(text) | Data::Block(text) => {
                 self.arena.charge(text.len());
                 ExprKind::String(text.clone())
             }
@@ -120,5 +128,16 @@ impl<'a> Evaluator<'a> {
             }
         };
         Expr { site, kind }
+    }
+}
+
+/// An element's atom as the first literal among the element's own conjuncts spells it.
+fn spelt<'a>(element: V<'a>, atom: Atom<'a>) -> Data {
+    let written = element.conjuncts.iter().filter(|conjunct| matches!(conjunct.source, Source::Expr));
+    match (written.map(|conjunct| &conjunct.expr.kind).find(|kind| Atom::of_literal(kind).is_some()), atom) {
+        (Some(ExprKind::Block(text)), _) => Data::Block(text.clone()),
+        (Some(ExprKind::Number(number)), _) => Data::Number(Number::clone(number)),
+        (_, Atom::Number(number)) => Data::Number(number.without_spelling()),
+        _ => atom.to_data(),
     }
 }

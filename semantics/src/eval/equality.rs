@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::constraints::{Constraint, Rule};
 use super::frame::Env;
 use super::value::Operand;
-use super::{Eval, Evaluator, Label, V, address, deeper};
+use super::{Closer, CloserKind, Eval, Evaluator, Label, V, address, deeper};
 use crate::ir::{Expr, Name, Presence};
 
 /// Optional fields may be recursive. Arms that agree this far down in them are taken for the same.
@@ -143,12 +143,14 @@ impl<'a> Evaluator<'a> {
         if left.arms().is_some() || left.error.get().is_some() || left.body.get().or(right.body.get()).is_none() {
             return true;
         }
-        let is_opened = |arm: V<'a>| {
-            self.literals(arm).filter_map(|frame| frame.context.closer).any(|node| node.is_opened && node.at.is(arm))
-        };
+        // To `cue`, `#A...` is the same arm as `#A`.
         let is_closed = |arm: V<'a>| {
-            self.is_closed_somehow(arm)
-                && !(is_opened(arm) && self.choices(arm).any(|choice| choice.conjunct.env.vertex.is(arm)))
+            let contexts = self
+                .literals(arm)
+                .map(|frame| frame.context)
+                .chain(self.choices(arm).map(|choice| choice.conjunct.context));
+            let mut nodes = contexts.filter_map(|context| context.closer).flat_map(Closer::chain);
+            self.is_closed_somehow(arm) || nodes.any(|node| node.kind == CloserKind::Definition)
         };
         if self.is_open_list(left) != self.is_open_list(right)
             || left.is_struct() && is_closed(left) != is_closed(right)

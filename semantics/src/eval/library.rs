@@ -4,6 +4,7 @@ use cue_library::stdlib::{Body, Param};
 use cue_library::{Data, Kinds};
 
 use super::constraints::Rule;
+use super::data::Purpose;
 use super::frame::{Env, Source};
 use super::value::Operand;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V, address, deeper};
@@ -106,9 +107,10 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn call_on_data(&self, call: Invocation<'a, '_>) -> Eval<'a, Data> {
         let Invocation { member, args, expr, env } = call;
+        let purpose = if member.package == "encoding/yaml" { Purpose::Encode } else { Purpose::Compute };
         let to_data = |operand: &Operand<'a>| match *operand {
             Operand::Atom(atom) => Ok(atom.to_data()),
-            Operand::Vertex(vertex) => self.argument_data(vertex, expr, env).map_err(|stop| {
+            Operand::Vertex(vertex) => self.settled_data(vertex, purpose, expr, env).map_err(|stop| {
                 let wanted = member.member.element_kinds();
                 let misfit = self
                     .elements(vertex)

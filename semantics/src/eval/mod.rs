@@ -53,7 +53,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use cue_library::Regex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use arena::Arena;
 use arena::Seq;
@@ -109,6 +109,7 @@ pub(crate) struct Evaluator<'a> {
     regexes: RefCell<FxHashMap<&'a str, Result<Arc<Regex>, cue_library::Error>>>,
     /// The validators under way, each with the data that it judges.
     matching: RefCell<Vec<(usize, usize)>>,
+    under_way: RefCell<FxHashSet<usize>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -133,12 +134,23 @@ impl<'a> Evaluator<'a> {
             building: RefCell::default(),
             regexes: RefCell::default(),
             matching: RefCell::default(),
+            under_way: RefCell::default(),
         }
+    }
+
+    /// One level of a walk over values that may lead back to where it has been; nothing if it has.
+    pub(crate) fn unless_under_way<T>(&self, identity: usize, work: impl FnOnce() -> T) -> Option<T> {
+        let is_new = self.under_way.borrow_mut().insert(identity);
+        is_new.then(|| {
+            let outcome = deeper(work);
+            self.under_way.borrow_mut().remove(&identity);
+            outcome
+        })
     }
 }
 
 /// Identity of something in the arena or the IR, for use as a key.
-fn address<T>(item: &T) -> usize {
+pub(crate) fn address<T>(item: &T) -> usize {
     std::ptr::from_ref(item) as usize
 }
 

@@ -139,11 +139,17 @@ impl<'a> Evaluator<'a> {
     fn present(&self, base: V<'a>, child: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         match child.presence.get() {
             Presence::Regular => Ok(child),
-            Presence::Required => Err(self.stop(expr, env, FaultKind::Unfilled(child))),
+            Presence::Required => Err(self.unfilled(child, expr, env)),
             Presence::Optional => {
                 Err(self.stop(expr, env, FaultKind::Undefined { base, label: child.label, is_final: false }))
             }
         }
+    }
+
+    /// Why a `!` field cannot be read.
+    pub(super) fn unfilled(&self, field: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
+        let error = self.evaluate(field).error.get().filter(|error| !matches!(error.kind, FaultKind::NotAllowed(_)));
+        error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
     /// The struct or list that a selector or index looks into.
@@ -183,12 +189,17 @@ impl<'a> Evaluator<'a> {
         self.require_container(base, expr, env)?;
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
-                || !self.may_lack_parts(base) && self.is_sealed_against(base, name));
+                || self.is_sealed_against(base, name)
+                    && self.is_finished_before(base, self.running.get().map_or(env.vertex, |task| task.vertex)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }
 
-    fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
+    /// Whether nothing could ever give the struct this field.
+    pub(crate) fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
         base.is_struct()
+            && name.is_regular()
+            && !self.may_lack_parts(base)
+            && self.child(base, name).is_none()
             && self.is_closed_somehow(base)
             && self.openers(base).next().is_none()
             && self.imagined_child(base, name).conjuncts.is_empty()
@@ -275,12 +286,16 @@ impl<'a> Evaluator<'a> {
         };
         // Nothing contains an operand, so it may share a value that is being worked on.
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
+        let is_open_container = |value: V<'a>| {
+            value.kinds().intersects(Kinds::STRUCT | Kinds::LIST)
+                && !self.is_closed_somehow(value)
+                && value.split().is_none_or(|split| split.arms.iter().any(|arm| arm.0.body.get().is_some()))
+        };
         let would_differ = !target.in_definition
             && match self.keeps_order.get() {
                 // A shared value keeps its own order of fields, so where that matters we share only as `cue` does.
                 true => {
-                    !is_operand
-                        && (!target.is_rooted() || is_closed_here() && !self.is_closed_somehow(self.open(target)))
+                    !is_operand && (!target.is_rooted() || is_closed_here() && is_open_container(self.open(target)))
                 }
                 false => vertex.has(Flag::IsArm) && is_closed_here(),
             };

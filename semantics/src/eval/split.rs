@@ -8,7 +8,7 @@ use super::defaults::Leaf;
 use super::disjunction::{Choice, Choices, Glance};
 use super::tasks::{Stage, Task, Work, stronger};
 use super::vertex::{Flag, Vertex};
-use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, deeper};
+use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V};
 use crate::ir::{Expr, Presence};
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
@@ -221,7 +221,7 @@ impl<'a> Evaluator<'a> {
             match summary
                 .error
                 .or(circular)
-                .or_else(|| self.failed_requirement(leaf.value, summary.unfilled.is_some()))
+                .or_else(|| summary.unfilled.and_then(|_| self.failed_requirement(leaf.value, false)))
                 .or_else(|| self.incomplete_near_top(leaf.value))
             {
                 Some(fault) => trial.rejected.push(Rejected { arm: leaf.expr, trial: Some((leaf.value, fault)) }),
@@ -231,19 +231,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// `cue` drops an arm whose `!` field is refused or fails, although that is no error elsewhere.
-    fn failed_requirement(&self, arm: V<'a>, has_unfilled: bool) -> Option<&'a Fault<'a>> {
-        self.fields(arm).take_while(|_| has_unfilled && arm.arms().is_none()).find_map(|field| {
-            match field.is_regular() {
-                true => {
-                    deeper(|| self.failed_requirement(self.evaluate(field), self.validate(field).unfilled.is_some()))
-                }
-                false => field.error.get().or_else(|| self.evaluate(field).error.get()),
-            }
-        })
-    }
-
-    /// It also drops one that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
+    /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
     /// first optional field.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
         let incomplete =

@@ -189,9 +189,12 @@ impl<'a> Evaluator<'a> {
         let mut context = conjunct.context;
         let is_file = matches!(conjunct.env.binding, Binding::Package)
             && !matches!(vertex.label, Label::Inline)
-            && context.closer.is_some_and(|node| node.kind == CloserKind::Group && node.at.is(vertex));
+            && context.closer.is_some_and(|node| node.kind == CloserKind::Group && node.at.key == vertex.key);
         if embeds(literal) && !literal.explicit_open && !is_file {
             context = self.under(vertex, context, CloserKind::Group, conjunct.expr);
+        }
+        if let Some(node) = context.closer {
+            node.note_struct(vertex);
         }
         let frame = self.open_frame(conjunct.env, vertex, Binding::Struct(conjunct.expr, literal), context);
         if is_surely_struct(literal) {

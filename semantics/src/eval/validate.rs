@@ -76,6 +76,25 @@ impl<'a> Evaluator<'a> {
         summary
     }
 
+    /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
+    /// except in an arm of a disjunction, and where `is_final` asks for data.
+    pub(crate) fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
+        let counts = is_final || field.parent.is_some_and(|parent| self.choices(parent).next().is_some());
+        counts.then(|| field.error.get().or_else(|| self.evaluate(field).error.get())).flatten()
+    }
+
+    /// The first such error at any depth of a validated value.
+    pub(crate) fn failed_requirement(&self, vertex: V<'a>, with_helpers: bool) -> Option<&'a Fault<'a>> {
+        let value = self.evaluate(vertex);
+        let is_wanted = value.arms().is_none()
+            && if with_helpers { value.is_within(vertex) } else { self.validate(value).unfilled.is_some() };
+        let children = self.fields(value).chain(self.elements(value).take_while(|_| with_helpers));
+        children.take_while(|_| is_wanted).find_map(|child| match child.is_regular() {
+            true => deeper(|| self.failed_requirement(child, with_helpers)),
+            false => self.requirement_error(child, true),
+        })
+    }
+
     fn validate_own(&self, vertex: V<'a>) -> Summary<'a> {
         let mut summary = Summary { blocker: self.blocker(vertex), ..Summary::default() };
         if let (Err(limit), Some(conjunct)) = (self.spend(1), vertex.conjuncts.first()) {
@@ -88,8 +107,10 @@ impl<'a> Evaluator<'a> {
         let is_decided = self.undecided(vertex) == 0 || vertex.has(Flag::IsArm);
         for child in self.fields(vertex).chain(self.elements(vertex)).take_while(|_| is_decided) {
             self.admit(vertex, child);
-            // Like an optional field, a `!` field cannot fail until data fills it.
             if child.presence.get() == Presence::Required {
+                if let Some(error) = self.requirement_error(child, false) {
+                    return Summary { error: Some(error), ..Summary::default() };
+                }
                 summary.unfilled = summary.unfilled.or(Some(child));
                 continue;
             }

@@ -24,7 +24,7 @@ impl<'a> Atom<'a> {
             ExprKind::Null => Atom::Null,
             ExprKind::Bool(value) => Atom::Bool(*value),
             ExprKind::Number(number) => Atom::Number(number),
-            ExprKind::String(text) => Atom::String(text),
+            ExprKind::String(text) | ExprKind::Block(text) => Atom::String(text),
             ExprKind::Bytes(bytes) => Atom::Bytes(bytes),
             _ => return None,
         })

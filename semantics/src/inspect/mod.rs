@@ -24,7 +24,7 @@ pub use path::{Step, parse_path};
 use crate::check;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Budget, Evaluator, Layout, route};
+use crate::eval::{Arena, Budget, Evaluator, Layout, V, route};
 use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
 use crate::{lower, settings};
@@ -55,7 +55,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
     let arena = Arena::default();
     let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
-    eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value))
+    export_value(db, &eval, instance, value)
 }
 
 /// The same for the field whose label is at a site.
@@ -64,5 +64,15 @@ pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result
     let arena = Arena::default();
     let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
-    Some(eval.export(value).map_err(|_| check::export_diagnostics(db, &eval, instance, value)))
+    Some(export_value(db, &eval, instance, value))
+}
+
+fn export_value<'a>(
+    db: &'a dyn Db,
+    eval: &Evaluator<'a>,
+    instance: Instance,
+    value: V<'a>,
+) -> Result<Data, Vec<Diagnostic>> {
+    let data = eval.export(value).ok().filter(|_| eval.failed_requirement(value, true).is_none());
+    data.ok_or_else(|| check::export_diagnostics(db, eval, instance, value))
 }

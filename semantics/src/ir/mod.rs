@@ -43,6 +43,8 @@ pub enum ExprKind {
     Bool(bool),
     Number(Arc<Number>),
     String(Arc<str>),
+    /// A string of one line between triple quotes, which YAML output can tell from any other.
+    Block(Arc<str>),
     Bytes(Arc<[u8]>),
     /// `_`, `int`, `string` and their kin.
     Type(Kinds),

@@ -104,7 +104,7 @@ fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {
         Value::Scalar(Data::Null) => ExprKind::Null,
         Value::Scalar(Data::Bool(value)) => ExprKind::Bool(*value),
         Value::Scalar(Data::Number(number)) => ExprKind::Number(Arc::new(number.clone())),
-        Value::Scalar(Data::String(text)) => ExprKind::String(text.clone()),
+        Value::Scalar(Data::String(text) | Data::Block(text)) => ExprKind::String(text.clone()),
         Value::Scalar(Data::Bytes(bytes)) => ExprKind::Bytes(bytes.clone()),
         Value::Scalar(Data::List(_) | Data::Struct(_)) => ExprKind::Broken,
         Value::List(items) => {

@@ -107,7 +107,14 @@ impl Lowerer<'_> {
             },
             _ => match literal::plain_content(token.text()) {
                 Some(text) => ExprKind::String(text.into()),
-                None => literal::decode(token.text()).and_then(|(quote, value)| text_kind(quote, value))?,
+                None => match literal::decode(token.text()).and_then(|(quote, value)| text_kind(quote, value))? {
+                    ExprKind::String(text)
+                        if token.text().contains('\n') && !text.is_empty() && !text.contains('\n') =>
+                    {
+                        ExprKind::Block(text)
+                    }
+                    other => other,
+                },
             },
         })
     }

@@ -33,7 +33,9 @@ impl Node {
         };
         let places = || self.children.iter().enumerate();
         let removed = places().filter(|_| !self.separator.is_empty()).map(|(index, _)| with(index, None));
+        // The top of a file stays a list of fields.
         let lifted = places()
+            .filter(|_| self.separator != "\n")
             .flat_map(|(index, child)| child.children.iter().map(move |inner| with(index, Some(inner.clone()))));
         let inner = places()
             .flat_map(|(index, child)| child.smaller().into_iter().map(move |smaller| with(index, Some(smaller))));

@@ -38,7 +38,8 @@ impl Writer {
             Data::Null => self.out.push_str("null"),
             Data::Bool(value) => self.out.push_str(&value.to_string()),
             Data::Number(number) => self.out.push_str(&spell(number)),
-            Data::String(text) => self.string(text, indent),
+            Data::String(text) => self.string(text, false, indent),
+            Data::Block(text) => self.string(text, true, indent),
             Data::Bytes(bytes) if bytes.is_empty() => self.out.push_str("!!binary"),
             Data::Bytes(bytes) => self.out.push_str(&format!("!!binary {}", BASE64_STANDARD.encode(bytes))),
             Data::List(items) if items.is_empty() => self.out.push_str("[]"),
@@ -72,7 +73,7 @@ impl Writer {
         if !is_simple {
             self.out.push_str("? ");
         }
-        self.string(key, indent + INDENT);
+        self.string(key, false, indent + INDENT);
         if !is_simple {
             self.start_line(indent);
         }
@@ -85,12 +86,12 @@ impl Writer {
         self.value(value, indent + INDENT);
     }
 
-    fn string(&mut self, text: &str, indent: usize) {
+    fn string(&mut self, text: &str, is_block: bool, indent: usize) {
         let has_pair = |first: fn(char) -> bool, second: fn(char) -> bool| {
             text.chars().zip(text.chars().skip(1)).any(|(a, b)| first(a) && second(b))
         };
         let needs_escapes = text.contains(|c| c != '\t' && !is_printable(c)) || has_pair(|c| c == ' ', is_break);
-        if text.contains('\n') {
+        if is_block || text.contains('\n') {
             if needs_escapes || text.ends_with(' ') {
                 return self.double_quoted(text);
             }

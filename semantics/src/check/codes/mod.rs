@@ -13,7 +13,7 @@ pub(super) mod undefined_field;
 
 use super::finding::Finding;
 use super::marks::Scene;
-use crate::eval::{Fault, FaultKind, Link, V, deeper, path_text};
+use crate::eval::{Fault, FaultKind, Link, V, address, deeper, path_text};
 
 /// More failures than this within one value are not looked for.
 const MOST_FAILURES: usize = 20;
@@ -70,7 +70,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: V<'a>, failure: Failure<
     let failed = failure.vertex();
     let is_inner = failed.is_rooted() && failed.is_within(field);
     let anchor = if is_inner { failed } else { field };
-    let found = deeper(|| match failure {
+    let explain = || match failure {
         Failure::LastArm(vertex) => empty_disjunction::last_arm(scene, anchor, vertex),
         Failure::Fault(fault) => match fault.kind {
             FaultKind::Conflict(left, right) => conflict::findings(scene, anchor, fault, left, right),
@@ -84,7 +84,13 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: V<'a>, failure: Failure<
             }
             _ => Vec::new(),
         },
-    });
+    };
+    // The arms of a failed disjunction may refer to that very failure.
+    let identity = match failure {
+        Failure::Fault(fault) => address(fault),
+        Failure::LastArm(vertex) => address(vertex),
+    };
+    let found = scene.eval.unless_under_way(identity, explain).unwrap_or_default();
     let path = || Some(path_text(anchor)).filter(|path| anchor.is_rooted() && !path.is_empty());
     found
         .into_iter()

@@ -60,6 +60,17 @@ pub(in crate::check) fn error<'a>(
     })
 }
 
+/// For a selector into a closed struct, which `cue` only calls incomplete if it comes to the struct later.
+pub(in crate::check) fn sealed_warning<'a>(
+    scene: Scene<'a, '_>,
+    field: V<'a>,
+    fault: &'a Fault<'a>,
+) -> Option<Finding> {
+    let FaultKind::Undefined { base, label: label @ Label::Name(name), .. } = fault.kind else { return None };
+    let is_own = fault.vertex.key == field.key && scene.eval.is_sealed_against(base, name);
+    is_own.then(|| Finding { severity: Severity::Warning, ..error(scene, field, fault, base, label) })
+}
+
 /// For a selector into a struct that nothing else will fill, which `cue` only calls incomplete.
 pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
     let FaultKind::Undefined { base, label: Label::Name(name), .. } = fault.kind else { return None };

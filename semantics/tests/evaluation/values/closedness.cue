@@ -34,3 +34,20 @@ fromDefinition: #Outer.n & {z: 1} //= error
 fixed: [1, 2] & [1, 2, 3] //= error
 tail: [...#Point] & [{x: 1}, {x: 2, z: 1}] //= error
 //= tail.0: {"x":1}
+
+// A call of close() at the top of a definition takes its place.
+#Flat: {s: w?: int} & close({s?: _})
+flat: #Flat & {s: q: 1} //= {"s":{"q":1}}
+flatArgument: close(#Outer) & {n: q: 1} //= {"n":{"a":1,"q":1}}
+#Host: {s: w?: int, close({})}
+host: #Host & {s: q: 1} //= error
+
+// A definition without a struct closes nothing that embeds it.
+#Top: _
+topEmbedded: {#Top, a: 1} & {b: 2} //= {"a":1,"b":2}
+
+// A selector that finds nothing is an error only once cue has finished the closed struct.
+early: #Late.nope //= incomplete
+#Late: a: 1
+late: #Late.nope //= error
+operand: (#Late & {}).nope //= incomplete

@@ -13,7 +13,7 @@ chain: #Chain & {value: 1, next: {value: 2, next: value: 3}}
 chainTypo: #Chain & {value: 1, next: {value: 2, next: valeu: 3}} //= error
 
 #Nullable: {next: null | #Nullable}
-nullable: #Nullable & {next: {}} //= {"next":{"next":null}}
+nullable: #Nullable & {next: next: null} //= {"next":{"next":null}}
 #Json: null | bool | number | string | [...#Json] | {[string]: #Json}
 json: #Json & {a: [1, {b: [null]}]} //= {"a":[1,{"b":[null]}]}
 

@@ -19,3 +19,4 @@ mixed: #Shape & {kind: "circle", side: 2} //= error
 byDepth: ({a: b: 1} | {a: b: 2}) & {a: b: >1} //= {"a":{"b":2}}
 listed: or([1, 2]) & and([>1, <5]) //= 2
 raised: 3 & (1 | error("not one")) //= error
+refusedRequirement: (null | close({})) & {a!: int} //= error

@@ -20,3 +20,4 @@ source: {there: 1, maybe?: int}
 found: {try {a: source.there?}} //= {"a":1}
 skipped: {try {a: source.maybe?} else {b: 2}} //= {"b":2}
 empty: [for x in [] {x} otherwise {0}] //= [0]
+sameArm: #Base | #Base... //= {"a":1,"n":{"b":1}}

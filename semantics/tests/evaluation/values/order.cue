@@ -6,3 +6,4 @@ conjoined: {c: 1} & {b: 1} & {a: 1} //= {"a":1,"b":1,"c":1}
 repeated: c: 1
 repeated: b: 1 //= {"c":1,"b":1}
 looped: {for k in ["y", "x"] {(k): 1}} //= {"y":1,"x":1}
+listed: and([{p: 1}, {i: 1}]) //= {"p":1,"i":1}

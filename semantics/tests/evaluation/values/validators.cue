@@ -17,3 +17,7 @@ negated: matchN(0, [string]) & 1 //= 1
 #If: matchIf({kind: "a"}, {size: <10}, {size: >10})
 then: #If & {kind: "a", size: 1} //= {"kind":"a","size":1}
 otherwise: #If & {kind: "b", size: 1} //= error
+
+_any: matchN(>0, [{}])
+#Twice: _any & {}
+twice: _any & #Twice & {p: 1} //= {"p":1}

@@ -81,7 +81,7 @@ fn inline(data: &Data) -> Result<String, Error> {
             Some(float) => float.to_string(),
             None => return Err(Error::incomplete("the number is too large for TOML")),
         },
-        Data::String(text) => quote(text),
+        Data::String(text) | Data::Block(text) => quote(text),
         Data::Bytes(bytes) => format!("{bytes:?}"),
         Data::List(items) => format!("[{}]", items.iter().map(inline).collect::<Result<Vec<_>, _>>()?.join(", ")),
         Data::Struct(_) => {

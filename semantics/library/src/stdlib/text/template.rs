@@ -119,7 +119,7 @@ fn to_value(data: &Data) -> Result<Value, Error> {
         Data::Number(number) => {
             Value::Float(number.to_f64().ok_or_else(|| Error::incomplete("the number is too large for a template"))?)
         }
-        Data::String(text) => Value::String(text.clone()),
+        Data::String(text) | Data::Block(text) => Value::String(text.clone()),
         Data::Bytes(bytes) => Value::List(bytes.iter().map(|byte| Value::Int((*byte).into())).collect()),
         Data::List(items) => Value::List(items.iter().map(to_value).collect::<Result<_, _>>()?),
         Data::Struct(fields) => {
