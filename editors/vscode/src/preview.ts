@@ -34,6 +34,9 @@ export class Previews implements vscode.TextDocumentContentProvider, vscode.Disp
       vscode.workspace.onDidChangeTextDocument((event) => {
         this.follow(event);
       }),
+      vscode.window.onDidChangeVisibleTextEditors(() => {
+        this.refreshSoon();
+      }),
       // This tells of changes on disk and in the settings too.
       vscode.languages.onDidChangeDiagnostics(() => {
         this.refreshSoon();
@@ -95,13 +98,13 @@ export class Previews implements vscode.TextDocumentContentProvider, vscode.Disp
     this.refreshSoon();
   }
 
-  /** An export can be costly, so a preview whose tab is closed is left alone. */
+  /** An export can be costly, so a preview that is out of sight is left alone. */
   private refreshSoon(): void {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
-      for (const { input } of vscode.window.tabGroups.all.flatMap((group) => group.tabs)) {
-        if (input instanceof vscode.TabInputText && input.uri.scheme === SCHEME) {
-          this.changes.fire(input.uri);
+      for (const { document } of vscode.window.visibleTextEditors) {
+        if (document.uri.scheme === SCHEME) {
+          this.changes.fire(document.uri);
         }
       }
     }, DELAY_MS);
