@@ -11,6 +11,8 @@ mod finding;
 mod fixes;
 mod gaps;
 mod marks;
+#[cfg(test)]
+mod panic_tests;
 mod walk;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -76,12 +76,18 @@ impl Database {
     pub fn logging(system: Arc<dyn FileSystem>) -> Database {
         let executed = Arc::new(Mutex::new(Vec::new()));
         let log = executed.clone();
+        let note = move |query| log.lock().unwrap_or_else(PoisonError::into_inner).push(query);
+        Database { executed: Some(executed), ..Database::observed(system, note) }
+    }
+
+    /// A database for tests, which tells of each query and its key as it begins to run.
+    pub(crate) fn observed(system: Arc<dyn FileSystem>, tell: impl Fn(String) + Send + Sync + 'static) -> Database {
         let storage = salsa::Storage::new(Some(Box::new(move |event: salsa::Event| {
             if let salsa::EventKind::WillExecute { database_key } = event.kind {
-                log.lock().unwrap_or_else(PoisonError::into_inner).push(format!("{database_key:?}"));
+                tell(format!("{database_key:?}"));
             }
         })));
-        Database { storage, files: Arc::new(Files::new(system)), executed: Some(executed) }
+        Database { storage, files: Arc::new(Files::new(system)), executed: None }
     }
 
     /// A database of its own over the same files, for trying out edits. What cancels this handle cancels it too.

@@ -72,7 +72,8 @@ pub enum Shape {
 #[derive(Clone, Debug)]
 pub struct Structure {
     pub closedness: Closedness,
-    /// Whether embedding follows the explicitopen rules, in each way that its literals that embed do.
+    /// Whether embedding follows the explicitopen rules, in each way that its literals have it. The classic
+    /// rules, which are the default, count only where something is embedded.
     pub explicit_open: Vec<bool>,
     /// Labels with their `?` or `!`, and values: required first, then data, patterns and optional ones.
     pub fields: Vec<(String, String)>,
@@ -282,8 +283,10 @@ impl<'a> Describer<'a, '_> {
             .map(|&field| (label_text(field), brief(eval, field).unwrap_or_else(|| "…".into())));
         let literals = eval.literals(value).filter_map(|frame| Some(frame.literal()?.1));
         let embeds = |decl: &crate::ir::Decl| matches!(&decl.kind, crate::ir::DeclKind::Embedding(embedded) if !matches!(embedded.kind, ExprKind::Deferred(_)));
-        let mut explicit_open: Vec<bool> =
-            literals.filter(|literal| literal.decls.iter().any(embeds)).map(|literal| literal.explicit_open).collect();
+        let mut explicit_open: Vec<bool> = literals
+            .filter(|literal| literal.explicit_open || literal.decls.iter().any(embeds))
+            .map(|literal| literal.explicit_open)
+            .collect();
         explicit_open.sort_unstable();
         explicit_open.dedup();
         Structure {

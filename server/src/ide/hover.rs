@@ -12,6 +12,7 @@ use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 use super::docs::{Docs, clipped};
 use super::lines::{line_number, place_name};
 use super::markup::Style;
+use super::references::in_scopes;
 use super::signatures::Function;
 use super::source::Source;
 use super::symbol::Symbol;
@@ -22,12 +23,25 @@ const MOST_DOCS: usize = 2;
 pub fn hover(source: &Source<'_>, offset: TextSize, style: Style<'_>) -> Option<(TextRange, String)> {
     let token = source.token_at(offset)?;
     let about = |found: Function| format!("{}\n\n{}", style.block(&found.signature), style.text(found.doc));
-    let by_scopes = match Symbol::of(source, &token) {
-        Some(Symbol::Local(binding)) => binding.import_path().and_then(|path| package(source, &path, style)),
-        Some(Symbol::Standard { package, name }) => Function::named(package, &name).map(about),
-        _ => None,
+    let evaluated = |token: &SyntaxToken| evaluated(source, token, style);
+    let text = match Symbol::of(source, &token) {
+        Some(Symbol::Standard { package, name }) => {
+            Function::named(package, &name).map(about).or_else(|| evaluated(&token))
+        }
+        Some(Symbol::Local(binding)) => match binding.import_path() {
+            Some(path) => package(source, &path, style),
+            // A loop's variable has a value only where it is used.
+            None => evaluated(&token).or_else(|| {
+                let first_use =
+                    in_scopes(source, &Symbol::Local(binding)).into_iter().find(|usage| !usage.is_declaration)?;
+                evaluated(&source.token_at(first_use.place.1.start())?)
+            }),
+        },
+        // A reference in text that does not parse still has its declaration.
+        Some(Symbol::Field(Some(label))) => evaluated(&token).or_else(|| evaluated(&label.token)),
+        _ => evaluated(&token),
     };
-    Some((token.text_range(), by_scopes.or_else(|| evaluated(source, &token, style))?))
+    Some((token.text_range(), text?))
 }
 
 fn evaluated(source: &Source<'_>, token: &SyntaxToken, style: Style<'_>) -> Option<String> {
@@ -187,14 +201,13 @@ impl Page<'_> {
             DefaultState::Overridden(value) => format!("The default {} is overridden.", code(value)),
             DefaultState::Cancelled => "Its defaults disagree and cancel out, so it needs a value.".to_owned(),
         }));
-        let unusual = role.filter(|role| {
-            role.name != NameKind::Definition && (!role.is_exported || role.presence != Presence::Regular)
-        });
+        // The headline of a definition says what it is.
+        let role = role.filter(|role| role.name != NameKind::Definition);
         match shape {
             Shape::OnlyFit(value) => notes.push(format!("Only {} fits, but `cue` wants it written.", code(value))),
             Shape::Unknown => notes.clear(),
             Shape::Other => {}
-            _ => notes.extend(unusual.map(|role| format!("It is {}.", role_words(role)))),
+            _ => notes.extend(role.map(|role| format!("It is {}.", role_words(role)))),
         }
         if let Shape::Struct(structure) = shape {
             notes.extend(rule_set(&structure.explicit_open).map(str::to_owned));

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Edit;
-use cue_semantics::ir::{Name, Site};
+use cue_semantics::ir::{ExprKind, Name, Site};
 use cue_semantics::load::{self, Instance};
 use cue_semantics::lower;
 use cue_syntax::ast::{self, AstNode};
@@ -77,9 +77,15 @@ impl<'db> Source<'db> {
         lower::source_map(self.db, self.instance, self.file).sites_with_range(range).first().copied()
     }
 
+    /// Of the file's own struct.
     pub fn root_site(&self) -> Site {
         self.load();
-        lower::file_ir(self.db, self.instance, self.file).site
+        let root = lower::file_ir(self.db, self.instance, self.file);
+        match &root.kind {
+            // The settings file stands after its schema.
+            ExprKind::Unify(operands) => operands.last().unwrap_or(root).site,
+            _ => root.site,
+        }
     }
 
     /// The name that an identifier or a quoted label spells in this package.

@@ -148,6 +148,7 @@ fn in_gap(source: &Source<'_>, left: Option<SyntaxToken>, offset: TextSize) -> O
             context(value(source.site(label.range())), parent.last_child()?)
         }
         (SyntaxKind::LBrace | SyntaxKind::LBracket | SyntaxKind::Comma, _) => in_holder(source, &before, offset),
+        (SyntaxKind::ImportKw, _) => context(Position::ImportPath, parent),
         (kind, _) if expects_operand(kind) => context(value(None), parent),
         _ if is_on_new_line => in_holder(source, &before, offset),
         _ => None,

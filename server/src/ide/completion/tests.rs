@@ -109,3 +109,8 @@ fn attributes_and_experiments() {
     assert_eq!(item("a: int @$0", "tag").text, "tag()");
     assert_eq!(item("@experiment(try,$0)", "explicitopen").kind, ItemKind::Choice);
 }
+
+#[test]
+fn the_settings_file_has_its_schema() {
+    assert_eq!(item("-- .cue-analyzer.cue --\nconcrete: []\n$0", "tags").text, "tags: ");
+}

@@ -22,10 +22,11 @@ fn closed_and_why() {
 
 #[test]
 fn open_and_why() {
-    check("$0a: b: 1", &["`a` is **open** because no definition"]);
+    check("$0a: b: 1", &["`a` is **open** because no definition", "It is a data field, which is exported"]);
     check("#A: {...}\nx: $0#A", &["`#A` is **open** because of `...`"]);
     check("$0#A: [string]: int", &["`#A` is **open** because the pattern `[string]`", "[string]: int"]);
     check("@experiment(explicitopen)\n#A: a: 1\n$0x: #A...", &["`x` is **open** because a postfix `...`"]);
+    check("@experiment(explicitopen)\n$0a: b: 1", &["`a` is **open**", "explicitopen rules"]);
     check("$0package p\na: 1", &["The package is **open**"]);
 }
 
@@ -52,6 +53,8 @@ fn text_that_is_not_evaluated_where_it_stands() {
     check("a: {b: 1} | {$0c: 2}", &["`a.c`", "\n2\n"]);
     check("a: [for x in [3, 4] {b: $0x}]", &["`", "\n3\n", "first round"]);
     check("#A: {b?: {c: bool}, d: b.$0c}", &["`#A.b.c`", "bool"]);
+    check("a: [for $0x in [3, 4] {x}]", &["`", "\n3\n"]);
+    check("a: 1\nif $0a", &["`a` is a data field"]);
     check("let $0L = 1 + 2\na: L", &["`L`", "\n3\n"]);
 }
 
