@@ -88,3 +88,10 @@ fn fixes_keep_the_file_s_own_spelling() {
         fix_file(name, &project(name, before), "Change", after);
     }
 }
+
+#[test]
+fn a_value_that_only_waits_for_another_is_not_marked() {
+    let schema = "-- s.cue --\npackage s\n#A: {n!: int, m: int, sum: n + m, twice: 2 * m}\n";
+    let data = "# cue-analyzer: schema=#A\n{} //! missing-field { `n` //! incomplete { `m`";
+    check_file("d.yaml", &format!("{schema}-- d.yaml --\n{data}"));
+}

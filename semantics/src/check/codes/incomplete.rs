@@ -1,12 +1,12 @@
 //! `incomplete`: an exported field has no concrete value.
 
 use super::missing_field::additions;
-use crate::check::finding::Finding;
+use crate::check::finding::{Aim, Finding};
 use crate::check::gaps::Gap;
 use crate::check::marks::{Scene, subject};
 use crate::diagnostics::{Code, Severity};
-use crate::eval::{Fault, FaultKind, Label, Split, V, join_some, path_text, shorten};
-use crate::ir::Presence;
+use crate::eval::{Declaration, Fault, FaultKind, Label, Split, V, join_some, path_text, shorten};
+use crate::ir::{Presence, Site};
 
 pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_error: bool) -> Finding {
     let eval = scene.eval;
@@ -28,15 +28,27 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
         format!("{} gives no value for `{}`: {reason}", subject(gap.holder), shorten(relative, 120))
     };
     let mut finding = Finding::new(Code::Incomplete, gap.mark, message);
-    if let Some(declared) = scene.declarations(gap.field).first() {
-        finding = Finding { mistake: declared.site.key, ..finding.relate(declared.site, "declared here") };
+    if let Some(declared) = declaration(scene, gap.field) {
+        finding = Finding { mistake: declared.key, ..finding.relate(declared, "declared here") };
     }
     if let Some(fault) = value.incomplete() {
         finding = finding.relate(fault.origin.expr.site, "this cannot be evaluated yet");
+        // It is said only if the field that it waits for is not.
+        if let FaultKind::Unfilled(source) | FaultKind::NotConcrete(source) = fault.kind
+            && let Some(declared) = declaration(scene, source)
+        {
+            (finding.mistake, finding.mark.aim) = (declared.key, Aim::Nearby);
+        }
     }
     finding.severity = if is_error { Severity::Error } else { Severity::Warning };
     finding.remedies = additions(scene, gap);
     finding
+}
+
+/// The label that asks for the field: with a `!` if one has it, and else in a schema.
+fn declaration<'a>(scene: Scene<'a, '_>, field: V<'a>) -> Option<Site> {
+    let rank = |declared: &Declaration<'a>| (declared.presence != Presence::Required, !declared.value.context.is_schema);
+    scene.declarations(field).into_iter().min_by_key(rank).map(|declared| declared.site)
 }
 
 /// Names the fields that would tell the arms apart.
