@@ -7,7 +7,7 @@
 use super::codes::{incomplete, missing_field};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
-use crate::eval::{Class, Conjunct, Fault, FaultKind, Label, Link, Shown, V, path_text};
+use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, V, path_text};
 use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
 
 /// How a vertex relates to the exported data.
@@ -215,10 +215,11 @@ fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
     let value = eval.evaluate(field);
     let is_field = |target: V<'a>| !target.in_definition && target.is_rooted();
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
-    let awaits_tag = |conjunct: &Conjunct<'a>| matches!(conjunct.expr.kind, ExprKind::Injected(_));
+    let targets: Vec<V<'a>> = std::iter::once(value).chain(arms).flat_map(|value| eval.targets(value)).collect();
+    let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
     value.incomplete().is_some()
-        || eval.operands(field).iter().any(awaits_tag)
         || matches!(field.link.get(), Link::Shared(target) if !target.in_definition)
-        || std::iter::once(value).chain(arms).any(|value| eval.targets(value).any(is_field))
+        || targets.iter().copied().any(is_field)
+        || operands.any(|operand| matches!(operand.expr.kind, ExprKind::Injected(_)))
         || eval.may_lack_parts(value) && value.arms().is_none()
 }

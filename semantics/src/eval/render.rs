@@ -177,11 +177,9 @@ impl<'a> Evaluator<'a> {
         });
         let kinds =
             (value.kinds() != implied || value.constraints().next().is_none()).then(|| value.kinds().to_string());
-        join_some(
-            kinds.into_iter().chain(value.constraints().map(|constraint| self.constraint_text(constraint))),
-            " & ",
-            MOST_ITEMS,
-        )
+        let mut seen = rustc_hash::FxHashSet::default();
+        let conditions = value.constraints().map(|constraint| self.constraint_text(constraint));
+        join_some(kinds.into_iter().chain(conditions.filter(|text| seen.insert(text.clone()))), " & ", MOST_ITEMS)
     }
 }
 

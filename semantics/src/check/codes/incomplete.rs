@@ -103,6 +103,7 @@ mod tests {
     fn only_written_data_lacks_values() {
         check("#A: {n: int, m: int}\na: #A & {m: 1} //! incomplete a `n` @1\nbare: #A\nown: {n: int, m: 1}");
         check("#A: {n: string @tag(n), m: int}\na: #A & {m: 1}");
+        check("#A: {#in: n: string, out: #in.n & !=\"\", m: int}\na: #A & {m: 1, #in: n: string @tag(n)}");
     }
 
     #[test]
