@@ -92,3 +92,19 @@ pub(crate) fn fix_file(name: &str, fixture: &str, title: &str, expected: &str) {
         |left: &Diagnostic| left.code != crate::diagnostics::Code::Syntax && left.message != mended.message;
     assert!(after.iter().all(is_harmless), "{after:#?}");
 }
+
+#[test]
+fn each_code_has_a_documented_example_that_says_what_is_shown() {
+    let page = include_str!("../../docs/diagnostics.md");
+    for code in crate::diagnostics::Code::ALL {
+        let section = page.split(&format!("\n## {}\n", code.as_str())).nth(1).unwrap();
+        let block = |kind: &str| section.split(&format!("```{kind}\n")).nth(1).unwrap().split("```").next().unwrap();
+        let db = Database::from_fixture(block("cue"));
+        let file = db.fixture_file("a.cue");
+        let mut found = diagnostics(&db, file);
+        found.extend(crate::migrate::hints(&db, load::instance_of(&db, file), file));
+        let said = |it: &Diagnostic| format!("{}[{}]: {}\n", it.severity.as_str(), code.as_str(), it.message);
+        assert!(found.iter().all(|diagnostic| diagnostic.code == code), "{found:#?}");
+        assert_eq!(found.iter().map(said).collect::<String>(), block("text"));
+    }
+}

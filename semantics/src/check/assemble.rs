@@ -32,6 +32,10 @@ pub(super) fn assemble(
     findings.retain(|finding| best.get(&finding.mistake) == Some(&finding.mark.aim));
     // Of the fields that show one mistake, that with the shortest path speaks for all.
     findings.sort_by_key(|finding| (finding.is_echo, finding.path.as_ref().map(String::len), &finding.path));
+    // Where it also fails a disjunction, the plain account is enough.
+    let is_plain = |finding: &&&Finding| finding.code != Code::EmptyDisjunction;
+    let plain: FxHashSet<_> = findings.iter().filter(is_plain).map(|it| (it.mark.site, it.mistake)).collect();
+    findings.retain(|finding| is_plain(&finding) || !plain.contains(&(finding.mark.site, finding.mistake)));
     let mut seen = FxHashSet::default();
     findings.retain(|finding| {
         let is_absence =

@@ -4,11 +4,12 @@
 //! field, and that has a regular field or is `{}`. A bare schema lacks nothing, and neither does a literal for a
 //! constraint that it states itself. With `concrete`, every gap counts.
 
-use super::codes::{incomplete, missing_field};
+use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
 use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, V, path_text};
 use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
+use crate::load;
 
 /// How a vertex relates to the exported data.
 #[derive(Clone, Copy)]
@@ -164,6 +165,9 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
             },
         )?;
     let Label::Name(name) = child.label else { return None };
+    if !is_required && !walker.concrete && not_allowed::is_misspelt_in(scene, holder, name) {
+        return None;
+    }
     let states_it = |literal: &StructLit| {
         let files = || literal.fields_named(name).map(|field| field.site.file);
         // The outline merges the literals of several files into one.
@@ -176,6 +180,10 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
     let candidates =
         written_literals(walker, holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
     let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
+    // A task gets its results when it runs.
+    if !is_required && scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file)) {
+        return None;
+    }
     let may_be_filled = field.lineage().take_while(|outer| outer.depth >= holder.depth).any(|outer| {
         let is_broken = eval.literals(outer).any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken));
         is_broken || !outer.is(field) && eval.may_lack_parts(eval.evaluate(outer))
@@ -213,7 +221,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
 fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
     let eval = walker.scene.eval;
     let value = eval.evaluate(field);
-    let is_field = |target: V<'a>| !target.in_definition && target.is_rooted();
+    let is_field = |target: V<'a>| !target.in_definition && target.is_rooted() && !eval.evaluate(target).is_concrete();
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
     let targets: Vec<V<'a>> = std::iter::once(value).chain(arms).flat_map(|value| eval.targets(value)).collect();
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));

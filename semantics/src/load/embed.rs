@@ -7,7 +7,7 @@ use cue_library::Regex;
 use cue_library::document::Format;
 use cue_syntax::attribute;
 
-use super::{InjectionError, Instance, cue_files, instance_of, module_root};
+use super::{InjectionError, Instance, cue_files, instance_of, json_schema, module_root};
 use crate::db::{Db, EntryKind, File, Status};
 use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
 use crate::lower::{self, data};
@@ -159,9 +159,13 @@ fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr
                 Ok(documents) => documents.first().map_or_else(|| whole(ExprKind::Null), |only| Ok(Some(only.clone()))),
                 Err(diagnostic) => Err(InjectionError::Data(diagnostic.clone())),
             },
-            None if kind.contains('+') || matches!(kind, "openapi" | "jsonschema" | "xml" | "proto" | "ini") => {
-                Ok(None)
-            }
+            None if kind == "jsonschema" => match lower::data_format(file.path(db)) {
+                Some(format) => {
+                    json_schema::problem(db, file, format).map_or(Ok(None), |it| Err(InjectionError::Data(it)))
+                }
+                None => Ok(None),
+            },
+            None if kind.contains('+') || matches!(kind, "openapi" | "xml" | "proto" | "ini") => Ok(None),
             None => {
                 refuse(&format!("the format {kind:?} is unknown; say `type=text`, `binary`, `json`, `yaml` or `toml`"))
             }

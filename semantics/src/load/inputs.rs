@@ -106,12 +106,14 @@ fn several_packages(db: &dyn Db, argument: &str, found: &[Instance]) -> String {
 
 fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[String]) {
     let tags = &files.first().map_or_else(Vec::new, |&file| settings::of_file(db, file).tags_with(tags));
-    // `cue` leaves these out even when they are named. Named alone, they are surely meant.
+    // `cue` leaves these out even when they are named. Named alone, they are surely meant, with their package.
     let is_aside = |file: &File| {
         file.path(db).to_str().is_some_and(|path| path.ends_with("_test.cue") || path.ends_with("_tool.cue"))
     };
     if !files.iter().all(is_aside) {
         files.retain(|file| !is_aside(file));
+    } else if let ([], Some(&first)) = (inputs.instances.as_slice(), files.first()) {
+        inputs.instances.push(super::instance_of(db, first));
     }
     files.retain(|&file| conditions::hold(&header(db, file).attributes, &conditions_among(tags)));
     let mut names: Vec<&str> = files.iter().filter_map(|&file| header(db, file).package.as_deref()).collect();

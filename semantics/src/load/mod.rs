@@ -6,6 +6,7 @@ pub(crate) mod conditions;
 mod embed;
 mod imports;
 mod inputs;
+mod json_schema;
 mod module;
 mod package;
 mod tags;
@@ -22,7 +23,7 @@ pub use imports::{ImportError, ImportPath, dependency_roots, find_import, resolv
 pub(crate) use inputs::folders_below;
 pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 pub use module::{Module, Version, module_of, module_root};
-pub(crate) use package::{cue_files, is_source};
+pub(crate) use package::{cue_files, is_source, is_tool};
 pub use package::{header, instance_files, instance_of, instance_of_files, packages_in};
 
 use crate::db::{Database, Db, File, STACK_SIZE};

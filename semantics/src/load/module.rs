@@ -8,7 +8,7 @@ use cue_syntax::TextRange;
 use cue_syntax::ast::{self, AstNode};
 
 use crate::db::{Db, File, Folder, Status};
-use crate::diagnostics::{Code, Diagnostic, Severity};
+use crate::diagnostics::{Code, Diagnostic, Severity, nearest};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
@@ -147,8 +147,24 @@ pub(super) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
                     &format!("this language version is newer than ours; it is checked as {current}"),
                 ));
             }
-            Some(_) => {}
+            Some(_) => found.extend(unknown_fields(db, file)),
         },
     }
     found
+}
+
+fn unknown_fields(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    const KNOWN: [&str; 6] = ["module", "language", "source", "description", "deps", "custom"];
+    let unknown = |label: ast::Label| {
+        let name = label.name().filter(|name| !KNOWN.contains(&name.as_str()))?;
+        let advice = nearest(&name, KNOWN).map(|better| format!("; did you mean `{better}`?")).unwrap_or_default();
+        Some(Diagnostic::new(
+            file,
+            label.range(),
+            Code::NotAllowed,
+            format!("a module file has no field `{name}`{advice}"),
+        ))
+    };
+    let fields = crate::lower::parsed(db, file).syntax().children().filter_map(ast::Field::cast);
+    fields.filter_map(|field| unknown(field.label()?)).collect()
 }

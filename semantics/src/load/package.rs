@@ -30,6 +30,10 @@ fn file_name(db: &dyn Db, file: File) -> &str {
     file.path(db).file_name().and_then(|name| name.to_str()).unwrap_or_default()
 }
 
+pub(crate) fn is_tool(db: &dyn Db, file: File) -> bool {
+    file_name(db, file).ends_with("_tool.cue")
+}
+
 fn package_name(db: &dyn Db, file: File) -> &str {
     header(db, file).package.as_deref().unwrap_or("_")
 }
@@ -44,7 +48,7 @@ pub(crate) fn cue_files(db: &dyn Db, folder: Folder) -> Vec<File> {
 
 fn is_included(db: &dyn Db, file: File, extra: Extra, conditions: &[String]) -> bool {
     let name = file_name(db, file);
-    (extra == Extra::Tools || !name.ends_with("_tool.cue"))
+    (extra == Extra::Tools || !is_tool(db, file))
         && (extra == Extra::Tests || !name.ends_with("_test.cue"))
         && conditions::hold(&header(db, file).attributes, conditions)
 }
@@ -146,7 +150,7 @@ pub fn instance_of(db: &dyn Db, file: File) -> Instance {
     let given = conditions_among(tags);
     let (conditions, extra) = match conditions::satisfying(&header(db, file).attributes, &given) {
         Some(found) if name.starts_with(['.', '_']) => (found, Extra::File(file)),
-        Some(found) if name.ends_with("_tool.cue") => (found, Extra::Tools),
+        Some(found) if is_tool(db, file) => (found, Extra::Tools),
         Some(found) if name.ends_with("_test.cue") => (found, Extra::Tests),
         Some(found) => (found, Extra::None),
         None => (given, Extra::File(file)),

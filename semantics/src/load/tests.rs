@@ -1,8 +1,10 @@
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Instance, instance_files, instance_of, resolve_import, resolve_inputs};
-use crate::db::{Database, MemoryFileSystem};
+use crate::db::{Database, Entry, EntryKind, FileSystem, MemoryFileSystem};
 use crate::testing::{MODULE, check_static as check};
 
 fn names(db: &Database, instance: Instance) -> String {
@@ -98,4 +100,111 @@ fn membership_follows_the_disk_and_the_editor_but_not_a_file_s_body() {
     assert_eq!(db.take_executed(), ["header"]);
     db.set_unsaved(&path("c.cue"), None);
     assert_eq!(names(&db, instance), "a.cue b.cue");
+}
+
+#[test]
+fn an_embedded_json_schema_must_be_well_formed() {
+    let embeds = |marker: &str, schema: &str| {
+        let source = format!("@extern(embed)\npackage p\na: _ @embed(file=s.json,type=jsonschema){marker}");
+        check(&format!("{MODULE}-- a.cue --\n{source}\n-- s.json --\n{schema}"));
+    };
+    embeds("", r#"{"properties": {"title": true, "a": {"items": [{"type": ["null"]}]}}, "x-title": 1}"#);
+    let marker = " //! syntax @embed(file=s.json,type=jsonschema)";
+    embeds(&format!("{marker} `required` list"), r#"{"anyOf": [{"properties": {"a": {"required": true}}}]}"#);
+    embeds(&format!("{marker} JSON"), "{");
+}
+
+/// The cache is laid out as `cue mod tidy` leaves it.
+fn with_dependencies(dependencies: &str, local: &str, source: &str) -> String {
+    let cached = |module: &str, dependencies: &str, body: &str| {
+        let (path, name) = (module.split('.').take(2).collect::<Vec<_>>().join("."), module.split(['/', '@']).nth(1));
+        let name = name.unwrap().replace("fork", "lib");
+        format!(
+            "-- .cache/{module}/cue.mod/module.cue --\nmodule: \"{path}\"\nlanguage: version: \"v0.17.0\"\n\
+             {dependencies}\n-- .cache/{module}/x.cue --\npackage {name}\n{body}\n"
+        )
+    };
+    [
+        format!("{MODULE}{dependencies}\n-- cue.mod/local-module.cue --\n{local}\n-- a.cue --\npackage p\n{source}\n"),
+        cached("d.test/base@v0.1.0", "", "v: 1"),
+        cached("d.test/base@v0.2.0", "", "v: 2"),
+        cached("d.test/lib@v1.0.0", "deps: \"d.test/base@v0\": v: \"v0.1.0\"", "import \"d.test/base\"\nv: base.v"),
+        cached("d.test/lib@v2.0.0-rc.1", "", "v: 20"),
+        cached("d.test/fork@v1.3.0", "", "v: 13"),
+        "-- own/cue.mod/module.cue --\nmodule: \"d.test/lib@v1\"\n-- own/x.cue --\npackage lib\nv: 7".to_owned(),
+    ]
+    .concat()
+}
+
+#[test]
+fn versions_and_replacements_choose_a_dependency() {
+    let one = "deps: \"d.test/lib@v1\": {v: \"v1.0.0\", default: true}\n";
+    let both = format!("{one}deps: \"d.test/lib@v2\": v: \"v2.0.0-rc.1\"");
+    let raised = format!("{one}deps: \"d.test/base@v0\": v: \"v0.2.0\"");
+    let replaced = |by: &str| format!("deps: \"d.test/lib@v1\": replaceWith: \"{by}\"\n");
+    for (dependencies, local, import, value) in [
+        (&*both, String::new(), "d.test/lib", 1),
+        (&both, String::new(), "d.test/lib@v2", 20),
+        (&raised, String::new(), "d.test/lib", 2),
+        (one, replaced("./own"), "d.test/lib", 7),
+        (one, replaced("d.test/fork@v1.3.0"), "d.test/lib", 13),
+        (one, replaced("d.test/fork@v1") + "deps: \"d.test/fork@v1\": v: \"v1.3.0\"", "d.test/lib", 13),
+    ] {
+        let source = format!("import \"{import}\"\nwrong: lib.v & 0 //! conflict 0 {value}");
+        crate::testing::check(&with_dependencies(dependencies, &local, &source));
+    }
+}
+
+#[test]
+fn a_missing_dependency_costs_one_diagnostic() {
+    let source = "import \"d.test/lib\" //! unresolved \"d.test/lib\" tidy\n\
+                  a: lib.#A & {b: lib.v}\n#C: {}\nc: #C & {d: 1} //! not-allowed d";
+    crate::testing::check(&with_dependencies("deps: \"d.test/lib@v1\": v: \"v1.9.0\"", "", source));
+}
+
+#[test]
+fn the_module_file_is_judged_too() {
+    let module = |text: &str| crate::testing::check(&format!("-- cue.mod/module.cue --\n{text}\n-- a.cue --\na: 1"));
+    module("module: \"m.test\" //! syntax \"m.test\" version");
+    module("language: version: \"v0.17.0\"\ndep: {} //! not-allowed dep `deps`");
+}
+
+#[test]
+fn a_tool_file_is_checked_with_its_package_and_its_tasks_lack_no_results() {
+    let tool = "package p\nimport \"tool/exec\"\ncommand: a: {\n\
+                good: exec.Run & {cmd: name, stdout: string}\n\
+                next: exec.Run & {cmd: good.stdout, dir: 1} //! conflict 1\n}";
+    let fixture = format!("-- a.cue --\npackage p\nname: \"ls\"\n-- a_tool.cue --\n{tool}");
+    crate::testing::check_file("a_tool.cue", &fixture);
+    let db = Database::from_fixture(&fixture);
+    let inputs = resolve_inputs(&db, Path::new(MemoryFileSystem::ROOT), &["a_tool.cue".into()], &[]);
+    assert_eq!(names(&db, inputs.instances[0]), "a.cue a_tool.cue");
+}
+
+/// Lists a crowd of other files and one that has vanished, and counts what is read.
+struct Crowded(MemoryFileSystem, AtomicUsize);
+
+impl FileSystem for Crowded {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.1.fetch_add(1, Ordering::Relaxed);
+        self.0.read(path)
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
+        let names = (0..100_000).map(|index| format!("{index}.json")).chain(["vanished.cue".into()]);
+        let crowd = names.take_while(|_| path == Path::new(MemoryFileSystem::ROOT));
+        Ok(self.0.list(path)?.into_iter().chain(crowd.map(|name| Entry { name, kind: EntryKind::File })).collect())
+    }
+
+    fn module_cache(&self) -> Option<std::path::PathBuf> {
+        None
+    }
+}
+
+#[test]
+fn unrelated_files_are_not_read_and_a_vanished_one_does_no_harm() {
+    let system = Arc::new(Crowded(MemoryFileSystem::from_fixture("package p\na: b"), AtomicUsize::new(0)));
+    let db = Database::new(system.clone());
+    assert_eq!(crate::testing::diagnostics(&db, db.fixture_file("a.cue")).len(), 1);
+    assert!(system.1.load(Ordering::Relaxed) < 20);
 }

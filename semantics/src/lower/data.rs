@@ -94,7 +94,7 @@ pub(super) fn record(db: &dyn Db, file: File) -> Recorder {
     recorder
 }
 
-fn text_range(range: &Range<usize>) -> TextRange {
+pub(crate) fn text_range(range: &Range<usize>) -> TextRange {
     TextRange::at(TextSize::new(range.start as u32), TextSize::new(range.len() as u32))
 }
 

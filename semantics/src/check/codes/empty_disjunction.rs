@@ -123,9 +123,8 @@ fn explain<'a>(
     }
     for finding in found.iter_mut().filter(|finding| candidates.len() > 1 && finding.code != Code::Cycle) {
         if finding.code != Code::EmptyDisjunction {
-            let arm = reference_text(meant.expr).map_or("the nearest arm".to_owned(), |name| format!("`{name}`"));
-            finding.message =
-                format!("{} fits no arm of its disjunction; in {arm}, {}", subject(vertex), finding.message);
+            let arm = reference_text(meant.expr).map_or(String::new(), |name| format!("`{name}`, "));
+            finding.message += &format!(" (in {arm}the arm that comes closest to {})", subject(vertex));
         }
         finding.code = Code::EmptyDisjunction;
         finding.severity = finding.code.default_severity();

@@ -47,7 +47,8 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
 
 /// The label that asks for the field: with a `!` if one has it, and else in a schema.
 fn declaration<'a>(scene: Scene<'a, '_>, field: V<'a>) -> Option<Site> {
-    let rank = |declared: &Declaration<'a>| (declared.presence != Presence::Required, !declared.value.context.is_schema);
+    let rank =
+        |declared: &Declaration<'a>| (declared.presence != Presence::Required, !declared.value.context.is_schema);
     scene.declarations(field).into_iter().min_by_key(rank).map(|declared| declared.site)
 }
 
@@ -102,6 +103,7 @@ mod tests {
     #[test]
     fn only_written_data_lacks_values() {
         check("#A: {n: int, m: int}\na: #A & {m: 1} //! incomplete a `n` @1\nbare: #A\nown: {n: int, m: 1}");
+        check("all: [1, 2]\n#A: {n: or(all), m: int}\na: #A & {m: 1} //! incomplete a `n`");
         check("#A: {n: string @tag(n), m: int}\na: #A & {m: 1}");
         check("#A: {#in: n: string, out: #in.n & !=\"\", m: int}\na: #A & {m: 1, #in: n: string @tag(n)}");
     }

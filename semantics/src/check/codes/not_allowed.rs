@@ -48,8 +48,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     let eval = scene.eval;
     let closing = closing(scene, closer);
     let allowed = allowed_names(scene, parent, name);
-    let is_free = |other: &&Name| eval.child(parent, other).is_some_and(|other| scene.data_label(other).is_none());
-    let suggestion = nearest(name.text(), allowed.iter().copied().filter(is_free).map(Name::text)).map(Name::regular);
+    let suggestion = meant(scene, parent, name, &allowed).map(Name::regular);
     let advice = match (&suggestion, closing.strict_embedding) {
         (Some(better), _) => format!("; did you mean `{}`?", shorten(&better.to_string(), 60)),
         (None, Some(_)) => format!("; embed it as `{}...` to add fields", closing.name),
@@ -65,8 +64,10 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
         .collect();
     let mistake = declarations.iter().fold(closing.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
     let data = declarations.iter().filter(|declaration| {
-        (!declaration.value.context.is_schema || declaration.presence == Presence::Required)
-            && scene.is_own(declaration.site)
+        // What a pattern or a list's tail adds is as much the user's slip as data is. A definition is not.
+        let mut closers = declaration.value.context.closer.into_iter().flat_map(Closer::chain);
+        let is_defined = declaration.value.context.is_schema && closers.any(|node| node.kind == CloserKind::Definition);
+        (!is_defined || declaration.presence == Presence::Required) && scene.is_own(declaration.site)
     });
     let mut marks: Vec<Mark> = data.map(|declaration| Mark::exact(declaration.site)).take(16).collect();
     let is_exact = !marks.is_empty();
@@ -109,6 +110,28 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     marks.into_iter().map(finding).collect()
 }
 
+/// The name that a refused one is a misspelling of. One that is written beside it cannot be meant.
+fn meant<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name, names: &[&'a Name]) -> Option<&'a str> {
+    let literals = scene.eval.literals(parent).filter_map(|frame| Some(frame.literal()?.1));
+    let own: Vec<_> =
+        literals.filter_map(|literal| Some((literal, literal.fields_named(refused).next()?.site))).collect();
+    // The outline merges the literals of several files into one.
+    let is_beside = |name: &Name| {
+        own.iter().any(|(literal, site)| literal.fields_named(name).any(|field| field.site.file == site.file))
+    };
+    nearest(refused.text(), names.iter().filter(|name| !is_beside(name)).map(|name| name.text()))
+}
+
+/// Whether the struct has a refused field that is a misspelling of this name.
+pub(in crate::check) fn is_misspelt_in<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name) -> bool {
+    scene.eval.fields(parent).any(|field| {
+        matches!(field.label, Label::Name(other) if other.is_regular()
+            && nearest(other.text(), [name.text()]).is_some()
+            && scene.eval.would_refuse(parent, other).is_some()
+            && meant(scene, parent, other, &[name]).is_some())
+    })
+}
+
 fn allowed_names<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name) -> Vec<&'a Name> {
     let mut names: Vec<&'a Name> = Vec::new();
     let mut seen = rustc_hash::FxHashSet::default();
@@ -148,6 +171,8 @@ mod tests {
 
     #[test]
     fn one_mistake_is_marked_once_and_in_few_words() {
+        check("#A: {}\nl: [...#A]\nl: [...{y: 1}] //! not-allowed y\nl: [{}, {}]");
+        check("#A: {port: int, m: 1}\na: #A & {prot: 1} //! not-allowed prot");
         check("#A: {}\na: #A & {y: 1} //! not-allowed y\nb: a\nc: [a, b]");
         let wide: String = (0..500).map(|index| format!("field{index}?: int\n")).collect();
         check(&format!("#A: {{\n{wide}}}\na: #A & {{y: 1}} //! not-allowed y field0 -field10"));
