@@ -116,8 +116,13 @@ fn embed_and_imports_stay_within_what_cue_reads() {
         "-- secret.json --\n1\n-- q/q.cue --\npackage q\n-- m/inner/cue.mod/module.cue --\n\n-- m/inner/d.json --\n1";
     let folder = project(&format!("{}{outside}", MODULE.replace("cue.mod", "m/cue.mod")));
     let absolute = format!("file={:?}", folder.path().join("secret.json"));
-    let embeds =
-        [r#"file="../secret.json""#, r#"glob="../*.json""#, r#"file="inner/../../secret.json""#, "file=inner/d.json", &absolute];
+    let embeds = [
+        r#"file="../secret.json""#,
+        r#"glob="../*.json""#,
+        r#"file="inner/../../secret.json""#,
+        "file=inner/d.json",
+        &absolute,
+    ];
     let embeds = embeds.map(|request| (format!("@extern(embed)\npackage p\na: _ @embed({request})"), "invalid 3:6"));
     let imports = ["../q", "m.test/../q", "m.test/inner/../../q"];
     let imports = imports.map(|path| (format!("package p\nimport {path:?}\na: q"), "unresolved 2:8"));
