@@ -205,13 +205,26 @@ impl<'a> Evaluator<'a> {
 
     fn owners_within(&self, expr: &'a Expr, env: Env<'a>, detours: u32) -> Vec<V<'a>> {
         let operand = match &expr.kind {
-            ExprKind::Field { up, .. } => return vec![env.up(*up).vertex],
+            ExprKind::Field { up, .. } => {
+                let scope = env.up(*up).vertex;
+                let real = self.at_same_path(scope).filter(|real| real.key != scope.key);
+                let others = real.into_iter().flat_map(|real| self.alternatives_within(real, detours));
+                return without_repeats([scope].into_iter().chain(others));
+            }
             ExprKind::Select(select) => &select.operand,
             ExprKind::Index(pair) => &pair.0,
             _ => return Vec::new(),
         };
         let bases = self.meanings_within(operand, env, detours).into_iter();
         without_repeats(bases.flat_map(|base| self.alternatives_within(base, detours)))
+    }
+
+    /// The field that a stand-in stands for, if there is one.
+    fn at_same_path(&self, vertex: V<'a>) -> Option<V<'a>> {
+        match (vertex.parent, vertex.label) {
+            (Some(parent), Label::Name(name)) => self.child(self.evaluate(deeper(|| self.at_same_path(parent))?), name),
+            _ => Some(vertex),
+        }
     }
 
     /// The field of this name in a struct and in its branches; or else what its patterns would make of one.

@@ -19,7 +19,8 @@ pub fn definition(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, V
                 let imported = load::resolve_import(source.db, source.instance, source.file, &import.import_path()?)?;
                 package_clauses(source, imported)
             }
-            Symbol::Local(binding) => vec![(source.file, binding.token.text_range())],
+            // An alias of a field leads to that field too.
+            Symbol::Local(binding) => [vec![(source.file, binding.token.text_range())], declarations(source, &token)].concat(),
             Symbol::Field(in_scope) => {
                 let mut places = declarations(source, &token);
                 let label = in_scope.map(|label| (source.file, label.token.text_range()));
@@ -93,6 +94,8 @@ mod tests {
         check("#A: {on: bool, if on {b: «c»: 1}, d: b.c}\ne: #A.b.$0c");
         check("#A: {b?: {«c»: 1}, d: b, e: d.$0c}");
         check("#A: {l: [...{«c»: 1}], for x in l {(x.$0c): 1}}");
+        check("#A: «b»?: int\n#B: {#A, if false {«b»: 1, c: $0b}}");
+        check("a: {«X»=«\"b-c\"»: 1, d: $0X}");
         check("k: \"b\"\na: «(k)»: 1\nc: a.$0b");
     }
 
