@@ -17,6 +17,8 @@ use crate::load::Instance;
 const MOST_ALTERNATIVES: usize = 256;
 /// How many references and schemas are followed in a row. They may form a circle.
 const MOST_DETOURS: u32 = 6;
+/// What each costs of the budget, since it may evaluate nothing new.
+const DETOUR_STEPS: usize = 32;
 
 /// The end of a route, with every vertex that the expression there may be unified into.
 pub(crate) struct Guided<'a, 'r> {
@@ -150,7 +152,9 @@ impl<'a> Evaluator<'a> {
 
     fn alternatives_within(&self, vertex: V<'a>, detours: u32) -> Vec<V<'a>> {
         let value = self.evaluate(vertex);
-        let Some(detours) = detours.checked_sub(1).filter(|_| self.spend(16).is_ok()) else { return vec![value] };
+        let Some(detours) = detours.checked_sub(1).filter(|_| self.spend(DETOUR_STEPS).is_ok()) else {
+            return vec![value];
+        };
         let further = |other: V<'a>| self.alternatives_within(other, detours);
         if let Some(split) = value.arms() {
             return without_repeats(split.arms.iter().flat_map(|arm| further(arm.0)));
@@ -209,7 +213,7 @@ impl<'a> Evaluator<'a> {
                 let scope = env.up(*up).vertex;
                 let real = self.at_same_path(scope).filter(|real| real.key != scope.key);
                 let others = real.into_iter().flat_map(|real| self.alternatives_within(real, detours));
-                return without_repeats([scope].into_iter().chain(others));
+                return without_repeats(others.chain([scope]));
             }
             ExprKind::Select(select) => &select.operand,
             ExprKind::Index(pair) => &pair.0,
@@ -241,7 +245,8 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn with_branches(&self, value: V<'a>, name: Option<&Name>) -> Vec<V<'a>> {
         let mut parts = vec![value];
         let mut done = 0;
-        while let Some(&part) = parts.get(done).filter(|_| done < MOST_ALTERNATIVES && self.spend(1).is_ok()) {
+        while let Some(&part) = parts.get(done).filter(|_| done < MOST_ALTERNATIVES && self.spend(DETOUR_STEPS).is_ok())
+        {
             done += 1;
             let frames: Vec<_> = self.literals(part).filter_map(|frame| Some((frame, frame.literal()?))).collect();
             let mut met: rustc_hash::FxHashSet<_> = frames.iter().map(|(_, (expr, _))| expr.site).collect();

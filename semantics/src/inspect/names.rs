@@ -29,6 +29,8 @@ pub struct Search<'a> {
     pub name: &'a Name,
     /// A name that it is to be changed to.
     pub rival: Option<&'a Name>,
+    /// It runs at every move of the cursor, so it may give up early.
+    pub is_casual: bool,
 }
 
 /// The labels and patterns that declare the field which is named at a site, those of schemas first.
@@ -40,7 +42,7 @@ pub fn declarations(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
     let matches = |filter| name.is_regular() && eval.accepts(filter, Atom::String(name.text()));
     let patterns = owners.iter().flat_map(|&owner| eval.patterns(owner));
     let patterns = patterns.filter(|pattern| pattern.1.map_or(name.is_regular(), matches));
-    let labels = meeting(&eval, &owners, Search { name, rival: None }).labels;
+    let labels = meeting(&eval, &owners, Search { name, rival: None, is_casual: true }).labels;
     let mut merged = FxHashSet::default();
     for &owner in &owners {
         eval.declarations(owner, name, |declaration| {
@@ -102,7 +104,7 @@ pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec
 /// For each label and reference of a name in a file, what it stands for.
 pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Search<'_>) -> Vec<Meeting> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget);
+    let eval = if search.is_casual { quick_evaluator(db, &arena) } else { thorough_evaluator(db, &arena, instance) };
     let mut found = Vec::new();
     each_route(lower::file_ir(db, instance, file), &mut |route| {
         let Some(&expr) = route.last() else { return };
@@ -131,10 +133,11 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
     let mut pending: Vec<Vec<Name>> = vec![Vec::new()];
     while !pending.is_empty() {
         let arena = Arena::default();
-        let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget);
+        let eval = thorough_evaluator(db, &arena, instance);
         eval.watch(search.name);
         let mut is_first = true;
         while let Some(path) = pending.pop() {
+            db.unwind_if_revision_cancelled();
             let inner = evaluate_part(&eval, eval.root(instance), &path);
             match eval.exhausted() {
                 Some(_) if is_first => return None,
@@ -142,7 +145,7 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
                     pending.push(path);
                     break;
                 }
-                None => pending.extend(inner),
+                None => pending.extend(inner.into_iter().rev()),
             }
             is_first = false;
         }
@@ -152,6 +155,10 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
         }
     }
     Some(found.into_iter().collect())
+}
+
+fn thorough_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena, instance: Instance) -> Evaluator<'a> {
+    Evaluator::new(db, arena, Layout::Outline, settings::options(db, instance).budget)
 }
 
 /// Evaluates what is at a path, or else gives the paths of its fields.

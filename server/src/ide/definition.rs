@@ -20,7 +20,9 @@ pub fn definition(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, V
                 package_clauses(source, imported)
             }
             // An alias of a field leads to that field too.
-            Symbol::Local(binding) => [vec![(source.file, binding.token.text_range())], declarations(source, &token)].concat(),
+            Symbol::Local(binding) => {
+                [vec![(source.file, binding.token.text_range())], declarations(source, &token)].concat()
+            }
             Symbol::Field(in_scope) => {
                 let mut places = declarations(source, &token);
                 let label = in_scope.map(|label| (source.file, label.token.text_range()));

@@ -4,7 +4,7 @@ use cue_syntax::{SyntaxToken, TextSize};
 
 use super::source::{Source, tokens};
 use super::symbol::Symbol;
-use super::usages::{Finder, Usage};
+use super::usages::{Finder, Purpose, Usage};
 use super::workspace;
 
 /// Throughout the module.
@@ -12,7 +12,7 @@ pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
     let token = source.token_at(offset)?;
     Some(match Symbol::of(source, &token)? {
         Symbol::Field(_) => {
-            let mut finder = Finder::new(source, &token, None);
+            let mut finder = Finder::new(source, &token, Purpose::References);
             finder.widen(&finder.references());
             finder.references()
         }
@@ -28,7 +28,7 @@ pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
 pub fn highlights(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
     let token = source.token_at(offset)?;
     let mut usages = match Symbol::of(source, &token)? {
-        Symbol::Field(_) => Finder::new(source, &token, None).references(),
+        Symbol::Field(_) => Finder::new(source, &token, Purpose::Glance).references(),
         symbol => in_scopes(source, &symbol),
     };
     usages.retain(|usage| usage.place.0 == source.file);

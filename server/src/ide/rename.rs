@@ -12,7 +12,7 @@ use super::references::in_scopes;
 use super::scopes::{Binding, BindingKind, Scopes};
 use super::source::{Source, slice, tokens};
 use super::symbol::{Symbol, is_predeclared};
-use super::usages::{Finder, Usage, spells};
+use super::usages::{Finder, Purpose, Usage, spells};
 
 /// The reason, for the user.
 pub type Refusal = String;
@@ -23,7 +23,7 @@ pub fn prepare(source: &Source<'_>, offset: TextSize) -> Result<Option<(TextRang
     let name = match symbol {
         Symbol::Local(binding) => binding.name(),
         _ => {
-            require_own(source, &token, &Finder::new(source, &token, None).references())?;
+            require_own(source, &token, &Finder::new(source, &token, Purpose::Glance).references())?;
             literal::unquote(token.text()).unwrap_or_else(|| token.text().to_owned())
         }
     };
@@ -74,7 +74,7 @@ fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<Ve
     if name == old {
         return Ok(Vec::new());
     }
-    let family = Finder::new(source, token, Some(&bare)).family();
+    let family = Finder::new(source, token, Purpose::Rename(&bare)).family();
     let family = family.ok_or("a package that may use this field is too costly to evaluate")?;
     require_own(source, token, &family.usages)?;
     if let Some(rival) = family.rival {

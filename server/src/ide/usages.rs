@@ -32,18 +32,27 @@ struct Group {
     rival: Option<Place>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Purpose<'s> {
+    /// A quick look, on a small budget.
+    Glance,
+    References,
+    /// To this spelling.
+    Rename(&'s str),
+}
+
 pub struct Finder<'s, 'db> {
     source: &'s Source<'db>,
     token: &'s SyntaxToken,
-    new_spelling: Option<&'s str>,
+    purpose: Purpose<'s>,
     groups: Vec<Group>,
     searched: HashSet<(Instance, Option<File>)>,
 }
 
 impl<'s, 'db> Finder<'s, 'db> {
     /// Looks for the field that a token names, at first in the token's own file.
-    pub fn new(source: &'s Source<'db>, token: &'s SyntaxToken, new_spelling: Option<&'s str>) -> Self {
-        let mut finder = Finder { source, token, new_spelling, groups: Vec::new(), searched: HashSet::new() };
+    pub fn new(source: &'s Source<'db>, token: &'s SyntaxToken, purpose: Purpose<'s>) -> Self {
+        let mut finder = Finder { source, token, purpose, groups: Vec::new(), searched: HashSet::new() };
         finder.search(source.instance, Some(source.file));
         finder
     }
@@ -129,8 +138,8 @@ impl<'s, 'db> Finder<'s, 'db> {
             return Some(());
         }
         load::preload(db, instance);
-        let rival = self.new_spelling.and_then(|spelling| name_in(db, instance, spelling));
-        let search = Search { name: &name, rival: rival.as_ref() };
+        let rival = if let Purpose::Rename(new) = self.purpose { name_in(db, instance, new) } else { None };
+        let search = Search { name: &name, rival: rival.as_ref(), is_casual: matches!(self.purpose, Purpose::Glance) };
         let meetings = match file {
             Some(file) => inspect::meetings_in_file(db, instance, file, search),
             None => inspect::meetings_in_package(db, instance, search)?,
