@@ -91,7 +91,7 @@ impl Database {
     }
 
     /// A database of its own over the same files, for trying out edits. What cancels this handle cancels it too.
-    pub(crate) fn scratch(&self) -> Database {
+    pub fn scratch(&self) -> Database {
         let (origin, token) = (Mutex::new(self.clone()), self.cancellation_token());
         let storage = salsa::Storage::new(Some(Box::new(move |event: salsa::Event| {
             if let salsa::EventKind::WillCheckCancellation = event.kind {

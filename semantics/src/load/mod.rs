@@ -78,7 +78,7 @@ impl Instance {
     }
 
     /// The same instance in another database.
-    pub(crate) fn copy(self, from: &dyn Db, to: &dyn Db) -> Instance {
+    pub fn copy(self, from: &dyn Db, to: &dyn Db) -> Instance {
         let copy = |file: &File| to.file(file.path(from));
         let mut source = self.source(from).clone();
         match &mut source {

@@ -25,6 +25,8 @@ pub struct Family {
     pub usages: Vec<Usage>,
     /// A field beside one of them that has the new name already.
     pub rival: Option<Place>,
+    /// Those that hold or import one of them.
+    pub packages: Vec<Instance>,
 }
 
 struct Group {
@@ -105,7 +107,9 @@ impl<'s, 'db> Finder<'s, 'db> {
                 pending.extend(group.usages.iter().filter(|&&usage| usages.insert(usage)).map(|usage| usage.place));
             }
         }
-        Family { usages: self.sorted(usages), rival }
+        let packages =
+            self.searched.iter().filter(|searched| searched.1.is_none()).map(|searched| searched.0).collect();
+        Family { usages: self.sorted(usages), rival, packages }
     }
 
     fn sorted(&self, usages: impl IntoIterator<Item = Usage>) -> Vec<Usage> {

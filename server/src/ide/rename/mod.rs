@@ -1,0 +1,156 @@
+//! Rename, which refuses whatever would change the meaning.
+
+mod capture;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+use cue_semantics::db::{Db, File, is_built_in};
+use cue_semantics::diagnostics::Edit;
+use cue_semantics::inspect::Place;
+use cue_semantics::ir::{Name, NameKind};
+use cue_semantics::load::Instance;
+use cue_semantics::lower;
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, literal};
+
+use crate::ide::lines::place_name;
+use crate::ide::references::in_scopes;
+use crate::ide::scopes::{Binding, BindingKind};
+use crate::ide::source::{Source, slice};
+use crate::ide::symbol::{Symbol, is_predeclared};
+use crate::ide::usages::{Finder, Purpose, Usage, spells};
+
+/// The reason, for the user.
+pub type Refusal = String;
+
+/// The range of the name at the offset, and its text without quotes.
+pub fn prepare(source: &Source<'_>, offset: TextSize) -> Result<Option<(TextRange, String)>, Refusal> {
+    let Some((token, symbol)) = subject(source, offset)? else { return Ok(None) };
+    let name = match symbol {
+        Symbol::Local(binding) => binding.name(),
+        _ => {
+            require_own(source, &token, &Finder::new(source, &token, Purpose::Glance).references())?;
+            literal::unquote(token.text()).unwrap_or_else(|| token.text().to_owned())
+        }
+    };
+    Ok(Some((token.text_range(), name)))
+}
+
+pub fn rename(source: &Source<'_>, offset: TextSize, new: &str) -> Result<Option<Vec<Edit>>, Refusal> {
+    let Some((token, symbol)) = subject(source, offset)? else { return Ok(None) };
+    let (edits, packages) = match symbol {
+        Symbol::Local(binding) => (local_edits(source, binding, new)?, Vec::new()),
+        _ => field_edits(source, &token, new)?,
+    };
+    for in_file in edits.chunk_by(|left, right| left.file == right.file) {
+        capture::require_same_scopes(source, in_file, new)?;
+    }
+    trial::require_nothing_breaks(source.db, &packages, &edits)?;
+    Ok(Some(edits))
+}
+
+fn subject(source: &Source<'_>, offset: TextSize) -> Result<Option<(SyntaxToken, Symbol)>, Refusal> {
+    match source.token_at(offset).and_then(|token| Some((Symbol::of(source, &token)?, token))) {
+        Some((Symbol::Standard { name, .. }, _)) => Err(format!("`{name}` belongs to CUE itself")),
+        found => Ok(found.map(|(symbol, token)| (token, symbol))),
+    }
+}
+
+fn local_edits(source: &Source<'_>, binding: Binding, new: &str) -> Result<Vec<Edit>, Refusal> {
+    let is_reserved = literal::is_keyword(new) || new == "_" || new.starts_with("__");
+    if !literal::is_identifier(new) || is_reserved || binding.kind == BindingKind::Import && new.contains('#') {
+        return Err(format!("`{new}` cannot be the name of a variable, an alias or an import"));
+    }
+    let is_bare_import = binding.token.kind() == SyntaxKind::String;
+    let edit = |Usage { place: (_, range), is_declaration }| match is_declaration && is_bare_import {
+        true => source.edit(TextRange::empty(range.start()), format!("{new} ")),
+        false => source.edit(range, new),
+    };
+    Ok(in_scopes(source, &Symbol::Local(binding)).into_iter().map(edit).collect())
+}
+
+/// The edits, and the packages that can see them.
+fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(Vec<Edit>, Vec<Instance>), Refusal> {
+    let old = source.name(token.text()).ok_or("this label cannot be read")?;
+    let bare = match literal::unquote(new) {
+        Some(quoted) => literal::quote_label(&quoted),
+        None if literal::is_identifier(new) && new.starts_with(['#', '_']) => new.to_owned(),
+        None => literal::quote_label(new),
+    };
+    let is_like_old = |name: &Name| name.kind() == old.kind() && bare != "_" && !bare.starts_with("__");
+    let name = source.name(&bare).filter(is_like_old).ok_or_else(|| another_kind(new, old.kind()))?;
+    if name == old {
+        return Ok(Default::default());
+    }
+    let family = Finder::new(source, token, Purpose::Rename(&bare)).family();
+    let family = family.ok_or("a package that may use this field is too costly to evaluate")?;
+    require_own(source, token, &family.usages)?;
+    if let Some(rival) = family.rival {
+        return Err(format!("the same struct already has a field `{bare}`, at {}", place_name(source.db, rival)));
+    }
+    if is_predeclared(&bare) && source.is_package_name(token.text()) {
+        return Err(format!("a field `{bare}` at the top of the package would hide CUE's own `{bare}`"));
+    }
+    let edit = |&Usage { place: (file, range), .. }: &Usage| {
+        let is_bare = literal::is_identifier(slice(file.text(source.db), range));
+        Edit { file, range, text: if is_bare { bare.clone() } else { literal::quote(name.text()) } }
+    };
+    Ok((family.usages.iter().map(edit).collect(), family.packages))
+}
+
+fn another_kind(new: &str, kind: NameKind) -> Refusal {
+    let rule = match kind {
+        NameKind::Regular => "a regular field's name needs quotes to begin with `#` or `_`",
+        NameKind::Definition => "a definition's name is `#` and an identifier",
+        NameKind::Hidden => "a hidden field's name is one `_` and an identifier",
+        NameKind::HiddenDefinition => "a hidden definition's name is `_#` and an identifier",
+    };
+    format!("`{new}` would change what the field is: {rule}")
+}
+
+/// Each declaration must be a plain label in a CUE file of the user's own.
+fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Result<(), Refusal> {
+    let (db, name) = (source.db, source.name(token.text()).ok_or("this label cannot be read")?);
+    let mut declarations = usages.iter().filter(|usage| usage.is_declaration).map(|usage| usage.place).peekable();
+    if declarations.peek().is_none() {
+        return Err(format!("no declaration of `{name}` can be found from here"));
+    }
+    let obstacle = |place: Place| match place.0 {
+        file if is_dependency(source, file) => Some("is declared by a dependency"),
+        file if lower::data_format(file.path(db)).is_some() => Some("is also given in a data file"),
+        _ if is_in_comparer(source, place, name.text()) => Some("is read by the `list` package"),
+        _ => (!spells(db, place, &name)).then_some("also comes from a computed label"),
+    };
+    match declarations.find_map(|place| Some((obstacle(place)?, place))) {
+        Some((obstacle, place)) => Err(format!("`{name}` {obstacle}, at {}", place_name(db, place))),
+        None => Ok(()),
+    }
+}
+
+/// A comparer that waits for its list is not evaluated, so no trial would show that it has lost a field.
+fn is_in_comparer(source: &Source<'_>, (file, label): Place, name: &str) -> bool {
+    let call = || {
+        let field =
+            lower::parsed(source.db, file).syntax().covering_element(label).ancestors().find_map(ast::Field::cast)?;
+        field
+            .syntax()
+            .ancestors()
+            .skip(1)
+            .take_while(|node| node.kind() != SyntaxKind::Field)
+            .find_map(ast::CallExpr::cast)
+    };
+    let is_sorting = |call: ast::CallExpr| match call.callee() {
+        Some(ast::Expr::Selector(callee)) => callee.name().is_some_and(|name| name.text().contains("Sort")),
+        _ => false,
+    };
+    matches!(name, "x" | "y" | "less") && call().is_some_and(is_sorting)
+}
+
+fn is_dependency(source: &Source<'_>, file: File) -> bool {
+    let (db, path) = (source.db, file.path(source.db));
+    let is_outside = |root: &std::path::PathBuf| !path.starts_with(root) || path.starts_with(root.join("cue.mod"));
+    is_built_in(path)
+        || db.module_cache().is_some_and(|cache| path.starts_with(cache))
+        || source.instance.main_module(db).as_ref().is_some_and(is_outside)
+}
