@@ -42,6 +42,8 @@ pub(crate) struct Outline {
     units: FxHashMap<u64, Unit>,
     /// The key of each unit and its weight, the heaviest first.
     pub schedule: Vec<(u64, u32)>,
+    /// For each node, the units of its fields, sorted.
+    pub families: Vec<Vec<u64>>,
     /// The units that each file spells out.
     pub units_of: FxHashMap<FileId, Vec<u64>>,
 }
@@ -101,7 +103,7 @@ impl Outline {
                 None => declared.push(vec![field]),
             }
         }
-        let mut fields = Vec::new();
+        let (mut fields, mut family) = (Vec::new(), Vec::new());
         let mut light: Vec<(&Name, Vec<&Expr>)> = Vec::new();
         for same_name in &declared {
             let Some(&first) = same_name.first() else { continue };
@@ -124,17 +126,19 @@ impl Outline {
                         same_name.iter().map(|&field| Field { value: self.fragment(&field.value), ..field.clone() }),
                     );
                     match weight(&values) >= UNIT_WEIGHT / 2 {
-                        true => self.add_unit(
+                        true => family.push(self.add_unit(
                             child_key,
                             Unit { path: path.clone(), scope: Scope::Only(vec![first.name.clone()]) },
                             &values,
-                        ),
+                        )),
                         false => light.push((&first.name, values)),
                     }
                 }
             }
         }
-        self.add_light_units(light, path, key);
+        family.extend(self.add_light_units(light, path, key));
+        family.sort_unstable();
+        self.families.push(family);
         let names = positions.into_keys().cloned().collect();
         self.add_unit(mix(key, u64::MAX), Unit { path: path.clone(), scope: Scope::AllBut(names) }, &others);
         let literal = StructLit::new(fields, Vec::new(), Vec::new());
@@ -144,7 +148,7 @@ impl Outline {
     }
 
     /// Fields are dealt into units by their names' hashes, so a new field disturbs only one.
-    fn add_light_units(&mut self, light: Vec<(&Name, Vec<&Expr>)>, path: &[Name], key: u64) {
+    fn add_light_units(&mut self, light: Vec<(&Name, Vec<&Expr>)>, path: &[Name], key: u64) -> Vec<u64> {
         let total = light.iter().fold(0u32, |sum, field| sum.saturating_add(1 + weight(&field.1)));
         let count = u64::from((total / UNIT_WEIGHT).max(1).next_power_of_two());
         let mut units: FxHashMap<u64, (Vec<Name>, Vec<&Expr>)> = FxHashMap::default();
@@ -153,9 +157,10 @@ impl Outline {
             unit.0.push(name.clone());
             unit.1.extend(values);
         }
-        for (index, (names, values)) in units {
-            self.add_unit(mix(key, index), Unit { path: path.to_vec(), scope: Scope::Only(names) }, &values);
-        }
+        let add = |(index, (names, values)): (u64, (Vec<Name>, Vec<&Expr>))| {
+            self.add_unit(mix(key, index), Unit { path: path.to_vec(), scope: Scope::Only(names) }, &values)
+        };
+        units.into_iter().map(add).collect()
     }
 
     fn fragment(&mut self, value: &Expr) -> Expr {
@@ -163,7 +168,7 @@ impl Outline {
         Expr { site: value.site, kind: ExprKind::Deferred(Deferred::Fragment) }
     }
 
-    fn add_unit(&mut self, key: u64, unit: Unit, values: &[&Expr]) {
+    fn add_unit(&mut self, key: u64, unit: Unit, values: &[&Expr]) -> u64 {
         self.units.insert(key, unit);
         self.schedule.push((key, weight(values)));
         for value in values {
@@ -172,5 +177,6 @@ impl Outline {
                 units.push(key);
             }
         }
+        key
     }
 }

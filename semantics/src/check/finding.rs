@@ -9,6 +9,9 @@ pub(super) struct Report {
     pub findings: Vec<Finding>,
     /// The keys of the structs to which an exported field adds written data. They are judged there.
     pub extended: Vec<u64>,
+    pub steps: u64,
+    /// The steps or the memory of its budget were used up.
+    pub ran_out: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use super::finding::{Finding, Report};
 use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
-use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, deeper, path_text};
-use crate::ir::Name;
+use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, address, deeper, path_text};
+use crate::ir::{Name, Site};
 use crate::load::Instance;
 use crate::outline::{Scope, Unit};
 
@@ -23,21 +23,33 @@ pub(super) struct Walker<'a, 'e> {
     /// Shared values that were searched for gaps on behalf of an exported field.
     borrowed: FxHashSet<u64>,
     limits: usize,
+    retried: FxHashSet<Site>,
+    /// The addresses of the faults for which a limit was reported.
+    reported: FxHashSet<usize>,
 }
 
 impl<'a, 'e> Walker<'a, 'e> {
     pub fn new(db: &'a dyn Db, eval: &'e Evaluator<'a>, instance: Instance, concrete: bool) -> Self {
         let (scene, root) = (Scene { db, eval, instance }, eval.root(instance));
-        Walker { scene, concrete, report: Report::default(), root, borrowed: FxHashSet::default(), limits: 0 }
+        Walker {
+            scene,
+            concrete,
+            report: Report::default(),
+            root,
+            borrowed: FxHashSet::default(),
+            limits: 0,
+            retried: FxHashSet::default(),
+            reported: FxHashSet::default(),
+        }
     }
 
-    pub fn unit(mut self, unit: &'a Unit) -> Report {
+    pub fn unit(&mut self, unit: &'a Unit) {
         let eval = self.scene.eval;
         let mut vertex = self.root;
         for name in &unit.path {
             match self.field_of_node(vertex, name) {
                 Some(field) => vertex = field,
-                None => return self.report,
+                None => return,
             }
         }
         let standing = Standing::of(unit.path.iter().all(Name::is_regular));
@@ -49,7 +61,6 @@ impl<'a, 'e> Walker<'a, 'e> {
                 }
             }
         }
-        self.report
     }
 
     pub fn value(mut self, vertex: V<'a>) -> Report {
@@ -70,6 +81,9 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
+        if self.report.findings.len() > MOST_FINDINGS {
+            return;
+        }
         if !vertex.is_regular() {
             if let Some(fault) = eval.requirement_error(vertex, self.concrete).filter(|_| standing.stand_in.is_none()) {
                 return self.error(vertex, fault);
@@ -80,7 +94,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
         let limits = self.limits;
         let value = eval.evaluate(vertex);
-        if self.is_out_of_budget(vertex, value) || self.report.findings.len() > MOST_FINDINGS {
+        if self.is_out_of_budget(vertex, value) {
             return;
         }
         if let Link::Shared(_) = vertex.link.get() {
@@ -94,6 +108,12 @@ impl<'a, 'e> Walker<'a, 'e> {
         if !is_split {
             let is_own = |field: &V<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
             for child in eval.fields(vertex).filter(is_own).chain(eval.elements(vertex)) {
+                if self.limits > limits && !self.deserves_a_try(child) {
+                    match child.label {
+                        Label::Index(_) => break,
+                        _ => continue,
+                    }
+                }
                 eval.admit(vertex, child);
                 deeper(|| self.visit(child, standing.of_child(child), None));
             }
@@ -205,6 +225,11 @@ impl<'a, 'e> Walker<'a, 'e> {
         );
     }
 
+    /// Once a value has met a limit, each piece of text within it is tried only once more, however often it is copied.
+    fn deserves_a_try(&mut self, child: V<'a>) -> bool {
+        child.conjuncts.iter().filter(|conjunct| self.retried.insert(conjunct.expr.site)).count() > 0
+    }
+
     fn is_out_of_budget(&mut self, vertex: V<'a>, value: V<'a>) -> bool {
         let eval = self.scene.eval;
         let own = value.incomplete().and_then(|fault| match fault.kind {
@@ -213,8 +238,9 @@ impl<'a, 'e> Walker<'a, 'e> {
         });
         let Some(reached) = eval.exhausted().or(own) else { return false };
         self.limits += 1;
-        let finding = limit::finding(self.scene, vertex, value.incomplete(), reached);
-        self.report.findings.push(finding);
+        if value.incomplete().filter(|_| own.is_some()).is_none_or(|fault| self.reported.insert(address(fault))) {
+            self.report.findings.push(limit::finding(self.scene, vertex, value.incomplete(), reached));
+        }
         eval.refill();
         true
     }

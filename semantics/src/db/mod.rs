@@ -1,6 +1,7 @@
 //! The salsa database. Its only inputs are files and folder listings, each read on first use.
 
 mod files;
+mod parallel;
 mod system;
 
 use std::path::{Path, PathBuf};
@@ -8,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use files::built_in_path;
 pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
+pub(crate) use parallel::in_parallel;
 pub use salsa::{CancellationToken, Cancelled};
 pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, normalize};
 

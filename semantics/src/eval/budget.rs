@@ -13,13 +13,24 @@ pub struct Budget {
     pub memory: u64,
     /// Levels of fields within fields.
     pub nesting: u32,
-    /// Bytes in one computed string, or elements in one computed list.
+    /// Bytes in one computed string or list.
     pub size: u64,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { steps: 30_000_000, memory: 768 << 20, nesting: 2_000, size: 64 << 20 }
+        Budget { steps: 30_000_000, memory: 512 << 20, nesting: 2_000, size: 64 << 20 }
+    }
+}
+
+impl Budget {
+    /// For work that holds a whole package at once, where a check holds one unit.
+    pub(crate) fn for_package(self) -> Budget {
+        Budget { steps: self.steps.saturating_mul(PACKAGE_FACTOR), memory: self.memory.saturating_mul(PACKAGE_FACTOR), ..self }
+    }
+
+    pub(crate) fn share(self, parts: u64) -> Budget {
+        Budget { steps: self.steps / parts, memory: self.memory / parts, ..self }
     }
 }
 
@@ -31,10 +42,14 @@ pub(crate) enum Limit {
     Size,
 }
 
+/// What an element of a computed list counts toward `size`.
+pub(super) const ELEMENT_SIZE: usize = 64;
+const PACKAGE_FACTOR: u64 = 4;
 const STEPS_BETWEEN_POLLS: u64 = 1024;
-/// Each refill is this share of the whole budget, so that many runaway fields still end soon.
-const REFILL_SHARE: u64 = 16;
-const MOST_REFILLS: u32 = 16;
+/// The first refills are generous. The others let a small field be checked, and many runaway fields still end soon.
+const GENEROUS_REFILLS: u32 = 4;
+const GENEROUS_SHARE: u64 = 16;
+const LATER_SHARE: u64 = 4096;
 
 pub(super) struct Meter {
     pub(super) budget: Budget,
@@ -64,9 +79,14 @@ impl<'a> Evaluator<'a> {
     /// Spends steps, and unwinds if the result is no longer wanted.
     #[inline]
     pub(super) fn spend(&self, steps: usize) -> Result<(), FaultKind<'a>> {
-        let meter = &self.meter;
-        meter.steps.set(meter.steps.get().saturating_add(steps as u64));
-        if meter.steps.get() < meter.next_poll.get() { Ok(()) } else { self.poll() }
+        self.tally(steps);
+        if self.meter.steps.get() < self.meter.next_poll.get() { Ok(()) } else { self.poll() }
+    }
+
+    /// Counts work that has no way to fail. The next step finds out whether it was too much.
+    #[inline]
+    pub(super) fn tally(&self, steps: usize) {
+        self.meter.steps.set(self.meter.steps.get().saturating_add(steps as u64));
     }
 
     #[cold]
@@ -90,7 +110,23 @@ impl<'a> Evaluator<'a> {
         if size as u64 > self.meter.budget.size {
             return Err(FaultKind::Limit(Limit::Size));
         }
+        if (self.arena.bytes() + size) as u64 > self.meter.memory_ceiling.get() {
+            return Err(FaultKind::Limit(Limit::Memory));
+        }
         self.spend(size / 64)
+    }
+
+    /// The same for a list of this many elements.
+    pub(super) fn reserve_elements(&self, count: usize) -> Result<(), FaultKind<'a>> {
+        self.reserve(count.saturating_mul(ELEMENT_SIZE))
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.meter.steps.get()
+    }
+
+    pub(crate) fn has_run_out(&self) -> bool {
+        self.meter.refills.get() > 0 || self.exhausted().is_some()
     }
 
     pub(crate) fn exhausted(&self) -> Option<Limit> {
@@ -100,12 +136,12 @@ impl<'a> Evaluator<'a> {
     /// Grants a little more after one field has used up the budget, so that the others are still checked.
     pub(crate) fn refill(&self) {
         let meter = &self.meter;
-        if meter.exhausted.get().is_none() || meter.refills.get() >= MOST_REFILLS {
+        if meter.exhausted.take().is_none() {
             return;
         }
-        meter.refills.set(meter.refills.get() + 1);
-        meter.exhausted.set(None);
-        let (steps, memory) = (meter.budget.steps / REFILL_SHARE, meter.budget.memory / REFILL_SHARE);
+        let refills = meter.refills.replace(meter.refills.get().saturating_add(1));
+        let Budget { steps, memory, .. } =
+            meter.budget.share(if refills < GENEROUS_REFILLS { GENEROUS_SHARE } else { LATER_SHARE });
         meter.step_ceiling.set(meter.step_ceiling.get().max(meter.steps.get() + steps));
         meter.memory_ceiling.set(meter.memory_ceiling.get().max(self.arena.bytes() as u64 + memory));
     }

@@ -10,6 +10,8 @@
 
 use std::cell::Cell;
 
+use smallvec::SmallVec;
+
 use super::frame::{Conjunct, Context, Source};
 use super::tasks::{Task, Work};
 use super::vertex::Flag;
@@ -86,7 +88,7 @@ type Written<'a> = (&'a Expr, Option<V<'a>>);
 
 /// Nodes already copied while a reference is taken in.
 #[derive(Default)]
-pub(super) struct Grafts<'a>(Vec<(&'a Closer<'a>, Option<&'a Closer<'a>>)>);
+pub(super) struct Grafts<'a>(SmallVec<[(&'a Closer<'a>, Option<&'a Closer<'a>>); 16]>);
 
 impl<'a> Closer<'a> {
     pub(crate) fn chain(&'a self) -> impl Iterator<Item = &'a Closer<'a>> {
@@ -206,6 +208,8 @@ impl<'a> Evaluator<'a> {
         kind: CloserKind,
         (expr, target): Written<'a>,
     ) -> &'a Closer<'a> {
+        // Its chain will be walked a few times.
+        self.tally(parent.map_or(0, |parent| parent.depth as usize / 8));
         let is_opened = kind == CloserKind::Open
             || kind != CloserKind::Conjunction && parent.is_some_and(|parent| parent.is_opened);
         self.arena.alloc(Closer {
@@ -239,7 +243,7 @@ impl<'a> Evaluator<'a> {
         else {
             return base;
         };
-        let mut missing = Vec::new();
+        let mut missing: SmallVec<[_; 16]> = SmallVec::new();
         let mut grafted = base;
         for node in own.chain() {
             if let Some(&(_, copy)) = grafts.0.iter().rev().take(64).find(|(old, _)| std::ptr::eq(*old, node)) {
@@ -279,7 +283,7 @@ impl<'a> Evaluator<'a> {
         if parts as usize == body.parts.len() {
             return known;
         }
-        let mut found: Vec<&'a Closer<'a>> = Vec::new();
+        let mut found: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
         for node in self.literals(vertex).filter_map(|frame| frame.context.closer) {
             for node in node.closing_chain(vertex) {
                 if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
@@ -289,10 +293,28 @@ impl<'a> Evaluator<'a> {
             }
         }
         found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node)));
+        found.retain(|closer| !self.is_dropped_above(vertex, closer));
         found.retain(|closer| closer.kind != CloserKind::Group || !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
         body.closers.set((found, body.parts.len() as u32));
         found
+    }
+
+    /// `cue` forgets a node for everything within a value to which the node brings `matchN` or its kin, and within a
+    /// list to which it brings `_` or any validator.
+    fn is_dropped_above(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> bool {
+        vertex.lineage().skip(1).take_while(|outer| outer.depth >= closer.at.depth).any(|outer| {
+            let Some(extra) = outer.extra.get() else { return false };
+            self.openers(outer).any(|opener| opener.kind == OpenerKind::Validator && closer.contains(opener.node))
+                || outer.is_list() && extra.tops.iter().any(|node| closer.contains(Some(node)))
+        })
+    }
+
+    /// Notes a conjunct that any list may satisfy.
+    pub(super) fn add_top(&self, vertex: V<'a>, context: Context<'a>) {
+        if let Some(node) = context.closer {
+            self.extra(vertex).tops.push(self.arena, node);
+        }
     }
 
     /// A `...` in what a literal embeds leaves the literal's own structs open from there on down.
@@ -328,6 +350,7 @@ impl<'a> Evaluator<'a> {
             child.conjuncts.iter().any(|conjunct| closer.is_served_by(conjunct.context.closer))
         };
         let body = vertex.body.get();
+        self.tally(self.closers(vertex).len() / 4);
         // A `...` anywhere in an embedded value lifts that value's checks, for fields that come from outside it.
         let is_lifted = move |closer: &'a Closer<'a>| {
             let open = closer

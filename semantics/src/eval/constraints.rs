@@ -163,7 +163,9 @@ impl<'a> Evaluator<'a> {
         if judges_fields {
             vertex.set(Flag::HasTop, true);
             self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
-        }
+        } else if kinds.contains(Kinds::LIST) {
+self.add_top(vertex, conjunct.context);
+}
         if vertex.constraints().take(64).any(is_known) {
             return;
         }

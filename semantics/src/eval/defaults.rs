@@ -5,6 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::equality::FINGERPRINT_FROM;
 use super::frame::Env;
 use super::{Atom, Eval, Evaluator, FaultKind, V, deeper};
 use crate::ir::Expr;
@@ -35,18 +36,22 @@ impl<'a> Evaluator<'a> {
         let standings = self.standings(&everyone, 0);
         let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
         let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
-        let mut others: Vec<usize> = Vec::new();
+        let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for (leaf, standing) in leaves.iter().zip(&standings) {
             let position = match leaf.value.atom.get().filter(|_| leaf.value.body.get().is_none()) {
                 Some((atom, _)) => *atoms.entry(atom).or_insert(arms.len()),
                 None => {
+                    let is_many = leaves.len() >= FINGERPRINT_FROM;
+                    let others = alike.entry(if is_many { self.fingerprint(leaf.value) } else { 0 }).or_default();
                     let is_same = |&position: &usize| {
                         arms.get(position).is_some_and(|other| self.is_same_arm(other.0, leaf.value))
                     };
-                    others.iter().copied().find(is_same).unwrap_or_else(|| {
-                        others.push(arms.len());
-                        arms.len()
-                    })
+                    others.iter().copied().take_while(|_| self.exhausted().is_none()).find(is_same).unwrap_or_else(
+                        || {
+                            others.push(arms.len());
+                            arms.len()
+                        },
+                    )
                 }
             };
             match arms.get_mut(position) {

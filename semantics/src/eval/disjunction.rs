@@ -170,7 +170,7 @@ impl<'a> Evaluator<'a> {
         let mut any = false;
         for choice in self.choices(vertex).filter(|choice| choice.chosen.get().is_none()) {
             let (mut holding, mut unsure, mut unsure_count) = (None, None, 0);
-            let _ = self.spend(choice.len() as usize / 8);
+            self.tally(choice.len() as usize / 4);
             for index in 0..choice.len() {
                 match self.glance(vertex, choice.written(index)) {
                     Glance::Fails => {}

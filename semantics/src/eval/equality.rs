@@ -1,15 +1,20 @@
 //! When two values are the same: as data, for `==`; and in structure, for the arms of a disjunction.
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::constraints::{Constraint, Rule};
 use super::frame::Env;
 use super::value::Operand;
 use super::{Closer, CloserKind, Eval, Evaluator, Label, V, address, deeper};
-use crate::ir::{Expr, Name, Presence};
+use crate::ir::{Expr, Name, Presence, mix};
 
 /// Optional fields may be recursive. Arms that agree this far down in them are taken for the same.
 const OPTIONAL_DEPTH: u32 = 3;
+const FINGERPRINT_DEPTH: u32 = 3;
+/// Fewer arms than this are quicker compared than fingerprinted.
+pub(super) const FINGERPRINT_FROM: usize = 6;
 
 impl<'a> Evaluator<'a> {
     /// `left == right`. Both must be concrete throughout.
@@ -115,7 +120,22 @@ impl<'a> Evaluator<'a> {
         self.is_same_structure(left, right, OPTIONAL_DEPTH)
     }
 
-    /// The same for arms that are still undecided, where patterns may yet come to matter.
+    /// Equal for arms that are one, and mostly not for others, so that many arms need not all be compared.
+    pub(super) fn fingerprint(&self, arm: V<'a>) -> u64 {
+        self.fingerprint_to(arm, FINGERPRINT_DEPTH)
+    }
+
+    fn fingerprint_to(&self, vertex: V<'a>, depth: u32) -> u64 {
+        let value = self.evaluate(vertex);
+        if depth == 0 || value.arms().is_some() || value.error.get().or(value.incomplete()).is_some() {
+            return 0;
+        }
+        let own = FxBuildHasher.hash_one(value.atom.get().map(|(atom, _)| atom));
+        let children = self.fields(value).chain(self.elements(value));
+        children.map(|child| mix(child.label.key(), self.fingerprint_to(child, depth - 1))).fold(own, u64::wrapping_add)
+    }
+
+    /// Like `is_same_arm`, for arms that are still undecided, where patterns may yet come to matter.
     pub(super) fn is_same_partial(&self, left: V<'a>, right: V<'a>) -> bool {
         let patterns = |arm: V<'a>| self.patterns(arm).map(|(pattern, _)| address(pattern)).collect::<FxHashSet<_>>();
         let refused = |arm: V<'a>| self.refused_fields(arm).collect::<FxHashSet<_>>();

@@ -224,6 +224,7 @@ impl<'a> Evaluator<'a> {
 
     fn apply_pattern(&self, applied: &'a AppliedPattern<'a>, child: V<'a>, activator: Option<Conjunct<'a>>) {
         let Label::Name(name) = child.label else { return };
+        self.tally(1);
         if !name.is_regular() || applied.filter.is_some_and(|filter| !self.accepts(filter, Atom::String(name.text()))) {
             return;
         }

@@ -3,6 +3,7 @@
 use cue_library::stdlib::{Body, Param};
 use cue_library::{Data, Kinds};
 
+use super::budget::ELEMENT_SIZE;
 use super::constraints::Rule;
 use super::data::Purpose;
 use super::frame::{Env, Source};
@@ -135,7 +136,7 @@ impl<'a> Evaluator<'a> {
         let size = |data: &Data| match data {
             Data::String(text) => text.len(),
             Data::Bytes(bytes) => bytes.len(),
-            Data::List(items) => items.len().saturating_mul(64),
+            Data::List(items) => items.len().saturating_mul(ELEMENT_SIZE),
             _ => 0,
         };
         let work = data.iter().chain([&result]).map(size).sum::<usize>() / 64;
@@ -166,7 +167,7 @@ impl<'a> Evaluator<'a> {
             }
             ("Repeat", [count]) => {
                 let count = self.repeat_count(self.small_int(*count)).map_err(|kind| self.stop(expr, env, kind))?;
-                self.reserve(items.len().saturating_mul(count).saturating_mul(16))
+                self.reserve_elements(items.len().saturating_mul(count))
                     .map_err(|limit| self.stop(expr, env, limit))?;
                 items = items.repeat(count);
             }
@@ -180,7 +181,7 @@ impl<'a> Evaluator<'a> {
                         "each element given to list.Concat",
                     )?;
                     if let Operand::Vertex(inner) = inner {
-                        self.reserve((items.len() + self.list_len(inner)) * 16)
+                        self.reserve_elements(items.len() + self.list_len(inner))
                             .map_err(|limit| self.stop(expr, env, limit))?;
                         items.extend(self.elements(inner));
                     }

@@ -10,6 +10,9 @@ use crate::ir::{Deferred, Expr, FileId, Injection, Site};
 use crate::load::{self, Injected, Instance, Source};
 use crate::{lower, outline};
 
+/// What it costs to ask the database.
+const QUERY_STEPS: usize = 8;
+
 /// How a package's files reach the evaluator.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -112,6 +115,7 @@ impl<'a> Evaluator<'a> {
             Deferred::Node(key) => key,
             Deferred::Fragment => expr.site.key,
         };
+        self.tally(QUERY_STEPS);
         outline::piece(self.db, env.package.instance, key).as_ref()
     }
 

@@ -19,6 +19,14 @@ pub(super) struct Subscriber<'a> {
     repeats: bool,
 }
 
+/// A target whose conjuncts were taken in, and under which closedness node and in which arm.
+#[derive(Clone, Copy)]
+pub(super) struct Copied<'a> {
+    target: V<'a>,
+    node: usize,
+    within: u32,
+}
+
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
 /// selected through a regular field.
 pub(super) fn names_definition(mut expr: &Expr) -> bool {
@@ -239,7 +247,7 @@ impl<'a> Evaluator<'a> {
             Source::Vertex(target) => target,
             _ => self.resolve(conjunct.expr, conjunct.env)?,
         };
-        self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 16))
+        self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 4))
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
         match recurrence(vertex, target, conjunct.context.trail) {
             Recurrence::Reference => {}
@@ -349,13 +357,16 @@ impl<'a> Evaluator<'a> {
         // A value that one literal embeds twice counts once.
         let node =
             context.closer.and_then(|node| if node.kind == CloserKind::Embedded { node.parent } else { Some(node) });
-        let place = node.map_or(0, address) ^ (context.within as usize).rotate_right(16);
-        if copied.iter().take(64).any(|old| old.0.is(target) && old.1 == place) {
+        let node = node.map_or(0, address);
+        // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
+        let is_scalar = !vertex.kinds.get().intersects(Kinds::STRUCT | Kinds::LIST) && vertex.body.get().is_none();
+        let is_same_place = |old: &Copied<'a>| old.within == context.within && (is_scalar || old.node == node);
+        if copied.iter().take(64).any(|old| old.target.is(target) && is_same_place(&old)) {
             return Ok(());
         }
         context.route = self.longer_route(vertex, context.route, reference.expr, target);
         context = context.nested();
-        copied.push(self.arena, (target, place));
+        copied.push(self.arena, Copied { target, node, within: context.within });
         context.via = context.via.or(Some(reference.expr));
         context.is_schema = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
         if context.is_schema {
@@ -390,7 +401,7 @@ impl<'a> Evaluator<'a> {
 
     /// The vertices whose conjuncts this one took in.
     pub(crate) fn targets(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> + use<'a> {
-        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter()).map(|copied| copied.0)
+        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter()).map(|copied| copied.target)
     }
 
     fn may_grow(&self, vertex: V<'a>) -> bool {

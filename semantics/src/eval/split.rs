@@ -4,12 +4,14 @@
 //! cheap, and no state has to be cloned or undone. An arm that still has undecided disjunctions is split in turn, after
 //! the failed and the equal ones have been weeded out.
 
+use rustc_hash::FxHashMap;
+
 use super::defaults::Leaf;
 use super::disjunction::{Choice, Choices, Glance};
 use super::tasks::{Stage, Task, Work, stronger};
 use super::vertex::{Flag, Vertex};
 use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V};
-use crate::ir::{Expr, Presence};
+use crate::ir::{Expr, Presence, mix};
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
 const WEED_FROM: usize = 4;
@@ -142,7 +144,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             if next.len() > WEED_FROM {
-                self.weed_partials(trial, &mut next);
+                self.weed_partials(trial, &mut next)?;
             }
             frontier = next;
         }
@@ -170,14 +172,16 @@ impl<'a> Evaluator<'a> {
         None
     }
 
-    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Vec<u32>, &'a Expr)>) {
+    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Vec<u32>, &'a Expr)>) -> Eval<'a, ()> {
         let undecided =
             |arm: V<'a>| self.choices(arm).filter(|choice| choice.chosen.get().is_none()).map(|choice| choice.key);
         let defaults = |arm: V<'a>| {
             self.choices(arm).filter(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))).count()
         };
         let mut kept: Vec<(V<'a>, Vec<u32>, &'a Expr)> = Vec::new();
+        let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for partial in partials.drain(..) {
+            self.spend(1).map_err(|limit| self.stop(partial.2, trial.chooser.conjunct.env, limit))?;
             let arm = partial.0;
             self.extra(trial.base).arm_on_trial.set(Some(arm));
             if let Some(fault) = self.validate(arm).error {
@@ -185,16 +189,19 @@ impl<'a> Evaluator<'a> {
                 continue;
             }
             // One vertex can stand for another only if the same choices await both.
-            match kept
-                .iter_mut()
-                .find(|other| undecided(other.0).eq(undecided(arm)) && self.is_same_partial(other.0, arm))
-            {
+            let others = alike.entry(undecided(arm).fold(self.fingerprint(arm), mix)).or_default();
+            let is_same = |&index: &usize| kept.get(index).is_some_and(|other| self.is_same_partial(other.0, arm));
+            match others.iter().copied().find(is_same).and_then(|index| kept.get_mut(index)) {
                 Some(other) if defaults(arm) > defaults(other.0) => *other = partial,
                 Some(_) => {}
-                None => kept.push(partial),
+                None => {
+                    others.push(kept.len());
+                    kept.push(partial);
+                }
             }
         }
         *partials = kept;
+        Ok(())
     }
 
     /// Drops the arms that fail further down. A single arm is left to be checked like any other value.

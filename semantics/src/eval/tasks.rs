@@ -17,6 +17,7 @@ use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, 
 
 /// Chains of references may be long, but each link takes stack.
 const MOST_RUNNING: u32 = 200_000;
+const SHORT_CHAIN: u32 = 8;
 
 pub(crate) struct Task<'a> {
     pub(super) vertex: V<'a>,
@@ -199,18 +200,21 @@ impl<'a> Evaluator<'a> {
     }
 
     fn follow(&self, start: V<'a>, reach: Stage) -> V<'a> {
-        let mut vertex = start;
+        let (mut vertex, mut hops) = (start, 0);
         let mut is_shared = true;
         loop {
             self.advance(vertex, reach);
             match vertex.link.get() {
                 Link::None => return self.arm_in_view(vertex).unwrap_or(vertex),
                 Link::Shared(target) => {
+                    // A long chain of references is walked only once.
                     if is_shared {
-                        // A long chain of references is walked only once.
                         start.link.set(Link::Shared(target));
                     }
-                    vertex = target;
+                    if let (true, Link::Shared(next)) = (hops > SHORT_CHAIN, target.link.get()) {
+                        vertex.link.set(Link::Shared(next));
+                    }
+                    (vertex, hops) = (target, hops + 1);
                 }
                 Link::Arm(arm) => (vertex, is_shared) = (arm, false),
             }
@@ -346,9 +350,8 @@ impl<'a> Evaluator<'a> {
     /// Visits the unfinished tasks that may feed the field `label` of `vertex`, with what they would add to it.
     /// A task of the vertex itself that only might feed it is *weak*.
     pub(super) fn feeders_of(&self, vertex: V<'a>, label: Label<'a>, mut visit: impl FnMut(Feeder<'a>, bool)) {
-        if vertex.agenda.get().is_none() {
-            return;
-        }
+        let Some(agenda) = vertex.agenda.get() else { return };
+        self.tally(agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) / 4);
         let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
             if let (Some(shape), Label::Name(name)) = (shape, label) {
                 shapes_at(shape, name, &mut |shape| visit(Feeder { task, shape: Some(shape) }, false));

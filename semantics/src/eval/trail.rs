@@ -5,6 +5,8 @@
 //! is a structural cycle. That is an error unless fresh data stands beside it; all that it brings is then marked
 //! cyclic and never counts as fresh, so the recursion ends where the data does.
 
+use smallvec::SmallVec;
+
 use super::{Conjunct, Evaluator, Label, V, address};
 
 pub(super) struct Trail<'a> {
@@ -60,13 +62,14 @@ impl<'a> Evaluator<'a> {
         own: Option<&'a Trail<'a>>,
         repeats: bool,
     ) -> &'a Trail<'a> {
+        self.tally(referrer.map_or(0, |trail| trail.len as usize) * own.map_or(0, |trail| trail.len as usize) / 32);
         let counts = |step: &&Trail<'a>| step.at.key == vertex.key || !target.is_within(step.at);
         let earlier = if own.is_none() && (target.depth <= 1 || steps(referrer).all(|step| counts(&step))) {
             referrer
         } else {
             let is_new =
                 |step: &&Trail<'a>| !steps(own).any(|other| other.target == step.target && other.at.key == step.at.key);
-            let kept: Vec<_> = steps(referrer).filter(counts).filter(is_new).collect();
+            let kept: SmallVec<[_; 16]> = steps(referrer).filter(counts).filter(is_new).collect();
             kept.iter().rev().fold(own, |earlier, step| Some(self.step(step.target, step.at, step.repeats, earlier)))
         };
         self.step(target.key, vertex, repeats, earlier)

@@ -10,7 +10,7 @@ use super::constraints::Constraint;
 use super::disjunction::{Choice, Choices};
 use super::fields::{AppliedPattern, Part};
 use super::lists::ListPart;
-use super::references::Subscriber;
+use super::references::{Copied, Subscriber};
 use super::split::Split;
 use super::tasks::{Feeder, Task};
 use super::validate::Summary;
@@ -121,14 +121,15 @@ pub(super) struct Agenda<'a> {
     pub(super) comprehensions: Seq<'a, &'a Comprehension>,
     /// Tasks of other vertices that may still add to this one.
     pub(super) feeders: Seq<'a, Feeder<'a>>,
-    /// The targets whose conjuncts were added, each with the closedness node that it came under.
-    pub(super) copied: Seq<'a, (V<'a>, usize)>,
+    pub(super) copied: Seq<'a, Copied<'a>>,
 }
 
 /// What few vertices need.
 #[derive(Default)]
 pub(super) struct Extra<'a> {
     pub(super) constraints: Seq<'a, &'a Constraint<'a>>,
+    /// Where `_` and the validators of lists stand.
+    pub(super) tops: Seq<'a, &'a Closer<'a>>,
     pub(super) more_errors: Seq<'a, &'a Fault<'a>>,
     pub(super) incomplete: Cell<Option<&'a Fault<'a>>>,
     pub(super) has_failed_field: Cell<Option<bool>>,

@@ -53,7 +53,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
         return Err(found);
     }
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
+    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
     export_value(db, &eval, instance, value)
 }
@@ -62,7 +62,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
 pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
     let (route, _) = route_to(db, instance, site)?;
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget);
+    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
     Some(export_value(db, &eval, instance, value))
 }

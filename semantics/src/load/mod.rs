@@ -14,7 +14,6 @@ mod tags;
 mod tests;
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use embed::embedded_files;
 pub(crate) use embed::{Embedder, embed_warning, embedders};
@@ -26,7 +25,7 @@ pub use module::{Module, Version, module_of, module_root};
 pub(crate) use package::{cue_files, is_source, is_tool};
 pub use package::{header, instance_files, instance_of, instance_of_files, packages_in};
 
-use crate::db::{Database, Db, File, STACK_SIZE};
+use crate::db::{Database, Db, File, in_parallel};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Expr, Injection, Site, mix};
 use crate::lower;
@@ -172,19 +171,5 @@ pub fn preload(db: &Database, instance: Instance) {
     let work: Vec<(Instance, File)> = instances
         .flat_map(|&instance| instance_files(db, instance).iter().map(move |&file| (instance, file)))
         .collect();
-    let next = AtomicUsize::new(0);
-    let run = |db: &Database| {
-        while let Some(&(instance, file)) = work.get(next.fetch_add(1, Ordering::Relaxed)) {
-            lower::first_pass(db, instance, file);
-        }
-    };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(work.len() / FILES_PER_THREAD);
-    std::thread::scope(|scope| {
-        for db in (1..threads).map(|_| db.fork()) {
-            // Whatever stops a helper is met again by the thread that needs the file.
-            let help = move || _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(&db)));
-            let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, help);
-        }
-        run(db);
-    });
+    in_parallel(db, &work, FILES_PER_THREAD, |db, &(instance, file)| _ = lower::first_pass(db, instance, file));
 }

@@ -114,7 +114,7 @@ impl Part {
 #[salsa::tracked(returns(clone))]
 pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meaning> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget);
+    let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget.for_package());
     let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), found: Meaning::default() };
     let mut node = Some(eval.root(instance));
     for name in &part.path {

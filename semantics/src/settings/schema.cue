@@ -45,7 +45,7 @@
 		memory?: int & >0 & <1Pi
 		// Levels of fields within fields.
 		nesting?: int & >0 & <=1M
-		// Bytes in one computed string, or elements in one computed list.
+		// Bytes in one computed string or list; an element counts as 64.
 		size?: int & >0 & <1Pi
 	}
 

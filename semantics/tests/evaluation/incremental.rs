@@ -68,7 +68,7 @@ impl Project {
         self.type_in(name, self.files[name].replacen(old, new, 1));
         self.db.take_executed();
         report(&self.db);
-        self.db.take_executed().iter().filter(|query| *query == "check_unit").count()
+        self.db.take_executed().iter().filter(|query| *query == "check_units").count()
     }
 
     fn fresh_report(&self) -> Vec<String> {

@@ -21,3 +21,12 @@ otherwise: #If & {kind: "b", size: 1} //= error
 _any: matchN(>0, [{}])
 #Twice: _any & {}
 twice: _any & #Twice & {p: 1} //= {"p":1}
+
+// A validator leaves the structs within it open, unless a definition of their own closes them.
+#Listed: list.MinItems(1) & [...{a?: int}]
+listed: #Listed & [{b: 1}] //= [{"b":1}]
+#Item: a?: int
+#Items: list.MinItems(1) & [...#Item]
+items: #Items & [{b: 1}] //= error
+#Matched: matchN(1, [_]) & {q: a?: int}
+matched: #Matched & {q: b: 1} //= {"q":{"b":1}}
