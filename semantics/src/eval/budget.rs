@@ -26,7 +26,11 @@ impl Default for Budget {
 impl Budget {
     /// For work that holds a whole package at once, where a check holds one unit.
     pub(crate) fn for_package(self) -> Budget {
-        Budget { steps: self.steps.saturating_mul(PACKAGE_FACTOR), memory: self.memory.saturating_mul(PACKAGE_FACTOR), ..self }
+        Budget {
+            steps: self.steps.saturating_mul(PACKAGE_FACTOR),
+            memory: self.memory.saturating_mul(PACKAGE_FACTOR),
+            ..self
+        }
     }
 
     pub(crate) fn share(self, parts: u64) -> Budget {

@@ -164,8 +164,8 @@ impl<'a> Evaluator<'a> {
             vertex.set(Flag::HasTop, true);
             self.add_opener(vertex, conjunct.context, OpenerKind::Validator, conjunct.expr.site);
         } else if kinds.contains(Kinds::LIST) {
-self.add_top(vertex, conjunct.context);
-}
+            self.add_top(vertex, conjunct.context);
+        }
         if vertex.constraints().take(64).any(is_known) {
             return;
         }

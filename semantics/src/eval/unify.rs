@@ -116,9 +116,9 @@ impl<'a> Evaluator<'a> {
         }
         match &expr.kind {
             ExprKind::Type(Kinds::ANY) => {
-vertex.set(Flag::HasTop, true);
-self.add_top(vertex, conjunct.context);
-}
+                vertex.set(Flag::HasTop, true);
+                self.add_top(vertex, conjunct.context);
+            }
             ExprKind::Type(kinds) => self.add_kinds(vertex, *kinds, conjunct),
             ExprKind::Struct(literal) => deeper(|| self.add_struct(vertex, conjunct, literal, is_sole)),
             ExprKind::List(list) => {
