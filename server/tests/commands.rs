@@ -106,3 +106,10 @@ fn check_follows_the_settings_and_reports_their_mistakes() {
         assert!(out.contains("`tags`") && out.contains("bad.yaml:1:7") && summary.starts_with("2 errors"), "{out}");
     }
 }
+
+#[test]
+fn an_empty_yaml_file_is_null_unless_something_else_is_said() {
+    let fixture = "-- e.yaml --\n# Nothing.\n-- a.cue --\na: 1";
+    assert_eq!(run(fixture, "export e.yaml").1, "null\n");
+    assert_eq!(run(fixture, "export --out yaml a.cue e.yaml").1, "a: 1\n");
+}

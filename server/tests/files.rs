@@ -147,8 +147,10 @@ mod unix {
         symlink("gone", folder.path().join("dangling.cue")).unwrap();
         // Reading a pipe would never end.
         assert!(Command::new("mkfifo").arg(folder.path().join("pipe.cue")).status().unwrap().success());
+        let (status, _, complaints) = run(folder.path(), &["fmt"]);
+        assert!(status == 1 && complaints.lines().count() == 3, "{complaints}");
         let (found, said) = check(folder.path(), &[]);
-        assert!(found == ["not-allowed 3:10", "syntax 1:1", "syntax 1:1"] && said.contains("cannot read"), "{found:?}");
+        assert!(found == ["not-allowed 4:10", "syntax 1:1", "syntax 1:1"] && said.contains("cannot read"), "{found:?}");
     }
 
     #[test]

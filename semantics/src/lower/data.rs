@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use cue_library::document::{self, Format, Node, Value};
-use cue_library::{Data, ErrorKind};
+use cue_library::{Data, ErrorKind, Kinds};
 use cue_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
@@ -13,7 +13,7 @@ use super::positions::Recorder;
 use super::{Lowered, root_site};
 use crate::db::{Db, File};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::ir::{Decl, DeclKind, Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit, mix};
+use crate::ir::{Arm, Decl, DeclKind, Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit, mix};
 
 /// By a file extension or the `type` of an `@embed`.
 pub(crate) fn format_named(name: &str) -> Option<Format> {
@@ -70,6 +70,7 @@ pub(super) fn lower_file(db: &dyn Db, file: File, format: Format) -> Lowered {
     literal.is_broken = outcome.is_err();
     let kind = match outcome.as_deref() {
         Ok([Expr { kind: only @ ExprKind::Struct(_), .. }]) => only.clone(),
+        Ok([]) if format == Format::Yaml && !super::is_unreadable(db, file) => nothing(root_site(db, file)),
         _ => ExprKind::Struct(Arc::new(literal)),
     };
     let error = outcome.as_ref().err().filter(|_| !super::is_unreadable(db, file));
@@ -81,6 +82,12 @@ pub(super) fn lower_file(db: &dyn Db, file: File, format: Format) -> Lowered {
         imports: Vec::new(),
         injections: Vec::new(),
     }
+}
+
+/// What a YAML file without a document means: `*null | _`.
+fn nothing(site: Site) -> ExprKind {
+    let arm = |is_default, kind| Arm { is_default, value: Expr { site, kind } };
+    ExprKind::Disjunction([arm(true, ExprKind::Null), arm(false, ExprKind::Type(Kinds::ANY))].into())
 }
 
 pub(super) fn record(db: &dyn Db, file: File) -> Recorder {

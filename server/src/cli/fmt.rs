@@ -46,6 +46,10 @@ fn format_file(path: &Path, only_checks: bool) -> Result<(), Failure> {
     let name = path.strip_prefix(".").unwrap_or(path).display();
     let failure = |cause: &dyn std::fmt::Display| Failure::Input(format!("{name}: {cause}"));
     let is_piped = path == Path::new(STANDARD_INPUT);
+    // Reading a pipe or a device may never end.
+    if !is_piped && std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(failure(&"it is not a regular file"));
+    }
     let mut bytes = Vec::new();
     let read = if is_piped { io::stdin().read_to_end(&mut bytes).map(|_| bytes) } else { std::fs::read(path) };
     let bytes = read.map_err(|error| failure(&error))?;

@@ -79,3 +79,20 @@ fn fixes_are_offered_as_code_actions() {
     let expected = json!([{"range": range((0, 9), (0, 9)), "newText": "\n\nimport \"math\""}]);
     assert_eq!(reply["result"][0]["edit"]["changes"][&uri], expected);
 }
+
+#[test]
+fn a_bound_data_file_follows_its_own_edits_and_those_of_its_schema() {
+    let comment = "# cue-analyzer: schema=#A\n";
+    let fixture =
+        format!("-- s.cue --\npackage s\n#A: port?: int\n-- d.yaml --\n{comment}port: 1\n-- other.yaml --\n[");
+    let mut editor = Editor::start(&fixture, json!({}));
+    let (other, data) = (editor.open("other.yaml"), editor.open("d.yaml"));
+    editor.expect_push(&other, Some(1), "");
+    editor.replace_all(&data, 2, &format!("{comment}prot: 1"));
+    editor.expect_push(&data, Some(2), "not-allowed 1:0-4");
+    let schema = editor.open("s.cue");
+    editor.replace_all(&schema, 2, "package s\n#A: prot: string");
+    editor.expect_push(&data, Some(2), "conflict 1:6-7");
+    let at = json!({"textDocument": {"uri": data}, "position": {"line": 1, "character": 1}});
+    assert_eq!(editor.client.request("textDocument/definition", at).unwrap()["result"][0]["uri"], schema);
+}

@@ -10,7 +10,7 @@ use cue_semantics::diagnostics::Code;
 use cue_semantics::{check, inspect, load, settings};
 use cue_syntax::ast::{self, AstNode};
 
-/// Small enough for thousands of runs a second.
+/// So that no input holds up a run.
 const BUDGET: &str = r#"{"budget": {"steps": 20000, "memory": 16000000, "nesting": 50, "size": 10000}}"#;
 
 /// The tree is lossless, and each error lies in the text.
