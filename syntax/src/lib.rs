@@ -34,6 +34,8 @@ pub struct Parse {
 pub struct SyntaxError {
     pub range: TextRange,
     pub message: String,
+    /// The text is deeper than [`MAX_DEPTH`], but may be valid.
+    pub is_limit: bool,
 }
 
 impl Parse {

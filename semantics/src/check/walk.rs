@@ -14,6 +14,8 @@ use crate::outline::{Scope, Unit};
 
 /// More findings than this in one unit help nobody.
 const MOST_FINDINGS: usize = 2_000;
+/// Warnings of a limit must not crowd out the errors.
+const MOST_LIMIT_FINDINGS: usize = 100;
 
 pub(super) struct Walker<'a, 'e> {
     pub scene: Scene<'a, 'e>,
@@ -23,6 +25,7 @@ pub(super) struct Walker<'a, 'e> {
     /// Shared values that were searched for gaps on behalf of an exported field.
     borrowed: FxHashSet<u64>,
     limits: usize,
+    limit_findings: usize,
     retried: FxHashSet<Site>,
     /// The addresses of the faults for which a limit was reported.
     reported: FxHashSet<usize>,
@@ -38,6 +41,7 @@ impl<'a, 'e> Walker<'a, 'e> {
             root,
             borrowed: FxHashSet::default(),
             limits: 0,
+            limit_findings: 0,
             retried: FxHashSet::default(),
             reported: FxHashSet::default(),
         }
@@ -238,7 +242,9 @@ impl<'a, 'e> Walker<'a, 'e> {
         });
         let Some(reached) = eval.exhausted().or(own) else { return false };
         self.limits += 1;
-        if value.incomplete().filter(|_| own.is_some()).is_none_or(|fault| self.reported.insert(address(fault))) {
+        let fault = value.incomplete().filter(|_| own.is_some());
+        if self.limit_findings < MOST_LIMIT_FINDINGS && fault.is_none_or(|fault| self.reported.insert(address(fault))) {
+            self.limit_findings += 1;
             self.report.findings.push(limit::finding(self.scene, vertex, value.incomplete(), reached));
         }
         eval.refill();

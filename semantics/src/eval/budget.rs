@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use cue_library::stdlib::ELEMENT_SIZE;
+
 use super::{Evaluator, FaultKind};
 
 /// How much one field may cost before evaluation gives up on it.
@@ -46,14 +48,10 @@ pub(crate) enum Limit {
     Size,
 }
 
-/// What an element of a computed list counts toward `size`.
-pub(super) const ELEMENT_SIZE: usize = 64;
 const PACKAGE_FACTOR: u64 = 4;
 const STEPS_BETWEEN_POLLS: u64 = 1024;
-/// The first refills are generous. The others let a small field be checked, and many runaway fields still end soon.
-const GENEROUS_REFILLS: u32 = 4;
-const GENEROUS_SHARE: u64 = 16;
-const LATER_SHARE: u64 = 4096;
+/// Enough for a small field.
+const LEAST_REFILL_STEPS: u64 = 256;
 
 pub(super) struct Meter {
     pub(super) budget: Budget,
@@ -105,7 +103,7 @@ impl<'a> Evaluator<'a> {
         if let Some(limit) = meter.exhausted.get() {
             return Err(FaultKind::Limit(limit));
         }
-        meter.next_poll.set(meter.steps.get() + STEPS_BETWEEN_POLLS);
+        meter.next_poll.set((meter.steps.get() + STEPS_BETWEEN_POLLS).min(meter.step_ceiling.get()));
         Ok(())
     }
 
@@ -144,9 +142,13 @@ impl<'a> Evaluator<'a> {
             return;
         }
         let refills = meter.refills.replace(meter.refills.get().saturating_add(1));
-        let Budget { steps, memory, .. } =
-            meter.budget.share(if refills < GENEROUS_REFILLS { GENEROUS_SHARE } else { LATER_SHARE });
-        meter.step_ceiling.set(meter.step_ceiling.get().max(meter.steps.get() + steps));
+        // The first refills are generous. They dwindle, so that many runaway fields still end soon.
+        let Budget { steps, memory, .. } = meter.budget.share(match refills {
+            0..4 => 16,
+            4..64 => 4096,
+            _ => 1 << 16,
+        });
+        meter.step_ceiling.set(meter.step_ceiling.get().max(meter.steps.get() + steps.max(LEAST_REFILL_STEPS)));
         meter.memory_ceiling.set(meter.memory_ceiling.get().max(self.arena.bytes() as u64 + memory));
     }
 }

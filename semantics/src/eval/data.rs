@@ -39,7 +39,15 @@ impl<'a> Evaluator<'a> {
             return Err(Gap::Unfilled(vertex));
         }
         let value = self.evaluate(vertex);
-        if let (Err(limit), Some(conjunct)) = (self.spend(1), vertex.conjuncts.first()) {
+        // Values share their parts, and data does not.
+        let size = match value.atom.get() {
+            _ if purpose == Purpose::Check => 0,
+            Some((Atom::String(text), _)) => size_of::<Data>() + text.len(),
+            Some((Atom::Bytes(bytes), _)) => size_of::<Data>() + bytes.len(),
+            _ => 2 * size_of::<Data>(),
+        };
+        self.arena.charge(size);
+        if let (Err(limit), Some(conjunct)) = (self.spend(1 + size / 256), vertex.conjuncts.first()) {
             return Err(Gap::Fault(self.fault(vertex, conjunct.origin(), limit)));
         }
         let value = self

@@ -1,9 +1,8 @@
 //! Calls into the standard library, and those of its functions that take values which need not be concrete.
 
-use cue_library::stdlib::{Body, Param};
+use cue_library::stdlib::{Body, ELEMENT_SIZE, Param, with_size_budget};
 use cue_library::{Data, Kinds};
 
-use super::budget::ELEMENT_SIZE;
 use super::constraints::Rule;
 use super::data::Purpose;
 use super::frame::{Env, Source};
@@ -129,7 +128,8 @@ impl<'a> Evaluator<'a> {
         let mut data = args.iter().map(to_data).collect::<Eval<'a, Vec<Data>>>()?;
         data.extend(member.member.params.iter().skip(args.len()).filter_map(|param| Some(param.default?())));
         let Body::Function(function) = member.member.body else { return Err(self.stop(expr, env, FaultKind::Unknown)) };
-        let result = function(&data).map_err(|error| match self.library_fault(&error) {
+        let most = usize::try_from(self.meter.budget.size).unwrap_or(usize::MAX);
+        let result = with_size_budget(most, || function(&data)).map_err(|error| match self.library_fault(&error) {
             FaultKind::Invalid(message) => self.invalid(expr, env, format!("{member:?} fails: {message}")),
             other => self.stop(expr, env, other),
         })?;

@@ -12,6 +12,9 @@ use super::vertex::{Flag, Vertex};
 use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
 
+/// From here on a scalar's target is evaluated first, or each link of a chain would copy all the others.
+const LONG_TRAIL: u32 = 16;
+
 /// A vertex that took in the conjuncts of one that may still gain more.
 pub(super) struct Subscriber<'a> {
     vertex: V<'a>,
@@ -326,6 +329,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
+        // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
+        let is_scalar = !vertex.kinds.get().intersects(Kinds::STRUCT | Kinds::LIST) && vertex.body.get().is_none();
+        if is_scalar && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL) {
+            self.evaluate(target);
+        }
         let known = match target.link.get() {
             Link::Shared(shared) => shared,
             _ => target,
@@ -358,8 +366,6 @@ impl<'a> Evaluator<'a> {
         let node =
             context.closer.and_then(|node| if node.kind == CloserKind::Embedded { node.parent } else { Some(node) });
         let node = node.map_or(0, address);
-        // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
-        let is_scalar = !vertex.kinds.get().intersects(Kinds::STRUCT | Kinds::LIST) && vertex.body.get().is_none();
         let is_same_place = |old: &Copied<'a>| old.within == context.within && (is_scalar || old.node == node);
         if copied.iter().take(64).any(|old| old.target.is(target) && is_same_place(&old)) {
             return Ok(());

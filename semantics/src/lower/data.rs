@@ -47,6 +47,9 @@ fn lower_documents(
     format: Format,
     recorder: &mut Recorder,
 ) -> Result<Vec<Expr>, Box<Diagnostic>> {
+    if super::is_too_large(db, file) {
+        return Err(super::too_large(file).into());
+    }
     let nodes = document::read(format, file.text(db)).map_err(|error| {
         let code = if error.kind == ErrorKind::Limit { Code::Limit } else { Code::Syntax };
         Diagnostic::new(file, text_range(&error.range), code, error.message)

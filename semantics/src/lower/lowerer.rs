@@ -52,7 +52,7 @@ impl<'a> Lowerer<'a> {
             db,
             instance,
             file,
-            text: file.text(db),
+            text: if super::is_too_large(db, file) { "" } else { file.text(db) },
             dialect: Dialect::of_module(db, file),
             package_names,
             scopes: Scopes::default(),
@@ -67,7 +67,7 @@ impl<'a> Lowerer<'a> {
             tag_barrier: None,
             pattern_floor: None,
             imports_implicitly: false,
-            trusts_free_names: false,
+            trusts_free_names: package_names.is_some() && super::has_unread_file(db, instance),
             package_key: instance.key(db),
             identifiers: FxHashMap::default(),
         }
@@ -139,8 +139,10 @@ impl<'a> Lowerer<'a> {
         self.imports.retain(|import| !broken.contains(&line(import.1)));
         self.injections.retain(|used| !broken.contains(&line(used.range)));
         let file = self.file;
-        self.diagnostics
-            .extend(errors.iter().map(|error| Diagnostic::new(file, error.range, Code::Syntax, &error.message)));
+        self.diagnostics.extend(errors.iter().map(|error| {
+            let code = if error.is_limit { Code::Limit } else { Code::Syntax };
+            Diagnostic::new(file, error.range, code, &error.message)
+        }));
     }
 
     pub fn identifier(&mut self, text: &str) -> Name {

@@ -131,7 +131,7 @@ pub fn lower_expression(db: &dyn Db, instance: Instance, text: &str) -> Result<E
         }
     }
     let mut lowerer = Lowerer::new(db, instance, db.file(&folder.join("<expression>")), Some(&declared));
-    lowerer.trusts_free_names = has_computed_fields;
+    lowerer.trusts_free_names |= has_computed_fields;
     lowerer.lone_expression(text)
 }
 
@@ -189,13 +189,32 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
 }
 
 pub(crate) fn is_unreadable(db: &dyn Db, file: File) -> bool {
-    matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_))
+    matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_)) || is_too_large(db, file)
+}
+
+fn is_too_large(db: &dyn Db, file: File) -> bool {
+    let size = file.text(db).len() as u64;
+    // The settings are lowered too, so they cannot be asked about themselves.
+    size > settings::SMALLEST_FILE_BUDGET
+        && (settings::is_source(file.path(db)) || size > settings::of_file(db, file).largest_file())
+}
+
+fn too_large(file: File) -> Diagnostic {
+    let message = "the file is too large to be checked; the setting `budget.file` raises the limit";
+    Diagnostic::new(file, TextRange::default(), Code::Limit, message)
+}
+
+/// Such a file may declare any name.
+#[salsa::tracked(returns(copy))]
+fn has_unread_file(db: &dyn Db, instance: Instance) -> bool {
+    load::instance_files(db, instance).iter().any(|&file| is_unreadable(db, file))
 }
 
 pub(crate) fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> {
     let error = |message: &str| Diagnostic::new(file, TextRange::default(), Code::Syntax, message);
     match file.status(db) {
         Status::Missing => None,
+        Status::Text if is_too_large(db, file) => Some(too_large(file)),
         Status::Text => {
             let message = extension_problem(file.path(db).extension()?.to_str()?)?;
             Some(Diagnostic { severity: Severity::Warning, ..error(&message) })

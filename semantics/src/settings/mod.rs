@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use cue_library::Data;
 
 use paths::PathPattern;
-pub(crate) use sources::{SCHEMA, constrained, schema_path};
+pub(crate) use sources::{SCHEMA, constrained, is_source, schema_path};
 pub use sources::{editor_problems, set_from_editor};
 
 use crate::check::{Budget, Options};
@@ -24,6 +24,9 @@ use crate::load::Instance;
 use crate::lower;
 
 pub const FILE_NAME: &str = ".cue-analyzer.cue";
+/// The least `budget.file` that the schema allows. Of smaller files, nobody needs to ask the settings.
+pub(crate) const SMALLEST_FILE_BUDGET: u64 = 1 << 20;
+const DEFAULT_FILE_BUDGET: u64 = 32 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
@@ -33,6 +36,7 @@ pub struct Settings {
     pub budget: Budget,
     pub inlay_hints: InlayHints,
     pub hints_explicit_open: bool,
+    file_budget: Option<u64>,
     concrete: Vec<PathPattern>,
     exclude: Vec<PathPattern>,
     instances: Vec<Vec<PathPattern>>,
@@ -131,6 +135,10 @@ fn set_files(db: &dyn Db, folder: Folder, index: usize) -> Vec<File> {
 }
 
 impl Settings {
+    pub(crate) fn largest_file(&self) -> u64 {
+        self.file_budget.unwrap_or(DEFAULT_FILE_BUDGET)
+    }
+
     pub fn excludes(&self, path: &Path) -> bool {
         self.exclude.iter().any(|pattern| pattern.covers(path))
     }
@@ -179,6 +187,7 @@ impl Settings {
             ("budget", "memory") => self.budget.memory = amount,
             ("budget", "nesting") => self.budget.nesting = u32::try_from(amount).unwrap_or(u32::MAX),
             ("budget", "size") => self.budget.size = amount,
+            ("budget", "file") => self.file_budget = Some(amount),
             ("inlayHints", "values") => self.inlay_hints.values = is_on,
             ("inlayHints", "defaults") => self.inlay_hints.defaults = is_on,
             ("inlayHints", "closedness") => self.inlay_hints.closedness = is_on,

@@ -47,6 +47,8 @@
 		nesting?: int & >0 & <=1M
 		// Bytes in one computed string or list; an element counts as 64.
 		size?: int & >0 & <1Pi
+		// Bytes in one CUE or data file.
+		file?: int & >=1Mi & <=256Mi
 	}
 
 	// Which inlay hints an editor shows. All are on by default.

@@ -30,6 +30,10 @@ pub(crate) fn schema_path() -> PathBuf {
     built_in_path("cue-analyzer-settings.cue")
 }
 
+pub(crate) fn is_source(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name == FILE_NAME || name == EDITOR_FILE_NAME)
+}
+
 fn schema_instance(db: &dyn Db) -> Instance {
     load::instance_of_files(db, vec![db.file(&schema_path())], &[])
 }

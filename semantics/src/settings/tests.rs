@@ -73,6 +73,19 @@ fn severities_exclusions_and_budgets() {
     let db = Database::from_fixture(&with("severity: conflict: \"hint\"", wrong));
     assert_eq!(diagnostics(&db, db.fixture_file("a.cue"))[0].severity, Severity::Hint);
     check(&with("budget: size: 1Ki", "-- a.cue --\na: \"x\" * 2000 //! limit a budget.size"));
+    check(&with("budget: size: 1Ki", "-- a.cue --\nimport \"list\"\na: list.Range(0, 99, 1) //! limit a budget.size"));
+}
+
+#[test]
+fn a_file_beyond_its_budget_is_left_out() {
+    let codes = |budget: &str| {
+        let files =
+            format!("-- a.cue --\npackage p\na: 1 & 2\n// {}\n-- b.cue --\npackage p\nb: a", "x".repeat(1 << 20));
+        let db = Database::from_fixture(&with(budget, &files));
+        diagnostics(&db, db.fixture_file("a.cue")).iter().map(|found| found.code).collect::<Vec<_>>()
+    };
+    assert_eq!(codes("budget: file: 1Mi"), [Code::Limit]);
+    assert_eq!(codes("budget: file: 2Mi"), [Code::Conflict]);
 }
 
 #[test]

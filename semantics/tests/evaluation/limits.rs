@@ -28,12 +28,19 @@ fn repeated(count: usize, separator: &str, piece: impl Fn(usize) -> String) -> S
 #[test]
 fn nested_brackets() {
     check(&format!("a: {}{}", "[".repeat(100_000), "]".repeat(100_000)), &["limit", "syntax"]);
+    check(&format!("a: {}{}", "(".repeat(2_000) + "1", ")".repeat(2_000)), &["limit"]);
 }
 
 #[test]
 fn a_long_chain_of_references() {
     check(&(repeated(5_000, "\n", |n| format!("a{}: a{n}", n - 1)) + "\na5000: 1"), &[]);
     check(&(repeated(5_000, "\n", |n| format!("a{}: a{n} + 1", n - 1)) + "\na5000: 1"), &[]);
+    check(&(repeated(2_000, "\n", |n| format!("a{}: a{n} & int", n - 1)) + "\na2000: 1"), &[]);
+}
+
+#[test]
+fn thousands_of_runaway_fields() {
+    check(&(repeated(4_000, "\n", |n| format!("a{}: {{a{n}, x: 1}}", n - 1)) + "\na4000: {}"), &["limit"]);
 }
 
 #[test]
@@ -52,6 +59,8 @@ fn doubling_values() {
     check(&format!("import \"list\"\na0: [1]\n{}", doubling("list.Concat([$, $])")), &["limit"]);
     check(&format!("a0: \"x\"\n{}", doubling("$ + $")), &["limit"]);
     check(&format!("a0: 1\n{}", doubling("[$, $]")), &[]);
+    let long_leaves = "import \"encoding/json\"\nz: json.Marshal(a60)\na0: \"x\" * 900000";
+    check(&format!("{long_leaves}\n{}", doubling("[$, $]")), &["limit"]);
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn error(&mut self, start: usize, end: usize, message: impl Into<std::string::String>) {
-        self.errors.push(SyntaxError { range: range(start, end), message: message.into() });
+        self.errors.push(SyntaxError { range: range(start, end), message: message.into(), is_limit: false });
     }
 
     fn token(&mut self, first: u8) -> SyntaxKind {

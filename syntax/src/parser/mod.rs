@@ -16,6 +16,9 @@ use crate::{MAX_DEPTH, SyntaxError, range};
 use builder::{Builder, Mark};
 use input::Item;
 
+/// `cue` refuses brackets that are nested deeper.
+const DEEPEST_IN_CUE: usize = 10_000;
+
 pub(crate) fn parse(text: &str) -> (GreenNode, Vec<SyntaxError>) {
     let (tokens, errors) = tokenize(text);
     let items = input::items(text, &tokens);
@@ -221,11 +224,26 @@ impl<'a> Parser<'a> {
 
     /// Gives up the rest of the element if a node at this depth would be too deep.
     fn gives_up_at(&mut self, depth: usize) -> bool {
-        if depth >= MAX_DEPTH {
-            self.error_at(self.at, format!("this is nested more than {MAX_DEPTH} levels deep"));
-            self.skip_element();
+        if depth < MAX_DEPTH {
+            return false;
         }
-        depth >= MAX_DEPTH
+        let start = self.at;
+        self.skip_element();
+        let levels = (start..self.at).scan(0usize, |open, index| {
+            match self.kind_at(index) {
+                LBrace | LBracket | LParen => *open += 1,
+                RBrace | RBracket | RParen => *open = open.saturating_sub(1),
+                _ => {}
+            }
+            Some(*open)
+        });
+        let is_limit = levels.max().unwrap_or(0) <= DEEPEST_IN_CUE;
+        let message = match is_limit {
+            true => format!("this is nested more than {MAX_DEPTH} levels deep, and was not checked"),
+            false => format!("this is nested more than {DEEPEST_IN_CUE} levels deep"),
+        };
+        self.errors.push(SyntaxError { range: self.range_at(start), message, is_limit });
+        true
     }
 
     /// The range of an item or, if it has no text, of the last one before it that has.
@@ -238,7 +256,7 @@ impl<'a> Parser<'a> {
     }
 
     fn error_at(&mut self, index: usize, message: impl Into<std::string::String>) {
-        self.errors.push(SyntaxError { range: self.range_at(index), message: message.into() });
+        self.errors.push(SyntaxError { range: self.range_at(index), message: message.into(), is_limit: false });
     }
 
     /// Marks the current token or, where the line ends too early, the last one.

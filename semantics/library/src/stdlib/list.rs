@@ -4,8 +4,6 @@ use super::Package;
 use super::table::declared;
 use crate::{Data, Error, Kinds, Number};
 
-const MAX_RANGE: usize = 1_000_000;
-
 #[rustfmt::skip]
 pub(super) static PACKAGE: Package = Package {
     path: "list",
@@ -80,7 +78,7 @@ fn range(start: &Number, limit: &Number, step: &Number) -> Result<Data, Error> {
     }
     // Numbers far from 1 are slow to add and large to hold, so fewer of them are allowed.
     let cost = [start, limit, step].iter().map(|number| number.decimal().magnitude().unsigned_abs()).max().unwrap_or(0);
-    let most = Number::from(super::table::int(MAX_RANGE) / (1 + cost as i64 / 20));
+    let most = Number::from(super::table::int(super::size::budget() / super::ELEMENT_SIZE) / (1 + cost as i64 / 20));
     let too_many = || Error::limit("the range has too many elements");
     if limit.sub(start).and_then(|span| span.divide(step)).map_err(|_| too_many())?.compare(&most).is_gt() {
         return Err(too_many());

@@ -11,6 +11,7 @@ mod math;
 mod net;
 mod path;
 mod regexp;
+mod size;
 mod strconv;
 mod strings;
 mod structs;
@@ -21,6 +22,8 @@ mod time;
 mod tool;
 mod unicode;
 mod uuid;
+
+pub use size::{ELEMENT_SIZE, with_size_budget};
 
 use crate::{Data, Error, Kinds};
 

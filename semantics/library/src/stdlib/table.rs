@@ -64,11 +64,9 @@ pub(super) const fn declared(name: &'static str, kinds: Kinds, doc: &'static str
     super::Member { name, doc, params: &[], result: kinds, body: super::Body::Source }
 }
 
-const MAX_TEXT_BYTES: usize = 64 << 20;
-
 /// Refuses to build text of an absurd size.
 pub(super) fn check_size(bytes: usize) -> Result<(), Error> {
-    if bytes > MAX_TEXT_BYTES { Err(Error::limit("the result would be too large")) } else { Ok(()) }
+    if bytes > super::size::budget() { Err(Error::limit("the result would be too large")) } else { Ok(()) }
 }
 
 /// A length or an index as an `int`.
