@@ -2,14 +2,16 @@
 //!
 //! The language leaves it open, but lists that are built from structs show it, so we keep to `cue`'s: the order in
 //! which it first hears of each label. It hears of the labels that a comprehension spells out, at any depth, as soon
-//! as it sees the comprehension, and of those behind references and computed labels only later.
+//! as it sees the comprehension, and of those behind references and computed labels only later. Computed
+//! labels that read their own struct wait for each other, and so arrive last and in reverse.
 
 use rustc_hash::FxHashSet;
 
-use super::fields::Part;
+use super::fields::{Declaration, Part};
 use super::tasks::{Work, bodies, shapes_at};
+use super::unify::is_reference;
 use super::vertex::Flag;
-use super::{Evaluator, Label, V};
+use super::{Closer, CloserKind, Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
 /// Visits the labels that a literal spells out for its own level, in source order.
@@ -27,6 +29,20 @@ fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
         }
     }
     fields.for_each(|field| visit(&field.name));
+}
+
+/// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
+fn is_composed_definition<'a>(node: &'a Closer<'a>) -> bool {
+    let differ = |operands: &[Expr]| {
+        operands.iter().any(|it| !is_reference(it) || operands.first().is_some_and(|first| first.kind != it.kind))
+    };
+    let has_operands =
+        |target: V<'a>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
+    node.chain().any(|node| node.target.is_some_and(has_operands))
+        || node
+            .chain()
+            .skip_while(|node| node.kind != CloserKind::Embedded)
+            .any(|node| node.kind == CloserKind::Definition)
 }
 
 impl<'a> Evaluator<'a> {
@@ -57,7 +73,7 @@ impl<'a> Evaluator<'a> {
         }
         let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
         if matches!(base.label, Label::Inline) {
-            return false;
+            return self.literals(base).filter_map(|frame| frame.context.closer).any(is_composed_definition);
         }
         let place = |vertex: V<'a>| {
             let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
@@ -81,13 +97,25 @@ impl<'a> Evaluator<'a> {
         let (mut labels, mut seen) = (Vec::new(), FxHashSet::default());
         let mut hear = |name: &'a Name| labels.extend(seen.insert(name.key()).then_some(name));
         self.announced(vertex).into_iter().for_each(|shape| spelt_labels(shape, &mut hear));
+        let mut waiting = Vec::new();
         for part in self.parts_by_arrival(vertex) {
             match part {
+                Part::Single(Declaration { name, after_own_reads: Some(reads), .. }) => waiting.push((*reads, *name)),
                 Part::Literal(frame) => frame.literal().into_iter().for_each(|(expr, _)| spelt_labels(expr, &mut hear)),
                 Part::Single(declaration) => hear(declaration.name),
             }
         }
+        // Any other read of the struct lets those in that have waited till then.
+        waiting.reverse();
+        waiting.sort_by_key(|label| label.0);
+        waiting.into_iter().for_each(|label| hear(label.1));
         labels
+    }
+
+    pub(super) fn note_read(&self, vertex: V<'a>) {
+        if let Some(agenda) = vertex.agenda.get().filter(|agenda| agenda.running.get() > 0) {
+            agenda.own_reads.set(agenda.own_reads.get().wrapping_add(1));
+        }
     }
 
     pub(super) fn parts_by_arrival(&self, vertex: V<'a>) -> Vec<Part<'a>> {

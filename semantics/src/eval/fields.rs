@@ -28,6 +28,8 @@ pub(crate) struct Declaration<'a> {
     pub(crate) presence: Presence,
     pub(crate) value: Conjunct<'a>,
     pub(super) generation: u8,
+    /// For a label that was computed from its own struct, the count of such reads before it.
+    pub(super) after_own_reads: Option<u32>,
 }
 
 pub(super) struct AppliedPattern<'a> {
@@ -59,6 +61,7 @@ impl<'a> Part<'a> {
                 presence: field.presence,
                 value,
                 generation: frame.context.generation,
+                after_own_reads: None,
             });
         };
         match name {
@@ -283,7 +286,11 @@ impl<'a> Evaluator<'a> {
         conjunct: Conjunct<'a>,
         field: &'a DynamicField,
     ) -> Eval<'a, ()> {
-        let name = self.dynamic_name(field, conjunct.env)?;
+        let own_reads = &self.agenda(vertex).own_reads;
+        let before = own_reads.get();
+        let name = self.dynamic_name(field, conjunct.env);
+        let after_own_reads = (own_reads.replace(before) != before).then_some(before);
+        let name = name?;
         let context = conjunct.context.inner();
         let context = if field.presence == Presence::Regular { context } else { context.as_schema() };
         if field.presence != Presence::Optional {
@@ -298,6 +305,7 @@ impl<'a> Evaluator<'a> {
                 presence: field.presence,
                 value,
                 generation: conjunct.context.generation,
+                after_own_reads,
             },
         );
         Ok(())
@@ -307,7 +315,14 @@ impl<'a> Evaluator<'a> {
     pub(super) fn add_field(&self, vertex: V<'a>, name: &'a Name, value: Conjunct<'a>) {
         self.add_single(
             vertex,
-            Declaration { name, site: value.expr.site, presence: Presence::Regular, value, generation: 0 },
+            Declaration {
+                name,
+                site: value.expr.site,
+                presence: Presence::Regular,
+                value,
+                generation: 0,
+                after_own_reads: None,
+            },
         );
     }
 
@@ -330,6 +345,7 @@ impl<'a> Evaluator<'a> {
         if vertex.agenda.get().is_none() {
             return Ok(child);
         }
+        self.note_read(vertex);
         let mut blocker = None;
         let mut any_ran = true;
         while any_ran && !child.is_some_and(|child| is_present(&child)) {

@@ -97,6 +97,9 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<'a, ()> {
         let at = constraint.conjunct;
         let schemas = self.value_of(schemas, at.expr, at.env)?;
+        if schemas.kinds() == Kinds::ANY {
+            return Err(self.invalid(at.expr, at.env, "the second argument of `matchN` must be a list, not _"));
+        }
         let Operand::Vertex(schemas) =
             self.require_kinds(schemas, at.expr, at.env, Kinds::LIST, "the second argument of `matchN`")?
         else {

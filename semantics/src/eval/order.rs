@@ -40,7 +40,7 @@ struct Source<'a> {
     position: Position<'a>,
     is_computed: bool,
     /// The run of a loop that it first came from.
-    iteration: Option<usize>,
+    iteration: Option<(usize, usize)>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -156,10 +156,12 @@ impl<'a> Evaluator<'a> {
 }
 
 /// Identifies the run of the innermost comprehension with variables that a literal stands in.
-fn loop_of(literal: Env<'_>) -> Option<usize> {
+fn loop_of(literal: Env<'_>) -> Option<(usize, usize)> {
     let is_variable = |frame: &Env<'_>| matches!(frame.binding, Binding::Value(value, _) if !value.is(frame.vertex));
-    let frames = std::iter::successors(literal.parent, |frame| frame.parent);
-    frames.skip_while(|frame| !is_variable(frame)).find(|frame| !is_variable(frame)).map(address)
+    let mut frames = std::iter::successors(Some(literal), |frame| frame.parent);
+    let body = frames.find(|frame| frame.parent.as_ref().is_some_and(is_variable))?;
+    let outer = frames.find(|frame| !is_variable(frame))?;
+    Some((address(outer), body.literal().map_or(0, |(_, body)| address(body))))
 }
 
 impl<'a> Source<'a> {

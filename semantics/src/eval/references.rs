@@ -45,6 +45,10 @@ pub(super) fn names_definition(mut expr: &Expr) -> bool {
     }
 }
 
+fn selects_from_literal(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Struct(_)))
+}
+
 fn has_group(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Struct(literal) => !literal.explicit_open && embeds(literal),
@@ -83,6 +87,7 @@ impl<'a> Evaluator<'a> {
                 let frame = env.up(*up);
                 let value =
                     frame.literal().and_then(|(_, literal)| literal.lets.get(*index as usize)).ok_or_else(unknown)?;
+                self.note_read(frame.vertex);
                 // A copy of an enclosing struct would hold this `let` again, and so on.
                 if matches!(value.kind, ExprKind::FrameValue { .. }) {
                     self.resolve(value, frame)
@@ -201,6 +206,7 @@ impl<'a> Evaluator<'a> {
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
+                    && !(selects_from_literal(expr) && base.is_rooted())
                     && self.is_finished_before(base, self.running.get().map_or(env.vertex, |task| task.vertex)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }
@@ -362,9 +368,14 @@ impl<'a> Evaluator<'a> {
         }
         let mut context = reference.context;
         let copied = &self.agenda(vertex).copied;
-        // A value that one literal embeds twice counts once.
-        let node =
-            context.closer.and_then(|node| if node.kind == CloserKind::Embedded { node.parent } else { Some(node) });
+        // A value that one literal embeds twice, however deep, counts once.
+        let is_embedding = |node: &&super::Closer<'a>| {
+            matches!(node.kind, CloserKind::Embedded | CloserKind::Group) && node.at.is(vertex)
+        };
+        let node = context.closer.map(|node| match node.chain().take_while(is_embedding).last().unwrap_or(node) {
+            outer if outer.kind == CloserKind::Embedded => outer.parent.unwrap_or(outer),
+            outer => outer,
+        });
         let node = node.map_or(0, address);
         let is_same_place = |old: &Copied<'a>| old.within == context.within && (is_scalar || old.node == node);
         if copied.iter().take(64).any(|old| old.target.is(target) && is_same_place(&old)) {

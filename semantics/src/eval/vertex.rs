@@ -118,6 +118,8 @@ pub(super) struct Agenda<'a> {
     /// Every task before this index is done.
     pub(super) first_open: Cell<u32>,
     pub(super) running: Cell<u32>,
+    /// How often its fields and `let`s were read while it was busy, other than for a label.
+    pub(super) own_reads: Cell<u32>,
     pub(super) comprehensions: Seq<'a, &'a Comprehension>,
     /// Tasks of other vertices that may still add to this one.
     pub(super) feeders: Seq<'a, Feeder<'a>>,

@@ -51,3 +51,15 @@ early: #Late.nope //= incomplete
 #Late: a: 1
 late: #Late.nope //= error
 operand: (#Late & {}).nope //= incomplete
+
+// A value that is embedded twice is no evidence for itself.
+#Either: {a: int} | *{b: 2}
+_holder: inner: {a: 1} & #Either
+embeddedTwice: {for _ in [1, 2] {_holder}} //= {"inner":{"a":1}}
+
+// A selector into an expression fails at once only if the definition is composed.
+#Whole: a: 1
+#Composed: {#Whole, b: 1}
+fromWhole: (#Whole & {}).nope //= incomplete
+fromComposed: (#Composed & {}).nope //= error
+fromLiteral: {#Whole}.nope //= incomplete

@@ -7,3 +7,9 @@ repeated: c: 1
 repeated: b: 1 //= {"c":1,"b":1}
 looped: {for k in ["y", "x"] {(k): 1}} //= {"y":1,"x":1}
 listed: and([{p: 1}, {i: 1}]) //= {"p":1,"i":1}
+twoLoops: {for k in ["c", "a"] {(k): 1}, for k in ["d", "b"] {(k): 1}} //= {"c":1,"a":1,"d":1,"b":1}
+
+// Labels that read their own struct arrive last, and in reverse.
+throughLet: {for v in ["c", "a", "d"] {let k = v, (k): 1}} //= {"d":1,"a":1,"c":1}
+_suffixed: {_n: "x", "c\(_n)": 1, "a\(_n)": 1, e: 1}
+suffixes: [for k, _ in _suffixed {k}] //= ["e","ax","cx"]
