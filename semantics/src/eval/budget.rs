@@ -1,8 +1,10 @@
 //! Limits on one evaluation. They count work and never time, so a busy machine gives the same result.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::time::Duration;
 
 use cue_library::stdlib::ELEMENT_SIZE;
+use parking_lot::{ReentrantMutex, ReentrantMutexGuard};
 
 use super::{Evaluator, FaultKind};
 
@@ -21,18 +23,14 @@ pub struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { steps: 30_000_000, memory: 512 << 20, nesting: 2_000, size: 64 << 20 }
+        Budget { steps: 30_000_000, memory: 1536 << 20, nesting: 2_000, size: 64 << 20 }
     }
 }
 
 impl Budget {
     /// For work that holds a whole package at once, where a check holds one unit.
     pub(crate) fn for_package(self) -> Budget {
-        Budget {
-            steps: self.steps.saturating_mul(PACKAGE_FACTOR),
-            memory: self.memory.saturating_mul(PACKAGE_FACTOR),
-            ..self
-        }
+        Budget { steps: self.steps.saturating_mul(4), memory: self.memory.saturating_add(self.memory / 2), ..self }
     }
 
     pub(crate) fn share(self, parts: u64) -> Budget {
@@ -48,10 +46,13 @@ pub(crate) enum Limit {
     Size,
 }
 
-const PACKAGE_FACTOR: u64 = 4;
 const STEPS_BETWEEN_POLLS: u64 = 1024;
 /// Enough for a small field.
 const LEAST_REFILL_STEPS: u64 = 256;
+
+/// Only one evaluation at a time holds more than this, or many cores would multiply the budget.
+const HEAVY_BYTES: usize = 384 << 20;
+static HEAVY_TURN: ReentrantMutex<()> = ReentrantMutex::new(());
 
 pub(super) struct Meter {
     pub(super) budget: Budget,
@@ -61,6 +62,7 @@ pub(super) struct Meter {
     memory_ceiling: Cell<u64>,
     refills: Cell<u32>,
     exhausted: Cell<Option<Limit>>,
+    heavy_turn: OnceCell<ReentrantMutexGuard<'static, ()>>,
 }
 
 impl Meter {
@@ -73,6 +75,7 @@ impl Meter {
             memory_ceiling: Cell::new(budget.memory),
             refills: Cell::new(0),
             exhausted: Cell::new(None),
+            heavy_turn: OnceCell::new(),
         }
     }
 }
@@ -103,8 +106,20 @@ impl<'a> Evaluator<'a> {
         if let Some(limit) = meter.exhausted.get() {
             return Err(FaultKind::Limit(limit));
         }
+        if self.arena.bytes() > HEAVY_BYTES {
+            meter.heavy_turn.get_or_init(|| self.wait_for_heavy_turn());
+        }
         meter.next_poll.set((meter.steps.get() + STEPS_BETWEEN_POLLS).min(meter.step_ceiling.get()));
         Ok(())
+    }
+
+    fn wait_for_heavy_turn(&self) -> ReentrantMutexGuard<'static, ()> {
+        loop {
+            if let Some(turn) = HEAVY_TURN.try_lock_for(Duration::from_millis(2)) {
+                return turn;
+            }
+            self.db.unwind_if_revision_cancelled();
+        }
     }
 
     /// Accounts for a string or list of this size before it is built.

@@ -115,7 +115,7 @@ impl<'a> Evaluator<'a> {
                 let misfit = self
                     .elements(vertex)
                     .map(|element| self.evaluate(element))
-                    .find(|element| !element.kinds().intersects(wanted));
+                    .find(|element| !element.kinds.get().intersects(wanted));
                 misfit.map_or(stop, |misfit| {
                     self.invalid(
                         expr,

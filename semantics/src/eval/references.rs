@@ -286,6 +286,15 @@ impl<'a> Evaluator<'a> {
         self.take_in(vertex, conjunct, target, true)
     }
 
+    fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let names_it = |conjunct: Conjunct<'a>| {
+            self.resolve(conjunct.expr, conjunct.env).is_ok_and(|named| {
+                named.is(target) || matches!(named.link.get(), Link::Shared(shared) if shared.is(target))
+            })
+        };
+        self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) && vertex.conjuncts.iter().all(names_it)
+    }
+
     fn can_share(&self, vertex: V<'a>, target: V<'a>) -> bool {
         let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
             Link::Shared(next) | Link::Arm(next) => Some(next),
@@ -308,17 +317,21 @@ impl<'a> Evaluator<'a> {
                 && !self.is_closed_somehow(value)
                 && value.split().is_none_or(|split| split.arms.iter().any(|arm| arm.0.body.get().is_some()))
         };
-        let would_differ = !target.in_definition
-            && match self.keeps_order.get() {
-                // A shared value keeps its own order of fields, so where that matters we share only as `cue` does.
-                true => {
-                    !is_operand && (!target.is_rooted() || is_closed_here() && is_open_container(self.open(target)))
+        let would_differ = || {
+            !target.in_definition
+                && match self.keeps_order.get() {
+                    // A shared value keeps its own order of fields, so where that matters we share only as `cue` does.
+                    true => {
+                        !is_operand
+                            && (!target.is_rooted() && !self.open(target).is_rooted()
+                                || is_closed_here() && is_open_container(self.open(target)))
+                    }
+                    false => vertex.has(Flag::IsArm) && is_closed_here(),
                 }
-                false => vertex.has(Flag::IsArm) && is_closed_here(),
-            };
-        self.has_sole_conjunct(vertex)
+        };
+        self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
-            && !would_differ
+            && !would_differ()
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 

@@ -12,6 +12,8 @@ use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper}
 use crate::ir::{Builtin, Call, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
 use crate::load::Injected;
 
+const MOST_REPEATED_REFERENCES: usize = 8;
+
 /// Whether the expression names a vertex that exists apart from it.
 pub(super) fn is_reference(expr: &Expr) -> bool {
     matches!(
@@ -53,7 +55,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn expand(&self, vertex: V<'a>) {
         vertex.set(Flag::Expanded, true);
         let count = vertex.conjuncts.len();
-        let is_sole = self.has_sole_conjunct(vertex)
+        let is_sole = (self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex))
             && !vertex.has(Flag::NeverShare)
             && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
         for conjunct in vertex.conjuncts.iter().take(count) {
@@ -70,6 +72,13 @@ impl<'a> Evaluator<'a> {
             matches!((conjunct.source, &conjunct.expr.kind), (Source::Expr, ExprKind::Type(Kinds::ANY)))
         };
         vertex.conjuncts.len() == 1 || vertex.conjuncts.iter().filter(|conjunct| !is_top(conjunct)).take(2).count() == 1
+    }
+
+    /// `cue` shares a target that is named several times too, which only the order of fields can show.
+    pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
+        self.keeps_order.get()
+            && vertex.conjuncts.len() <= MOST_REPEATED_REFERENCES
+            && vertex.conjuncts.iter().all(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))
     }
 
     /// Gives a vertex one more conjunct, even if it has been evaluated already.
@@ -219,11 +228,9 @@ impl<'a> Evaluator<'a> {
                 }
                 DeclKind::Embedding(expr) => {
                     let context = self.embedded(vertex, context, literal, expr);
-                    self.add_to(
-                        vertex,
-                        Conjunct::new(expr, frame, context),
-                        is_sole && sole_embedding(literal).is_some(),
-                    );
+                    // `cue` copies what is embedded, and a copy has its fields in another order.
+                    let is_sole = is_sole && sole_embedding(literal).is_some() && !self.keeps_order.get();
+                    self.add_to(vertex, Conjunct::new(expr, frame, context), is_sole);
                 }
             }
         }

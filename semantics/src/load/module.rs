@@ -147,10 +147,36 @@ pub(super) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
                     &format!("this language version is newer than ours; it is checked as {current}"),
                 ));
             }
-            Some(_) => found.extend(unknown_fields(db, file)),
+            Some(_) => {
+                found.extend(unknown_fields(db, file));
+                found.extend(match leaves.iter().find(|leaf| leaf.labels == ["module"]) {
+                    None => {
+                        Some(error(TextRange::default(), "this module has no path; add `module: \"example.com/name\"`"))
+                    }
+                    Some(path) => path_problem(&path.value).map(|problem| error(path.range, problem)),
+                });
+            }
         },
     }
     found
+}
+
+fn path_problem(written: &str) -> Option<&'static str> {
+    let (path, major) = written.split_once('@').unwrap_or((written, "v0"));
+    let host = path.split('/').next().unwrap_or_default();
+    let is_plain = |char: char| char.is_ascii_lowercase() || char.is_ascii_digit();
+    let is_joint = |joint: &str| matches!(joint, "." | "_" | "__") || joint.chars().all(|char| char == '-');
+    let is_element =
+        |part: &str| part.starts_with(is_plain) && part.ends_with(is_plain) && part.split(is_plain).all(is_joint);
+    if major.strip_prefix('v').is_none_or(|number| number.parse::<u64>().is_err()) {
+        Some("a module path can only end in a major version, such as `@v1`")
+    } else if !host.contains('.') || host.contains('_') {
+        Some("a module path must begin with a domain name, as in \"example.com/name\"")
+    } else if !path.split('/').all(is_element) {
+        Some("a module path can only have lower-case letters and digits, with `/`, `.`, `_` or `-` between them")
+    } else {
+        None
+    }
 }
 
 fn unknown_fields(db: &dyn Db, file: File) -> Vec<Diagnostic> {

@@ -166,7 +166,12 @@ fn a_missing_dependency_costs_one_diagnostic() {
 fn the_module_file_is_judged_too() {
     let module = |text: &str| crate::testing::check(&format!("-- cue.mod/module.cue --\n{text}\n-- a.cue --\na: 1"));
     module("module: \"m.test\" //! syntax \"m.test\" version");
-    module("language: version: \"v0.17.0\"\ndep: {} //! not-allowed dep `deps`");
+    module("module: \"m.test\"\nlanguage: version: \"v0.17.0\"\ndep: {} //! not-allowed dep `deps`");
+    for (path, said) in
+        [("m.test/Name", "lower-case"), ("m.test/a..b", "between"), ("name", "domain"), ("m.test@1", "major")]
+    {
+        module(&format!("language: version: \"v0.17.0\"\nmodule: \"{path}\" //! syntax \"{path}\" {said}"));
+    }
 }
 
 #[test]

@@ -1,3 +1,5 @@
+import "strings"
+
 squares: [for n in [1, 2, 3] if n != 2 let s = n * n {s}] //= [1,9]
 flipped: {for k, v in {a: "x", _h: "y", #d: "z", o?: "w"} {(v): k}} //= {"x":"a"}
 
@@ -19,3 +21,7 @@ overNumber: [for n in 3 {n}] //= error
 // A loop may feed the struct in which its source stands.
 fed: {spec: names: ["a"], for n in spec.names {spec: ports: (n): 1}}
 //= fed.spec.ports: {"a":1}
+
+// A body that is not known yet is no struct.
+_settings: {user: "u", password: string}
+flags: strings.Join([for k, v in _settings {"\(k)=\(v)"}], " ") //= incomplete

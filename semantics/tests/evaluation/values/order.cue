@@ -13,3 +13,11 @@ twoLoops: {for k in ["c", "a"] {(k): 1}, for k in ["d", "b"] {(k): 1}} //= {"c":
 throughLet: {for v in ["c", "a", "d"] {let k = v, (k): 1}} //= {"d":1,"a":1,"c":1}
 _suffixed: {_n: "x", "c\(_n)": 1, "a\(_n)": 1, e: 1}
 suffixes: [for k, _ in _suffixed {k}] //= ["e","ax","cx"]
+
+// A reference keeps its target's order; an embedding does not.
+_twice: h: 1
+_twice: a: 1
+referred: {for k, v in {inner: _twice} {(k): v}} //= {"inner":{"h":1,"a":1}}
+embedded: [for v in [_twice] {v}] //= [{"a":1,"h":1}]
+referredTwice: _twice
+referredTwice: _twice //= {"h":1,"a":1}
