@@ -83,7 +83,8 @@ impl<'a> Evaluator<'a> {
                 break;
             }
             let Some(conjunct) = self
-                .vertex_of(named, scope)?
+                .vertex_of(named, scope)
+                .map_err(|stop| self.absent_function(stop, expr, env))?
                 .conjuncts
                 .iter()
                 .find(|conjunct| conjunct.expr.kind != ExprKind::Type(Kinds::ANY))
@@ -97,6 +98,18 @@ impl<'a> Evaluator<'a> {
             self.require_concrete(value, expr, env)?;
         }
         Err(self.invalid(expr, env, format!("{} is not a function", self.describe_operand(value))))
+    }
+
+    /// A function that is not there is an error, though more unification could bring it.
+    fn absent_function(&self, stop: Stop<'a>, callee: &'a Expr, env: Env<'a>) -> Stop<'a> {
+        let Stop::Fault(fault) = stop else { return stop };
+        match fault.kind {
+            FaultKind::Undefined { base, label, .. } if !self.may_lack_parts(base) => {
+                self.stop(fault.origin.expr, env, FaultKind::Undefined { base, label, is_final: true })
+            }
+            FaultKind::Unfilled(_) => self.invalid(callee, env, "this field has no value, so it cannot be called"),
+            _ => stop,
+        }
     }
 
     /// A function used as a value: a validator that needs no arguments, or a constant.

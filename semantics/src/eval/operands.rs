@@ -21,15 +21,17 @@ impl<'a> Evaluator<'a> {
             ExprKind::Call(call) => self.add_call(vertex, conjunct, call)?,
             ExprKind::Builtin(builtin) => self.add_uncalled(vertex, conjunct, *builtin)?,
             ExprKind::Slice(slice) => self.add_slice(vertex, conjunct, slice)?,
-            ExprKind::Bound(op, operand) => match self.concrete(operand, env)? {
-                Operand::Atom(atom) => self.add_bound(vertex, *op, atom, conjunct),
-                Operand::Vertex(other) if matches!(op, Comparison::Equal | Comparison::NotEqual) => {
-                    self.add_constraint(vertex, Rule::Compare(*op, other), other.kinds(), conjunct);
+            ExprKind::Bound(op, operand) => {
+                match self.refuse_type(operand, env).and_then(|()| self.concrete(operand, env))? {
+                    Operand::Atom(atom) => self.add_bound(vertex, *op, atom, conjunct),
+                    Operand::Vertex(other) if matches!(op, Comparison::Equal | Comparison::NotEqual) => {
+                        self.add_constraint(vertex, Rule::Compare(*op, other), other.kinds(), conjunct);
+                    }
+                    Operand::Vertex(_) => {
+                        return Err(self.invalid(expr, env, "a struct or list cannot be a bound of this kind"));
+                    }
                 }
-                Operand::Vertex(_) => {
-                    return Err(self.invalid(expr, env, "a struct or list cannot be a bound of this kind"));
-                }
-            },
+            }
             _ => match self.compute(expr, env) {
                 Some(atom) => self.add_atom(vertex, atom?, conjunct),
                 None => return Err(self.stop(expr, env, FaultKind::Unknown)),
@@ -42,7 +44,9 @@ impl<'a> Evaluator<'a> {
     fn compute(&self, expr: &'a Expr, env: Env<'a>) -> Option<Eval<'a, Atom<'a>>> {
         Some(match &expr.kind {
             ExprKind::Interpolation { bytes, parts } => deeper(|| self.interpolate(expr, *bytes, parts, env)),
-            ExprKind::Unary(op, operand) => deeper(|| self.unary(expr, *op, operand, env)),
+            ExprKind::Unary(op, operand) => {
+                self.refuse_type(operand, env).and_then(|()| deeper(|| self.unary(expr, *op, operand, env)))
+            }
             ExprKind::Binary(chain) => deeper(|| self.binary(expr, chain, env)),
             ExprKind::FrameKey { up } => match env.up(*up).binding {
                 Binding::Value(_, Label::Name(name)) | Binding::Matched(Label::Name(name)) => {
@@ -114,6 +118,16 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn concrete(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
         self.require_concrete(self.operand(expr, env)?, expr, env)
+    }
+
+    /// A type that is written as the operand of a bound or a sign can never become concrete.
+    fn refuse_type(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
+        match expr.kind {
+            ExprKind::Type(kinds) if kinds != Kinds::ANY => {
+                Err(self.invalid(expr, env, format!("this needs a concrete value, but `{kinds}` is a type")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn require_concrete(&self, operand: Operand<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {

@@ -80,7 +80,9 @@ impl<'a> Evaluator<'a> {
     /// except in an arm of a disjunction, and where `is_final` asks for data.
     pub(crate) fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
         let counts = is_final || field.parent.is_some_and(|parent| self.choices(parent).next().is_some());
-        counts.then(|| field.error.get().or_else(|| self.evaluate(field).error.get())).flatten()
+        let within = || self.validate(field).error.or_else(|| self.failed_requirement(field, true));
+        let own = counts.then(|| field.error.get().or_else(|| self.evaluate(field).error.get())).flatten();
+        own.or_else(|| is_final.then(within).flatten())
     }
 
     /// The first such error at any depth of a validated value.
@@ -91,7 +93,7 @@ impl<'a> Evaluator<'a> {
         let children = self.fields(value).chain(self.elements(value).take_while(|_| with_helpers));
         children.take_while(|_| is_wanted).find_map(|child| match child.is_regular() {
             true => deeper(|| self.failed_requirement(child, with_helpers)),
-            false => self.requirement_error(child, true),
+            false => deeper(|| self.requirement_error(child, true)),
         })
     }
 

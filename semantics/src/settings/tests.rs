@@ -85,7 +85,7 @@ fn a_file_beyond_its_budget_is_left_out() {
         diagnostics(&db, db.fixture_file("a.cue")).iter().map(|found| found.code).collect::<Vec<_>>()
     };
     assert_eq!(codes("budget: file: 1Mi"), [Code::Limit]);
-    assert_eq!(codes("budget: file: 2Mi"), [Code::Conflict]);
+    assert_eq!(codes("budget: file: 2Mi"), [Code::Conflict; 2]);
 }
 
 #[test]

@@ -60,14 +60,18 @@ pub(in crate::check) fn error<'a>(
     })
 }
 
-/// For a selector into a closed struct, which `cue` only calls incomplete if it comes to the struct later.
+/// For a selector into a closed struct, which `cue` only calls incomplete if it comes to the struct later, or
+/// into an imported package, to which nothing can add.
 pub(in crate::check) fn sealed_warning<'a>(
     scene: Scene<'a, '_>,
     field: V<'a>,
     fault: &'a Fault<'a>,
 ) -> Option<Finding> {
     let FaultKind::Undefined { base, label: label @ Label::Name(name), .. } = fault.kind else { return None };
-    let is_own = fault.vertex.key == field.key && scene.eval.is_sealed_against(base, name);
+    let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import(_)))
+        && !scene.eval.may_lack_parts(base)
+        && scene.eval.child(base, name).is_none();
+    let is_own = fault.vertex.key == field.key && (is_imported || scene.eval.is_sealed_against(base, name));
     is_own.then(|| Finding { severity: Severity::Warning, ..error(scene, field, fault, base, label) })
 }
 
@@ -102,6 +106,12 @@ mod tests {
         check("a: port: 1\nb: a.prot //! undefined-field prot `port`?");
         check("a: {port: 1, ...}\nb: a.prot\nc: {}\nd: c.x");
         check("a: [1]\nb: a[1] //! undefined-field a[1] range");
+    }
+
+    #[test]
+    fn a_package_has_only_its_members() {
+        check("import \"time\"\n#A: at: time.Tmie //! undefined-field Tmie `Time`?");
+        fix("import \"strings\"\n#A: b: strings.Jion([], \"\")", "Change", "strings.Join(");
     }
 
     #[test]

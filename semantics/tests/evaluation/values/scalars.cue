@@ -16,3 +16,7 @@ binary: 'a\x00' //= "YQA="
 lengths: [len("é"), len([1, ...]), len({a: 1, b?: 2})] //= [2,1,1]
 slice: [1, 2, 3][1:] //= [2,3]
 mixed: 1 + "a" //= error
+boundByType: >=int //= error
+negatedType: -int //= error
+_holder: {}
+absentFunction: _holder.f(1) //= error
