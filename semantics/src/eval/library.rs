@@ -19,6 +19,10 @@ pub(super) struct Invocation<'a, 'b> {
     pub(super) env: Env<'a>,
 }
 
+pub(super) fn argument_role(member: LibraryMember, param: &Param) -> String {
+    format!("the argument `{}` of {member:?}", param.name)
+}
+
 impl<'a> Evaluator<'a> {
     pub(super) fn add_library_call(
         &self,
@@ -97,10 +101,12 @@ impl<'a> Evaluator<'a> {
                 return Ok(Operand::Vertex(self.inline(arg, env)));
             }
             let operand = self.operand(arg, env)?;
-            if operand.kinds().intersects(param.kinds) {
+            // `cue` looks at a validator's arguments only once there is a value to judge.
+            let is_for_later = params.len() < member.member.params.len() && matches!(operand, Operand::Atom(_));
+            if operand.kinds().intersects(param.kinds) || is_for_later {
                 return self.require_concrete(operand, arg, env);
             }
-            self.require_kinds(operand, arg, env, param.kinds, &format!("the argument `{}` of {member:?}", param.name))
+            self.require_kinds(operand, arg, env, param.kinds, &argument_role(member, param))
         };
         params.iter().zip(args).map(argument).collect()
     }

@@ -5,7 +5,7 @@ use cue_library::{Kinds, Number};
 use super::constraints::Rule;
 use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
-use super::tasks::Stage;
+use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Stop, V, deeper};
 use crate::ir::{Comparison, Expr, ExprKind, Slice};
@@ -208,6 +208,14 @@ impl<'a> Evaluator<'a> {
         self.require_sound(value)?;
         if !value.is_concrete() {
             self.require_settled(value)?;
+        }
+        // An operand of `&` that cannot be found yet decides the whole expression.
+        let is_expression =
+            matches!(value.label, Label::Inline) && self.choices(value).next().is_none() && !self.is_busy(value);
+        let references =
+            self.open_tasks(value).filter(|task| is_expression && matches!(task.work, Work::Reference { .. }));
+        if let Some(task) = references.filter_map(Task::blocker).next() {
+            return Err(Stop::Blocked(task));
         }
         let Some(value) = self.default_of(value) else { return Ok(false) };
         if !value.is_concrete() {

@@ -5,7 +5,7 @@ use cue_library::stdlib::Body;
 
 use super::constraints::{Constraint, Rule};
 use super::frame::{Context, Source};
-use super::library::Invocation;
+use super::library::{Invocation, argument_role};
 use super::matching::is_cycle_of;
 use super::tasks::{Task, Work};
 use super::value::Operand;
@@ -64,6 +64,11 @@ impl<'a> Evaluator<'a> {
             }
             Rule::Library(member, args) => {
                 let args = [&[subject], args].concat();
+                for (param, arg) in member.member.params.iter().zip(&args).skip(1) {
+                    if matches!(arg, Operand::Atom(atom) if !atom.kinds().intersects(param.kinds)) {
+                        self.require_kinds(*arg, expr, env, param.kinds, &argument_role(member, param))?;
+                    }
+                }
                 let written = self.kinds_side(vertex).map(|side| side.origin.expr);
                 match self
                     .unless_recurring(expr, env, written, || self.judge(Invocation { member, args: &args, expr, env }))

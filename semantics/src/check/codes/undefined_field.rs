@@ -111,7 +111,7 @@ mod tests {
     #[test]
     fn a_package_has_only_its_members() {
         check("import \"time\"\n#A: at: time.Tmie //! undefined-field Tmie `Time`?");
-        fix("import \"strings\"\n#A: b: strings.Jion([], \"\")", "Change", "strings.Join(");
+        fix("import \"strings\"\n#A: b: strings.Jion([], \"\")", "Change", "strings.Join([], \"\")");
     }
 
     #[test]

@@ -25,3 +25,7 @@ fed: {spec: names: ["a"], for n in spec.names {spec: ports: (n): 1}}
 // A body that is not known yet is no struct.
 _settings: {user: "u", password: string}
 flags: strings.Join([for k, v in _settings {"\(k)=\(v)"}], " ") //= incomplete
+
+// An absent operand makes the whole expression fail, even where the body might have declared it.
+_extra: a: 1
+guardedByAbsent: {#g?: q: 1, if (#g.q & 1) != _|_ {_extra & {}}} //= {}

@@ -30,3 +30,7 @@ listed: #Listed & [{b: 1}] //= [{"b":1}]
 items: #Items & [{b: 1}] //= error
 #Matched: matchN(1, [_]) & {q: a?: int}
 matched: #Matched & {q: b: 1} //= {"q":{"b":1}}
+
+// The arguments of a validator count only once it has a value to judge.
+unusedBadLimit: list.MaxItems("two") //= incomplete
+usedBadLimit: list.MaxItems("two") & [1] //= error
