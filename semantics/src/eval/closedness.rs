@@ -396,7 +396,7 @@ impl<'a> Evaluator<'a> {
             !child.conjuncts.iter().all(is_literal)
                 && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
         };
-        let refuser = refuser.filter(|_| !is_pending());
+        let refuser = refuser.filter(|_| !vertex.is_only_read() && !is_pending());
         if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
             // It comes first among the field's errors: the others may follow from it.
             child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));

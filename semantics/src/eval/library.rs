@@ -7,6 +7,7 @@ use super::constraints::Rule;
 use super::data::Purpose;
 use super::frame::{Env, Source};
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V, address, deeper};
 use crate::ir::{Expr, LibraryMember, Name};
 
@@ -113,6 +114,11 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn call_on_data(&self, call: Invocation<'a, '_>) -> Eval<'a, Data> {
         let Invocation { member, args, expr, env } = call;
+        for operand in args.iter().filter(|_| !member.member.is_validator()) {
+            if let Operand::Vertex(vertex) = operand {
+                vertex.set(Flag::IsOnlyRead, !vertex.is_rooted());
+            }
+        }
         let purpose = if member.package == "encoding/yaml" { Purpose::Encode } else { Purpose::Compute };
         let to_data = |operand: &Operand<'a>| match *operand {
             Operand::Atom(atom) => Ok(atom.to_data()),

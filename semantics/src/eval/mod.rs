@@ -39,6 +39,7 @@ mod program;
 mod references;
 mod render;
 mod route;
+mod sharing;
 mod split;
 mod tasks;
 mod trail;

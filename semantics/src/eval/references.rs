@@ -1,4 +1,4 @@
-//! Resolves references, and unifies them: by sharing the target, or by taking in its conjuncts.
+//! Resolves references, and unifies them: by sharing the target (`sharing`), or by taking in its conjuncts.
 
 use cue_library::Kinds;
 
@@ -92,7 +92,7 @@ impl<'a> Evaluator<'a> {
                 if matches!(value.kind, ExprKind::FrameValue { .. }) {
                     self.resolve(value, frame)
                 } else {
-                    Ok(self.inline(value, frame))
+                    Ok(self.let_vertex(value, frame))
                 }
             }
             ExprKind::FrameValue { up } => {
@@ -164,7 +164,7 @@ impl<'a> Evaluator<'a> {
 
     /// Why a `!` field cannot be read.
     pub(super) fn unfilled(&self, field: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let error = self.evaluate(field).error.get().filter(|error| !matches!(error.kind, FaultKind::NotAllowed(_)));
+        let error = self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..)));
         error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
@@ -284,67 +284,6 @@ impl<'a> Evaluator<'a> {
             ));
         }
         self.take_in(vertex, conjunct, target, true)
-    }
-
-    fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
-        let names_it = |conjunct: Conjunct<'a>| {
-            self.resolve(conjunct.expr, conjunct.env).is_ok_and(|named| {
-                named.is(target) || matches!(named.link.get(), Link::Shared(shared) if shared.is(target))
-            })
-        };
-        self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) && vertex.conjuncts.iter().all(names_it)
-    }
-
-    fn can_share(&self, vertex: V<'a>, target: V<'a>) -> bool {
-        let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
-            Link::Shared(next) | Link::Arm(next) => Some(next),
-            Link::None => None,
-        });
-        // Arms are compared, and one that shared would lose the closedness of its place.
-        let is_closed_here = || {
-            vertex.in_definition
-                || vertex.conjuncts.iter().any(|conjunct| {
-                    conjunct
-                        .context
-                        .closer
-                        .is_some_and(|node| node.chain().any(|node| node.kind == CloserKind::Definition))
-                })
-        };
-        // Nothing contains an operand, so it may share a value that is being worked on.
-        let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
-        let is_open_container = |value: V<'a>| {
-            value.kinds().intersects(Kinds::STRUCT | Kinds::LIST)
-                && !self.is_closed_somehow(value)
-                && value.split().is_none_or(|split| split.arms.iter().any(|arm| arm.0.body.get().is_some()))
-        };
-        let would_differ = || {
-            !target.in_definition
-                && match self.keeps_order.get() {
-                    // A shared value keeps its own order of fields, so where that matters we share only as `cue` does.
-                    true => {
-                        !is_operand
-                            && (!target.is_rooted() && !self.open(target).is_rooted()
-                                || is_closed_here() && is_open_container(self.open(target)))
-                    }
-                    false => vertex.has(Flag::IsArm) && is_closed_here(),
-                }
-        };
-        self.has_sole_target(vertex, target)
-            && !vertex.has(Flag::NeverShare)
-            && !would_differ()
-            && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
-    }
-
-    /// Evaluates a vertex on its own although it could share its target.
-    pub(crate) fn unshare(&self, vertex: V<'a>) {
-        vertex.set(Flag::NeverShare, true);
-        let is_shared = |vertex: V<'a>| matches!(vertex.link.get(), Link::Shared(_));
-        if is_shared(vertex) {
-            vertex.reset();
-            self.forget_choices(vertex);
-        } else if vertex.split().is_some_and(|split| split.has_shared_arm) {
-            self.undo_split(vertex);
-        }
     }
 
     fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {

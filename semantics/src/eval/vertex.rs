@@ -67,6 +67,10 @@ pub(super) enum Flag {
     BeingValidated,
     /// Only the arm of a disjunction that has several.
     IsArm,
+    /// A `let` outside any loop, which `cue` checks like a field.
+    IsPlainLet,
+    /// Part of an expression, and only read as data. `cue` applies no closedness there.
+    IsOnlyRead,
 }
 
 pub(crate) struct Vertex<'a> {
@@ -80,7 +84,7 @@ pub(crate) struct Vertex<'a> {
     pub(crate) presence: Cell<Presence>,
     pub(crate) conjuncts: Seq<'a, Conjunct<'a>>,
     pub(crate) link: Cell<Link<'a>>,
-    flags: Cell<u8>,
+    flags: Cell<u16>,
     pub(super) kinds: Cell<Kinds>,
     /// What narrowed the kinds last.
     pub(super) kinds_origin: Cell<Option<Origin<'a>>>,
@@ -179,7 +183,7 @@ impl<'a> Vertex<'a> {
     }
 
     pub(super) fn set(&self, flag: Flag, on: bool) {
-        self.flags.set(self.flags.get() & !(1 << flag as u8) | u8::from(on) << flag as u8);
+        self.flags.set(self.flags.get() & !(1 << flag as u8) | u16::from(on) << flag as u8);
     }
 
     pub(crate) fn is(&self, other: &Vertex<'a>) -> bool {
@@ -242,6 +246,12 @@ impl<'a> Vertex<'a> {
     /// Whether a path from the root of a package leads to it.
     pub(crate) fn is_rooted(&'a self) -> bool {
         self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
+    }
+
+    /// Whether it is part of an expression that a library function reads as data, and no arm lies in between.
+    pub(super) fn is_only_read(&'a self) -> bool {
+        let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || it.has(Flag::IsArm) || matches!(it.label, Label::Inline);
+        self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead))
     }
 
     pub(crate) fn is_regular(&self) -> bool {

@@ -1,3 +1,5 @@
+import "encoding/json"
+
 #Point: {x: int, y?: int, tag?: name: string} //= closed
 #Loose: {x: int, ...} //= open
 #Map: [string]: int //= open
@@ -63,3 +65,16 @@ embeddedTwice: {for _ in [1, 2] {_holder}} //= {"inner":{"a":1}}
 fromWhole: (#Whole & {}).nope //= incomplete
 fromComposed: (#Composed & {}).nope //= error
 fromLiteral: {#Whole}.nope //= incomplete
+
+// What is selected from an expression leaves that expression's closedness behind, unless a `let` names it.
+#Function: {in: {a?: int}, out: in}
+fromCall: (#Function & {in: b: 1}).out //= {"b":1}
+computedWith: (#Function & {in: b: 1}).out.b + 1 //= 2
+let named = #Function & {in: b: 1}
+throughLet: named.in //= error
+copiedInLet: named.out //= {"b":1}
+
+// A library function reads an expression without asking what it allows.
+let extended = #Whole & {b: 2}
+encoded: json.Marshal(extended) //= "{\"a\":1,\"b\":2}"
+exposed: extended //= error

@@ -1,0 +1,97 @@
+//! When a vertex whose only conjunct is a reference may stand for its target, instead of copying its conjuncts.
+//!
+//! Sharing saves work, but it can show: a copy leaves the target's closedness behind, takes on that of its own place,
+//! and has its fields in another order. Wherever it would show, we share only what `cue` shares. Above all, `cue` copies
+//! whatever is selected from an expression, so `(#F & {in: typo: 1}).out` is no error.
+
+use cue_library::Kinds;
+
+use super::closedness::CloserKind;
+use super::frame::{Binding, Env};
+use super::vertex::Flag;
+use super::{Conjunct, Evaluator, Label, Link, V};
+use crate::ir::Expr;
+
+/// Whether a definition above the vertex closes it.
+fn is_closed_by_place(vertex: V<'_>) -> bool {
+    let nodes = vertex.conjuncts.iter().filter_map(|conjunct| conjunct.context.closer);
+    vertex.in_definition || nodes.flat_map(|node| node.chain()).any(|node| node.kind == CloserKind::Definition)
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn can_share(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
+            Link::Shared(next) | Link::Arm(next) => Some(next),
+            Link::None => None,
+        });
+        // Nothing contains an operand, so it may share a value that is being worked on.
+        let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
+        self.has_sole_target(vertex, target)
+            && !vertex.has(Flag::NeverShare)
+            && !(vertex.has(Flag::IsPlainLet) && !target.is_rooted() && is_closed_by_place(target))
+            && (is_operand || !self.would_sharing_show(vertex, target))
+            && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
+    }
+
+    fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let names_it = |conjunct: Conjunct<'a>| {
+            self.vertex_of(conjunct.expr, conjunct.env).is_ok_and(|named| {
+                named.is(target) || matches!(named.link.get(), Link::Shared(shared) if shared.is(target))
+            })
+        };
+        self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) && vertex.conjuncts.iter().all(names_it)
+    }
+
+    fn would_sharing_show(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let keeps_order = self.keeps_order.get();
+        if !target.is_rooted() {
+            let value = self.open(target);
+            let is_judged =
+                || self.is_in_checked_let(value, vertex) && (!keeps_order || self.validate(value).error.is_some());
+            if value.is_only_read()
+                || !value.is_rooted()
+                    && (keeps_order && !target.in_definition || is_closed_by_place(value))
+                    && !is_judged()
+            {
+                return true;
+            }
+        }
+        let is_open_container = |value: V<'a>| {
+            value.kinds().intersects(Kinds::STRUCT | Kinds::LIST)
+                && !self.is_closed_somehow(value)
+                && value.split().is_none_or(|split| split.arms.iter().any(|arm| arm.0.body.get().is_some()))
+        };
+        // Arms are compared, and one that shared would lose the closedness of its place.
+        !target.in_definition
+            && (keeps_order || vertex.has(Flag::IsArm))
+            && is_closed_by_place(vertex)
+            && (!keeps_order || is_open_container(self.open(target)))
+    }
+
+    /// Whether the field is part of a `let` whose errors `cue` finds before `reader` selects it.
+    fn is_in_checked_let(&self, field: V<'a>, reader: V<'a>) -> bool {
+        let owner = field.lineage().find(|outer| matches!(outer.label, Label::Inline));
+        owner.is_some_and(|owner| owner.has(Flag::IsPlainLet)) && reader.is_rooted() && !self.is_busy(field)
+    }
+
+    pub(super) fn let_vertex(&self, value: &'a Expr, frame: Env<'a>) -> V<'a> {
+        let vertex = self.inline(value, frame);
+        if !vertex.has(Flag::Expanded) {
+            let is_variable = |frame: Env<'a>| matches!(frame.binding, Binding::Value(it, _) if !it.is(frame.vertex));
+            vertex.set(Flag::IsPlainLet, !std::iter::successors(Some(frame), |frame| frame.parent).any(is_variable));
+        }
+        vertex
+    }
+
+    /// Evaluates a vertex on its own although it could share its target.
+    pub(crate) fn unshare(&self, vertex: V<'a>) {
+        vertex.set(Flag::NeverShare, true);
+        let is_shared = |vertex: V<'a>| matches!(vertex.link.get(), Link::Shared(_));
+        if is_shared(vertex) {
+            vertex.reset();
+            self.forget_choices(vertex);
+        } else if vertex.split().is_some_and(|split| split.has_shared_arm) {
+            self.undo_split(vertex);
+        }
+    }
+}
