@@ -331,7 +331,12 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn dynamic_name(&self, field: &'a DynamicField, env: Env<'a>) -> Eval<'a, &'a Name> {
-        match self.concrete_as(&field.label, env, Kinds::STRING, "a label")? {
+        let label = self.operand(&field.label, env)?;
+        // `cue` refuses only an atom, and keeps waiting for anything else to become a string.
+        if let Operand::Vertex(value) = label {
+            return Err(self.stop(&field.label, env, FaultKind::NotConcrete(value)));
+        }
+        match self.require_kinds(label, &field.label, env, Kinds::STRING, "a label")? {
             Operand::Atom(Atom::String(text)) => Ok(self.arena.name(Name::regular(text))),
             _ => Err(self.invalid(&field.label, env, "a label must be a string")),
         }

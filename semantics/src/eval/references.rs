@@ -92,7 +92,9 @@ impl<'a> Evaluator<'a> {
                 if matches!(value.kind, ExprKind::FrameValue { .. }) {
                     self.resolve(value, frame)
                 } else {
-                    Ok(self.let_vertex(value, frame))
+                    let vertex = self.inline(value, frame);
+                    vertex.set(Flag::IsLet, true);
+                    Ok(vertex)
                 }
             }
             ExprKind::FrameValue { up } => {
@@ -261,7 +263,9 @@ impl<'a> Evaluator<'a> {
         match recurrence(vertex, target, conjunct.context.trail) {
             Recurrence::Reference => {}
             Recurrence::Structural => self.schedule(vertex, conjunct, Work::Recur(target)),
-            Recurrence::None if is_sole && self.can_share(vertex, target) => vertex.link.set(Link::Shared(target)),
+            Recurrence::None if is_sole && self.can_share(vertex, conjunct.expr, target) => {
+                vertex.link.set(Link::Shared(target))
+            }
             Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
         }
         Ok(())

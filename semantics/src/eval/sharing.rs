@@ -7,10 +7,9 @@
 use cue_library::Kinds;
 
 use super::closedness::CloserKind;
-use super::frame::{Binding, Env};
 use super::vertex::Flag;
 use super::{Conjunct, Evaluator, Label, Link, V};
-use crate::ir::Expr;
+use crate::ir::{Expr, ExprKind};
 
 /// Whether a definition above the vertex closes it.
 fn is_closed_by_place(vertex: V<'_>) -> bool {
@@ -19,7 +18,7 @@ fn is_closed_by_place(vertex: V<'_>) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn can_share(&self, vertex: V<'a>, target: V<'a>) -> bool {
+    pub(super) fn can_share(&self, vertex: V<'a>, reference: &Expr, target: V<'a>) -> bool {
         let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
             Link::Shared(next) | Link::Arm(next) => Some(next),
             Link::None => None,
@@ -28,8 +27,8 @@ impl<'a> Evaluator<'a> {
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
         self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
-            && !(vertex.has(Flag::IsPlainLet) && !target.is_rooted() && is_closed_by_place(target))
-            && (is_operand || !self.would_sharing_show(vertex, target))
+            && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
+            && (is_operand || !self.would_sharing_show(vertex, reference, target))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
@@ -42,16 +41,15 @@ impl<'a> Evaluator<'a> {
         self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) && vertex.conjuncts.iter().all(names_it)
     }
 
-    fn would_sharing_show(&self, vertex: V<'a>, target: V<'a>) -> bool {
+    fn would_sharing_show(&self, vertex: V<'a>, reference: &Expr, target: V<'a>) -> bool {
         let keeps_order = self.keeps_order.get();
         if !target.is_rooted() {
             let value = self.open(target);
-            let is_judged =
-                || self.is_in_checked_let(value, vertex) && (!keeps_order || self.validate(value).error.is_some());
+            let is_selected = matches!(reference.kind, ExprKind::Select(_) | ExprKind::Index(_));
             if value.is_only_read()
                 || !value.is_rooted()
                     && (keeps_order && !target.in_definition || is_closed_by_place(value))
-                    && !is_judged()
+                    && !(is_selected && self.is_in_checked_let(value, vertex))
             {
                 return true;
             }
@@ -71,16 +69,7 @@ impl<'a> Evaluator<'a> {
     /// Whether the field is part of a `let` whose errors `cue` finds before `reader` selects it.
     fn is_in_checked_let(&self, field: V<'a>, reader: V<'a>) -> bool {
         let owner = field.lineage().find(|outer| matches!(outer.label, Label::Inline));
-        owner.is_some_and(|owner| owner.has(Flag::IsPlainLet)) && reader.is_rooted() && !self.is_busy(field)
-    }
-
-    pub(super) fn let_vertex(&self, value: &'a Expr, frame: Env<'a>) -> V<'a> {
-        let vertex = self.inline(value, frame);
-        if !vertex.has(Flag::Expanded) {
-            let is_variable = |frame: Env<'a>| matches!(frame.binding, Binding::Value(it, _) if !it.is(frame.vertex));
-            vertex.set(Flag::IsPlainLet, !std::iter::successors(Some(frame), |frame| frame.parent).any(is_variable));
-        }
-        vertex
+        owner.is_some_and(|owner| owner.has(Flag::IsLet)) && reader.is_rooted() && !self.is_busy(field)
     }
 
     /// Evaluates a vertex on its own although it could share its target.

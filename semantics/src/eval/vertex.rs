@@ -67,8 +67,8 @@ pub(super) enum Flag {
     BeingValidated,
     /// Only the arm of a disjunction that has several.
     IsArm,
-    /// A `let` outside any loop, which `cue` checks like a field.
-    IsPlainLet,
+    /// A `let` among declarations, which `cue` checks like a field.
+    IsLet,
     /// Part of an expression, and only read as data. `cue` applies no closedness there.
     IsOnlyRead,
 }
