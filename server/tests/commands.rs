@@ -113,3 +113,9 @@ fn an_empty_yaml_file_is_null_unless_something_else_is_said() {
     assert_eq!(run(fixture, "export e.yaml").1, "null\n");
     assert_eq!(run(fixture, "export --out yaml a.cue e.yaml").1, "a: 1\n");
 }
+
+#[test]
+fn export_never_fails_without_a_reason() {
+    let (status, _, complaints) = run("-- a.cue --\nimport \"math\"\na: math.Log(0)", "export a.cue");
+    assert!(status == 1 && complaints.contains("concrete"), "{complaints}");
+}

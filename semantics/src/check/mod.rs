@@ -23,7 +23,7 @@ pub use documents::{document_diagnostics, schema_problem};
 pub(crate) use marks::{Scene, reference_text};
 
 use crate::db::{Database, Db, File};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::eval::{Evaluator, V};
 use crate::load::{self, Instance};
 use crate::{lower, outline};
@@ -76,7 +76,13 @@ pub(crate) fn export_diagnostics<'a>(
     value: V<'a>,
 ) -> Vec<Diagnostic> {
     let report = walk::Walker::new(db, evaluator, instance, true).value(value);
-    assemble::assemble(db, instance, &[&report], Vec::new())
+    let mut found = assemble::assemble(db, instance, &[&report], Vec::new());
+    if let (true, Some(&file)) = (found.is_empty(), load::instance_files(db, instance).first()) {
+        let message = "some value is not concrete: it depends on itself, or cannot be computed here";
+        let unplaced = Diagnostic::new(file, cue_syntax::TextRange::default(), Code::Incomplete, message);
+        found.push(Diagnostic { severity: Severity::Error, ..unplaced });
+    }
+    found
 }
 
 fn with_findings(

@@ -11,7 +11,7 @@ use super::disjunction::{Choice, Choices, Glance};
 use super::tasks::{Stage, Task, Work, stronger};
 use super::vertex::{Flag, Vertex};
 use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V};
-use crate::ir::{Expr, Presence, mix};
+use crate::ir::{Expr, mix};
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
 const WEED_FROM: usize = 4;
@@ -238,19 +238,12 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper, nor past the
-    /// first optional field.
+    /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper.
     fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
         let incomplete =
             |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
-        incomplete(arm).or_else(|| self.elements(arm).find_map(incomplete)).or_else(|| {
-            self.fields(arm).filter(|field| field.is_regular()).find_map(incomplete)?;
-            let fields = self.labels_by_arrival(arm).into_iter().filter_map(|name| self.child(arm, name));
-            fields
-                .take_while(|field| field.presence.get() != Presence::Optional)
-                .filter(|field| field.is_regular())
-                .find_map(incomplete)
-        })
+        let children = self.fields(arm).filter(|field| field.is_regular()).chain(self.elements(arm));
+        std::iter::once(arm).chain(children).find_map(incomplete)
     }
 
     fn no_arm_fault(&self, base: V<'a>, chooser: &'a Task<'a>, rejected: &[Rejected<'a>]) -> &'a Fault<'a> {

@@ -20,3 +20,7 @@ byDepth: ({a: b: 1} | {a: b: 2}) & {a: b: >1} //= {"a":{"b":2}}
 listed: or([1, 2]) & and([>1, <5]) //= 2
 raised: 3 & (1 | error("not one")) //= error
 refusedRequirement: (null | close({})) & {a!: int} //= error
+
+// An arm goes if one of its own fields cannot be computed, whatever stands before that field.
+_unknown: int
+uncomputable: *{note?: string, next: _unknown + 1} | "none" //= "none"
