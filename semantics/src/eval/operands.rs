@@ -224,6 +224,7 @@ impl<'a> Evaluator<'a> {
         let summary = self.validate(value);
         match summary.incomplete {
             Some(fault) if matches!(fault.kind, FaultKind::Limit(_)) => Err(Stop::Fault(fault)),
+            Some(_) if self.choices(value).next().is_some() && self.incomplete_near_top(value).is_some() => Ok(true),
             _ => Ok(summary.error.is_some() || value.incomplete().is_some()),
         }
     }

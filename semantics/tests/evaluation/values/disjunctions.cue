@@ -24,3 +24,4 @@ refusedRequirement: (null | close({})) & {a!: int} //= error
 // An arm goes if one of its own fields cannot be computed, whatever stands before that field.
 _unknown: int
 uncomputable: *{note?: string, next: _unknown + 1} | "none" //= "none"
+lastArmFails: ((null | {next: _unknown + 1}) & {}) == _|_ //= true
