@@ -67,9 +67,11 @@ fn is_rich_in_zeros(bytes: &[u8]) -> bool {
 }
 
 fn utf8(bytes: &[u8]) -> Result<String, Error> {
-    let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(String::new()) };
-    let Some(byte) = chunk.invalid().first() else { return Ok(chunk.valid().to_owned()) };
-    let line = chunk.valid().matches('\n').count() + 1;
+    let (valid, rest) = match std::str::from_utf8(bytes) {
+        Ok(text) => return Ok(text.to_owned()),
+        Err(error) => bytes.split_at(error.valid_up_to()),
+    };
+    let (line, byte) = (valid.split(|&byte| byte == b'\n').count(), rest.first().unwrap_or(&0));
     Err(unreadable(&format!(
         "the byte 0x{byte:02X} on line {line} is not UTF-8, so the file may be Latin-1 or Windows-1252"
     )))

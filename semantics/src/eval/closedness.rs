@@ -292,8 +292,14 @@ impl<'a> Evaluator<'a> {
                 found.push(node);
             }
         }
+        if found.is_empty() {
+            body.closers.set((&[], body.parts.len() as u32));
+            return &[];
+        }
         found.retain(|closer| !body.openers.iter().any(|opener| closer.is_served_by(opener.node)));
-        found.retain(|closer| !self.is_dropped_above(vertex, closer));
+        for (outer, bringer) in self.droppers_above(vertex) {
+            found.retain(|closer| outer.depth < closer.at.depth || !closer.contains(Some(bringer)));
+        }
         found.retain(|closer| closer.kind != CloserKind::Group || !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
         body.closers.set((found, body.parts.len() as u32));
@@ -301,12 +307,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `cue` forgets a node for everything within a value to which the node brings `matchN` or its kin, and within a
-    /// list to which it brings `_` or any validator.
-    fn is_dropped_above(&self, vertex: V<'a>, closer: &'a Closer<'a>) -> bool {
-        vertex.lineage().skip(1).take_while(|outer| outer.depth >= closer.at.depth).any(|outer| {
-            let Some(extra) = outer.extra.get() else { return false };
-            self.openers(outer).any(|opener| opener.kind == OpenerKind::Validator && closer.contains(opener.node))
-                || outer.is_list() && extra.tops.iter().any(|node| closer.contains(Some(node)))
+    /// list to which it brings `_` or any validator. These are such values, each with where that conjunct stands.
+    fn droppers_above(&self, vertex: V<'a>) -> impl Iterator<Item = (V<'a>, &'a Closer<'a>)> {
+        let extras = vertex.lineage().skip(1).filter_map(|outer| Some((outer, outer.extra.get()?)));
+        extras.flat_map(|(outer, extra)| {
+            let validators = self.openers(outer).filter(|opener| opener.kind == OpenerKind::Validator);
+            let tops = extra.tops.iter().filter(|_| outer.is_list());
+            validators.filter_map(|opener| opener.node).chain(tops).map(move |node| (outer, node))
         })
     }
 
@@ -374,7 +381,15 @@ impl<'a> Evaluator<'a> {
                     || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer))
             })
         };
-        self.closers(vertex).iter().copied().filter(move |closer| !is_served(closer) && !is_lifted(closer))
+        // What serves a node serves those above it too, and they come next.
+        let mut served = None;
+        self.closers(vertex).iter().copied().filter(move |closer| {
+            if closer.contains(served) || is_served(closer) {
+                served = Some(*closer);
+                return false;
+            }
+            !is_lifted(closer)
+        })
     }
 
     /// Fails a field that its evaluated parent does not allow.

@@ -15,6 +15,9 @@ pub(crate) struct Frame<'a> {
     pub(super) package: &'a Package<'a>,
     /// Equal for the same scope in every arm of a disjunction, which an address is not.
     pub(super) key: u64,
+    /// Equal for frames in which every name means the same vertex. A literal that reaches a vertex along several
+    /// ways has a frame for each, but a scalar needs only one of them.
+    pub(super) identity: usize,
     /// The vertex that the innermost struct literal was unified into.
     pub(super) vertex: V<'a>,
     pub(super) binding: Binding<'a>,
@@ -160,6 +163,16 @@ impl<'a> Evaluator<'a> {
             Binding::Matched(label) => label.key(),
         };
         let key = mix(parent.key, step);
-        self.arena.alloc(Frame { parent: Some(parent), package: parent.package, key, vertex, binding, context })
+        let bound = if let Binding::Value(value, _) = binding { address(value) } else { 0 };
+        let identity = mix(mix(parent.identity as u64, step), mix(address(vertex) as u64, bound as u64)) as usize;
+        self.arena.alloc(Frame {
+            parent: Some(parent),
+            package: parent.package,
+            key,
+            identity,
+            vertex,
+            binding,
+            context,
+        })
     }
 }

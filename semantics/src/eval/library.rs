@@ -33,7 +33,7 @@ impl<'a> Evaluator<'a> {
         args: &'a [Expr],
     ) -> Eval<'a, ()> {
         let (expr, env) = (conjunct.expr, conjunct.env);
-        let key = (address(expr), address(env));
+        let key = (address(expr), env.identity);
         let known = self.calls.borrow().get(&key).copied();
         if let Some(result) = known {
             self.add(vertex, conjunct.part(result));

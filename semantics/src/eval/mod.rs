@@ -99,7 +99,7 @@ pub(crate) struct Evaluator<'a> {
     trials: Cell<u64>,
     /// Vertices for expressions that are not fields, by the addresses of the expression and its environment.
     inlines: RefCell<FxHashMap<(usize, usize), V<'a>>>,
-    /// Results of library calls, by the same key.
+    /// Results of library calls, by the expression's address and its environment's identity.
     calls: RefCell<FxHashMap<(usize, usize), &'a Expr>>,
     /// The children of wide structs, by the struct's address and the name's key.
     wide_children: RefCell<FxHashMap<(usize, u64), V<'a>>>,

@@ -80,6 +80,7 @@ impl<'a> Evaluator<'a> {
             parent: None,
             package,
             key,
+            identity: super::address(package),
             vertex,
             binding: Binding::Package,
             context: Context::default(),

@@ -292,7 +292,7 @@ impl<'a> Evaluator<'a> {
 
     fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
         // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
-        let is_scalar = !vertex.kinds.get().intersects(Kinds::STRUCT | Kinds::LIST) && vertex.body.get().is_none();
+        let is_scalar = vertex.is_scalar();
         if is_scalar && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL) {
             self.evaluate(target);
         }

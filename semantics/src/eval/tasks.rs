@@ -11,6 +11,7 @@
 
 use std::cell::Cell;
 
+use super::frame::Source;
 use super::vertex::Flag;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Limit, Link, Stop, V, deeper};
 use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, Name, Pattern, StructLit};
@@ -18,6 +19,7 @@ use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, 
 /// Chains of references may be long, but each link takes stack.
 const MOST_RUNNING: u32 = 200_000;
 const SHORT_CHAIN: u32 = 8;
+const TWINS_SOUGHT: usize = 8;
 
 pub(crate) struct Task<'a> {
     pub(super) vertex: V<'a>,
@@ -292,6 +294,9 @@ impl<'a> Evaluator<'a> {
         if matches!(task.work, Work::Choose) {
             return self.advance(task.vertex, Stage::Named);
         }
+        if self.is_done_by_twin(task) {
+            return task.state.set(State::Done);
+        }
         let outcome = self.while_running(task, || match self.level.get() > MOST_RUNNING {
             true => Err(self.stop(task.conjunct.expr, task.conjunct.env, FaultKind::Limit(Limit::Nesting))),
             false => self.perform(task),
@@ -299,6 +304,23 @@ impl<'a> Evaluator<'a> {
         if let Err(Stop::Fault(fault)) = outcome {
             self.record(task.vertex, fault);
         }
+    }
+
+    /// Whether a scalar has taken in the same expression already. Only its closedness could differ.
+    fn is_done_by_twin(&self, task: &'a Task<'a>) -> bool {
+        let (vertex, own) = (task.vertex, task.conjunct);
+        let is_twin = |other: &'a Task<'a>| {
+            std::ptr::eq(other.conjunct.expr, own.expr)
+                && other.conjunct.env.identity == own.env.identity
+                && other.conjunct.context.within == own.context.within
+                && matches!((other.conjunct.source, own.source), (Source::Expr, Source::Expr))
+                && other.is_done()
+                // What it shared has been forgotten since.
+                && !matches!(other.work, Work::Reference { is_sole: true })
+        };
+        matches!(task.work, Work::Reference { .. } | Work::Compute)
+            && vertex.is_scalar()
+            && vertex.agenda.get().is_some_and(|agenda| agenda.tasks.iter().take(TWINS_SOUGHT).any(is_twin))
     }
 
     /// Does `work` as the given task, forcing it if it blocks on itself, and leaves the task in its new state.

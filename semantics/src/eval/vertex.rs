@@ -196,6 +196,10 @@ impl<'a> Vertex<'a> {
         if is_bare_literal { Kinds::STRUCT } else { self.kinds.get() }
     }
 
+    pub(super) fn is_scalar(&self) -> bool {
+        !self.kinds.get().intersects(Kinds::STRUCT | Kinds::LIST) && self.body.get().is_none()
+    }
+
     pub(crate) fn is_struct(&self) -> bool {
         self.kinds() == Kinds::STRUCT
             && self.body.get().is_some_and(|body| body.has_struct.get())

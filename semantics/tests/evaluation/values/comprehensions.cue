@@ -29,3 +29,6 @@ flags: strings.Join([for k, v in _settings {"\(k)=\(v)"}], " ") //= incomplete
 // An absent operand makes the whole expression fail, even where the body might have declared it.
 _extra: a: 1
 guardedByAbsent: {#g?: q: 1, if (#g.q & 1) != _|_ {_extra & {}}} //= {}
+
+// A reference still counts after its field has gained a constraint.
+constrainedLate: {a: "x", b: a, if b == "x" {{b: string, c: b}}} //= {"a":"x","b":"x","c":"x"}
