@@ -1,7 +1,7 @@
 //! The struct literals that embed something, and the ways to spell them under the experiment.
 
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxKind, SyntaxNode, TextRange};
+use cue_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 /// A literal with all that it embeds, through its comprehensions too.
 #[derive(Clone, Debug)]
@@ -32,6 +32,8 @@ pub(super) struct Embedded {
     pub refers: bool,
     /// It stands in a comprehension or is a disjunction, so it may close the literal only at times.
     pub is_conditional: bool,
+    /// For `close({...})`, the literal.
+    pub closed_literal: Option<TextRange>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +62,8 @@ pub(super) struct Spelling {
     /// For each embedded value, whether it gets `...`.
     pub opened: Vec<bool>,
     pub closing: Closing,
+    /// `close({...})` becomes its literal. Even with `...`, the call would make what closes around it shallow.
+    pub drops_close: bool,
 }
 
 /// In the order of the text.
@@ -104,6 +108,7 @@ impl Literal {
                     self.embedded.push(Embedded {
                         range: body.range(),
                         form: Form::Body,
+                        closed_literal: None,
                         refers: false,
                         is_conditional,
                     });
@@ -139,6 +144,13 @@ impl Literal {
         opened.chain(closed).collect()
     }
 
+    pub fn deletions(&self, spelling: &Spelling) -> impl Iterator<Item = TextRange> {
+        let calls = self.embedded.iter().filter(|_| spelling.drops_close);
+        calls.filter_map(|call| Some((call.range, call.closed_literal?))).flat_map(|(call, literal)| {
+            [TextRange::new(call.start(), literal.start()), TextRange::new(literal.end(), call.end())]
+        })
+    }
+
     /// The spellings that are worth a try if `current` changes the meaning, the plainest first.
     pub fn alternatives(&self, current: &Spelling) -> Vec<Spelling> {
         const MOST_TOGGLED: usize = 8;
@@ -150,14 +162,24 @@ impl Literal {
         sets.push(all(|_| true));
         let closings = [Closing::None, Closing::CloseAll, Closing::Close, Closing::Reclose];
         let mut found = Vec::new();
-        for opened in sets {
+        let has_close = self.embedded.iter().any(|embedded| embedded.closed_literal.is_some());
+        let drops = [false, true].into_iter().filter(|&drops| has_close || !drops);
+        for (drops_close, opened) in drops.flat_map(|drops| sets.iter().map(move |opened| (drops, opened))) {
             for closing in closings.into_iter().take(if self.place == Place::File { 1 } else { closings.len() }) {
-                let spelling = Spelling { opened: opened.clone(), closing };
+                let spelling = Spelling { opened: opened.clone(), closing, drops_close };
                 found.extend(Some(spelling).filter(|new| new != current && !found.contains(new)));
             }
         }
         found
     }
+}
+
+fn closed_literal(expr: &ast::Expr) -> Option<TextRange> {
+    let ast::Expr::Call(call) = expr else { return None };
+    let literal = call.args().next().filter(|argument| matches!(argument, ast::Expr::Struct(_)))?;
+    // Anything else between the parentheses would be lost.
+    let is_bare = call.range().len() - literal.range().len() == TextSize::of("close()");
+    (is_bare && call.callee()?.syntax().text() == "close").then(|| literal.range())
 }
 
 impl Embedded {
@@ -183,6 +205,7 @@ impl Embedded {
             form: if is_operation { Form::Operation } else { Form::Operand },
             refers,
             is_conditional,
+            closed_literal: closed_literal(expr),
         }
     }
 }

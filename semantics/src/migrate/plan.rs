@@ -64,6 +64,9 @@ impl Plan {
         insertions.retain(|insertion| !insertion.3.is_empty());
         insertions.sort();
         let edits = insertions.into_iter().map(|(offset, _, _, text)| (TextRange::empty(offset), text));
+        let deletions = self.literals.iter().flat_map(|(literal, spelling)| literal.deletions(spelling));
+        let mut edits: Vec<_> = edits.chain(deletions.map(|range| (range, String::new()))).collect();
+        edits.sort_by_key(|edit| edit.0.start());
         std::iter::once(self.attribute.clone()).chain(edits).map(|(range, text)| Edit { file, range, text }).collect()
     }
 
@@ -82,7 +85,7 @@ impl Plan {
                 let message = format!("under explicitopen, {name} needs `...` to allow the fields beside it{closes}");
                 found.push(Diagnostic::new(file, range, Code::ExplicitOpen, message));
             }
-            if !spelling.opened.contains(&true) && spelling.closing != Closing::None {
+            if !spelling.opened.contains(&true) && (spelling.closing != Closing::None || spelling.drops_close) {
                 let message = "under explicitopen, what this struct embeds no longer closes its other fields";
                 let brace = TextRange::at(literal.range.start(), 1.into());
                 found.push(Diagnostic::new(file, brace, Code::ExplicitOpen, message));
@@ -115,5 +118,5 @@ fn guess(literal: &Literal, use_of: impl Fn(&Embedded) -> Option<Use>) -> Spelli
     let lifted: Vec<Closing> = lifted.collect();
     let strongest = [Closing::CloseAll, Closing::Reclose, Closing::Close].into_iter().find(|it| lifted.contains(it));
     let closing = strongest.filter(|_| literal.place != Place::File && !literal.is_in_definition);
-    Spelling { opened, closing: closing.unwrap_or(Closing::None) }
+    Spelling { opened, closing: closing.unwrap_or(Closing::None), drops_close: false }
 }

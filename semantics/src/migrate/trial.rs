@@ -14,7 +14,7 @@ use crate::ir::Site;
 use crate::load::{self, Instance};
 
 /// So many other spellings are tried, at the most, for each file.
-const MOST_TRIES: usize = 300;
+const MOST_TRIES: usize = 600;
 
 pub(super) struct Trial<'db> {
     db: &'db Database,
@@ -69,7 +69,9 @@ impl<'db> Trial<'db> {
         (0..self.drafts.len()).for_each(|index| self.write(index));
         let mut differences = self.differences();
         while !differences.is_empty() {
-            match self.suspects(&differences).into_iter().find_map(|suspect| self.improve(suspect, differences.len())) {
+            let (suspects, count) = (self.suspects(&differences), differences.len());
+            let alone = suspects.iter().find_map(|&suspect| self.improve(suspect, count));
+            match alone.or_else(|| suspects.iter().find_map(|&suspect| self.improve_with_another(suspect, count))) {
                 Some(fewer) => differences = fewer,
                 None if self.give_up(&differences) => differences = self.differences(),
                 None => break,
@@ -141,6 +143,23 @@ impl<'db> Trial<'db> {
         }
         self.respell(suspect, best);
         left
+    }
+
+    /// The same for a spelling that only helps together with a change to another literal.
+    fn improve_with_another(&mut self, suspect: Suspect, count: usize) -> Option<Vec<Difference>> {
+        let (literal, current) = self.drafts.get(suspect.0)?.plan.literals.get(suspect.1)?.clone();
+        for spelling in literal.alternatives(&current) {
+            if self.drafts.get(suspect.0).is_none_or(|draft| draft.tries >= MOST_TRIES) {
+                break;
+            }
+            self.respell(suspect, spelling);
+            let mut others = self.suspects(&self.differences()).into_iter().filter(|&other| other != suspect);
+            if let Some(fewer) = others.find_map(|other| self.improve(other, count)) {
+                return Some(fewer);
+            }
+        }
+        self.respell(suspect, current);
+        None
     }
 
     /// Leaves alone the file that is likeliest to cause a difference. False if there is none left.
