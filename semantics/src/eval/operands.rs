@@ -81,7 +81,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
-        if let Some(error) = if vertex.is_rooted() { self.admitted(vertex) } else { vertex }.error.get() {
+        if vertex.is_rooted() {
+            self.admitted(vertex);
+        }
+        if let Some(error) = vertex.error.get() {
             return Err(Stop::Fault(error));
         }
         let value = self.pick_default(self.evaluate(vertex), expr, env)?;

@@ -7,9 +7,13 @@
 use cue_library::Kinds;
 
 use super::closedness::CloserKind;
+use super::frame::Source;
+use super::unify::is_reference;
 use super::vertex::Flag;
 use super::{Conjunct, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
+
+const MOST_REPEATED_REFERENCES: usize = 8;
 
 /// Whether a definition above the vertex closes it.
 fn is_closed_by_place(vertex: V<'_>) -> bool {
@@ -30,6 +34,13 @@ impl<'a> Evaluator<'a> {
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
             && (is_operand || !self.would_sharing_show(vertex, reference, target))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
+    }
+
+    /// `cue` shares a target that is named several times too, which only the order of fields can show.
+    pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
+        self.keeps_order.get()
+            && vertex.conjuncts.len() <= MOST_REPEATED_REFERENCES
+            && vertex.conjuncts.iter().all(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))
     }
 
     fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {

@@ -12,8 +12,6 @@ use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper}
 use crate::ir::{Builtin, Call, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
 use crate::load::Injected;
 
-const MOST_REPEATED_REFERENCES: usize = 8;
-
 /// Whether the expression names a vertex that exists apart from it.
 pub(super) fn is_reference(expr: &Expr) -> bool {
     matches!(
@@ -72,13 +70,6 @@ impl<'a> Evaluator<'a> {
             matches!((conjunct.source, &conjunct.expr.kind), (Source::Expr, ExprKind::Type(Kinds::ANY)))
         };
         vertex.conjuncts.len() == 1 || vertex.conjuncts.iter().filter(|conjunct| !is_top(conjunct)).take(2).count() == 1
-    }
-
-    /// `cue` shares a target that is named several times too, which only the order of fields can show.
-    pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
-        self.keeps_order.get()
-            && vertex.conjuncts.len() <= MOST_REPEATED_REFERENCES
-            && vertex.conjuncts.iter().all(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))
     }
 
     /// Gives a vertex one more conjunct, even if it has been evaluated already.

@@ -79,10 +79,12 @@ impl<'a> Evaluator<'a> {
     /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
     /// except in an arm of a disjunction, and where `is_final` asks for data.
     pub(crate) fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
-        let counts = is_final || field.parent.is_some_and(|parent| self.choices(parent).next().is_some());
-        let within = || self.validate(field).error.or_else(|| self.failed_requirement(field, true));
-        let own = counts.then(|| field.error.get().or_else(|| self.evaluate(field).error.get())).flatten();
-        own.or_else(|| is_final.then(within).flatten())
+        let own = || field.error.get().or_else(|| self.evaluate(field).error.get());
+        if is_final {
+            return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
+        }
+        let is_in_arm = field.parent.is_some_and(|parent| self.choices(parent).next().is_some());
+        if is_in_arm { own() } else { None }
     }
 
     /// The first such error at any depth of a validated value.
