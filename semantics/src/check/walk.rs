@@ -107,6 +107,10 @@ impl<'a, 'e> Walker<'a, 'e> {
         if !value.is(vertex) {
             return self.visit_arm(vertex, value, standing);
         }
+        if let Some(original) = (!standing.is_exported && others.is_none()).then(|| eval.original_of(vertex)).flatten()
+        {
+            return self.visit_copy(vertex, original, standing);
+        }
         let is_split =
             vertex.arms().is_some() || vertex.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)));
         if !is_split {
@@ -168,6 +172,13 @@ impl<'a, 'e> Walker<'a, 'e> {
             None if !standing.is_exported => {}
             None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),
             None => self.exported_through(vertex, target, standing),
+        }
+    }
+
+    fn visit_copy(&mut self, vertex: V<'a>, original: V<'a>, standing: Standing<'a>) {
+        let has_error = self.scene.eval.validate(original).error.is_some();
+        if !self.is_out_of_budget(vertex, vertex) && has_error && standing.stand_in.is_none() {
+            self.inherited_errors(vertex, original);
         }
     }
 

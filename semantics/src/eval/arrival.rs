@@ -8,6 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use super::fields::{Declaration, Part};
+use super::sharing::is_closed_by_place;
 use super::tasks::{Work, bodies, shapes_at};
 use super::unify::is_reference;
 use super::vertex::Flag;
@@ -68,7 +69,13 @@ impl<'a> Evaluator<'a> {
     /// then it does not know that `base` is closed, and a field that is absent there is only incomplete.
     pub(super) fn is_finished_before(&self, base: V<'a>, reader: V<'a>) -> bool {
         // Choosing an arm finishes it.
-        if base.lineage().take_while(|outer| !reader.is_within(outer)).any(|outer| outer.has(Flag::IsArm)) {
+        let has_chosen = |outer: V<'a>| outer.has(Flag::IsArm) || self.choices(outer).next().is_some();
+        if base.lineage().take_while(|outer| !reader.is_within(outer)).any(has_chosen) {
+            return true;
+        }
+        // A call of `close` takes effect at once.
+        let nodes = self.literals(base).filter_map(|frame| frame.context.closer).flat_map(Closer::chain);
+        if nodes.into_iter().any(|node| node.kind == CloserKind::Close && node.at.is(base) && !node.is_opened) {
             return true;
         }
         let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
@@ -85,7 +92,7 @@ impl<'a> Evaluator<'a> {
         };
         match (place(base), place(reader)) {
             (Some(base), Some(reader)) => base < reader,
-            (None, _) => matches!(base.label, Label::Name(name) if name.is_definition()),
+            (None, _) => is_closed_by_place(base),
             (Some(_), None) => {
                 !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()))
             }

@@ -202,8 +202,7 @@ impl<'a> Evaluator<'a> {
                 return Ok(());
             }
         }
-        let context = if is_reference(value) { conjunct.context } else { conjunct.context.nested() };
-        let context = self.under(vertex, context, CloserKind::Close, conjunct.expr);
+        let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
         self.add(vertex, Conjunct::new(value, conjunct.env, context));
         Ok(())
     }

@@ -12,10 +12,11 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
+use super::arena::Seq;
 use super::frame::{Conjunct, Context, Source};
 use super::tasks::{Task, Work};
 use super::vertex::Flag;
-use super::{Atom, Class, Evaluator, FaultKind, Label, V};
+use super::{Atom, Class, Evaluator, FaultKind, Label, V, deeper};
 use crate::ir::{Decl, DeclKind, Expr, ExprKind, Name, Presence, Site, StructLit};
 
 pub(crate) struct Closer<'a> {
@@ -38,7 +39,11 @@ pub(crate) struct Closer<'a> {
     /// It is, or stands below, a postfix `...`.
     pub(super) is_opened: bool,
     /// It is, or stands below, a node that relaxes others.
-    is_lenient: bool,
+    pub(super) is_lenient: bool,
+    /// For a definition, the places of the later references to it at the same vertex.
+    rejoins: Seq<'a, &'a Closer<'a>>,
+    /// For a definition, that a struct literal of its own vertex stands below it.
+    has_struct: Cell<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +100,27 @@ impl<'a> Closer<'a> {
         std::iter::successors(Some(self), |node| node.parent)
     }
 
+    /// Whether the test holds of this node, or of a place where a definition above it was rejoined.
+    fn any_place(&'a self, mut test: impl FnMut(&'a Closer<'a>) -> bool) -> bool {
+        if test(self) {
+            return true;
+        }
+        let mut places: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
+        let (mut from, mut next) = (Some(self), 0);
+        while let Some(start) = from {
+            for place in start.chain().filter(|node| !node.rejoins.is_empty()).flat_map(|node| node.rejoins.iter()) {
+                if !places.iter().any(|old| std::ptr::eq(*old, place)) {
+                    if test(place) {
+                        return true;
+                    }
+                    places.push(place);
+                }
+            }
+            (from, next) = (places.get(next).copied(), next + 1);
+        }
+        false
+    }
+
     /// The nodes from this one up that close `vertex`.
     fn closing_chain(&'a self, vertex: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> {
         self.chain().filter(move |node| node.closes(vertex))
@@ -103,14 +129,17 @@ impl<'a> Closer<'a> {
     /// Lets this call of `close` take the place of the definitions that it tops. The literals that embed it in those
     /// stay closed all the way down.
     fn flatten_definitions(&'a self, vertex: V<'a>) {
-        let own = || self.chain().take_while(|outer| outer.at.is(vertex) && outer.within == self.within);
-        let Some(outermost) = own().filter(|outer| outer.kind == CloserKind::Definition).last() else { return };
-        for outer in own().take_while(|outer| outer.depth >= outermost.depth) {
-            outer.is_shallow.set(true);
-            if outer.kind == CloserKind::Group && outer.embeds.get().is_none() {
-                outer.embeds.set(Some(self));
+        self.any_place(|place| {
+            let own = || place.chain().take_while(|outer| outer.at.is(vertex) && outer.within == self.within);
+            let outermost = own().filter(|outer| outer.kind == CloserKind::Definition).last();
+            for outer in own().take_while(|outer| outermost.is_some_and(|outermost| outer.depth >= outermost.depth)) {
+                outer.is_shallow.set(true);
+                if outer.kind == CloserKind::Group && outer.embeds.get().is_none() {
+                    outer.embeds.set(Some(self));
+                }
             }
-        }
+            false
+        });
     }
 
     /// Tells the nodes from this one up that a struct literal of `vertex` stands below them. Only then does a
@@ -119,7 +148,12 @@ impl<'a> Closer<'a> {
         let mut definition = None;
         for node in self.chain().take_while(|outer| outer.at.is(vertex)) {
             match (node.kind, node.parent) {
-                (CloserKind::Definition, _) => definition = Some(node),
+                (CloserKind::Definition, _) => {
+                    definition = Some(node);
+                    if !node.has_struct.replace(true) {
+                        node.rejoins.iter().for_each(|place| deeper(|| place.note_struct(vertex)));
+                    }
+                }
                 (CloserKind::Open, _) => definition = None,
                 (CloserKind::Embedded, Some(group)) if definition.is_some() && group.embeds.get().is_none() => {
                     group.embeds.set(definition);
@@ -134,6 +168,10 @@ impl<'a> Closer<'a> {
         }
     }
 
+    pub(super) fn is_strict(&self) -> bool {
+        !self.is_lenient && !self.is_shallow.get()
+    }
+
     fn closes(&self, vertex: V<'a>) -> bool {
         match self.kind {
             _ if self.is_opened => false,
@@ -146,7 +184,10 @@ impl<'a> Closer<'a> {
 
     /// Whether something that stands at `node` is evidence for this one.
     fn is_served_by(&'a self, node: Option<&'a Closer<'a>>) -> bool {
-        let Some(mut theirs) = node else { return false };
+        node.is_some_and(|node| node.any_place(|place| self.is_served_from(place)))
+    }
+
+    fn is_served_from(&'a self, mut theirs: &'a Closer<'a>) -> bool {
         let (mut ours, mut below) = (self, None);
         while !std::ptr::eq(ours, theirs) {
             if ours.depth >= theirs.depth {
@@ -166,9 +207,11 @@ impl<'a> Closer<'a> {
     }
 
     fn contains(&self, other: Option<&'a Closer<'a>>) -> bool {
-        other
-            .and_then(|other| other.chain().find(|node| node.depth <= self.depth))
-            .is_some_and(|node| std::ptr::eq(node, self))
+        other.is_some_and(|other| other.any_place(|place| self.is_above(place)))
+    }
+
+    fn is_above(&self, other: &'a Closer<'a>) -> bool {
+        other.chain().find(|node| node.depth <= self.depth).is_some_and(|node| std::ptr::eq(node, self))
     }
 }
 
@@ -225,7 +268,43 @@ impl<'a> Evaluator<'a> {
             within,
             is_opened,
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
+            rejoins: Seq::default(),
+            has_struct: Cell::new(false),
         })
+    }
+
+    /// Lets what a definition has brought to the vertex stand at another reference to it too, if that can be done.
+    pub(super) fn rejoin(&self, vertex: V<'a>, first: &'a Closer<'a>, reference: Conjunct<'a>) -> bool {
+        let Context { closer: place, .. } = reference.context;
+        if first.is_opened
+            || first.is_shallow.get()
+            || place.is_some_and(|node| node.is_opened || node.kind == CloserKind::Close)
+        {
+            return false;
+        }
+        // Only within an embedding does the later reference close anything by itself.
+        let place = match place {
+            Some(node) if node.is_lenient => {
+                self.under_target(vertex, reference.context, CloserKind::Definition, (reference.expr, first.target))
+                    .closer
+            }
+            _ => place,
+        };
+        if let Some(place) = place {
+            first.rejoins.push(self.arena, place);
+            if first.has_struct.get() {
+                place.note_struct(vertex);
+            }
+            self.forget_closers(vertex);
+        }
+        true
+    }
+
+    fn forget_closers(&self, vertex: V<'a>) {
+        if let Some(body) = vertex.body.get() {
+            body.closers.set((&[], 0));
+            body.children.iter().chain(body.elements.iter()).for_each(|child| deeper(|| self.forget_closers(child)));
+        }
     }
 
     /// Where a conjunct that stood at `own` stands once a reference at `base` has taken it in. What closed it stays
@@ -238,9 +317,8 @@ impl<'a> Evaluator<'a> {
         target: V<'a>,
         grafts: &mut Grafts<'a>,
     ) -> Option<&'a Closer<'a>> {
-        let may_clash = |own: &Closer<'a>| target.conjuncts.len() > 1 && (own.is_lenient || target.parent.is_none());
-        let Some(own) = own.filter(|own| own.is_lenient && own.chain().any(|node| node.is_opened) || may_clash(own))
-        else {
+        let may_clash = target.conjuncts.len() > 1 && target.parent.is_none();
+        let Some(own) = own.filter(|own| own.is_lenient && own.chain().any(|node| node.is_opened) || may_clash) else {
             return base;
         };
         let mut missing: SmallVec<[_; 16]> = SmallVec::new();
@@ -284,12 +362,22 @@ impl<'a> Evaluator<'a> {
             return known;
         }
         let mut found: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
-        for node in self.literals(vertex).filter_map(|frame| frame.context.closer) {
-            for node in node.closing_chain(vertex) {
-                if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
-                    break;
+        let mut starts: SmallVec<[_; 16]> = self.literals(vertex).filter_map(|frame| frame.context.closer).collect();
+        let mut joined: SmallVec<[&'a Closer<'a>; 8]> = SmallVec::new();
+        let mut next = 0;
+        while let Some(&start) = starts.get(next) {
+            next += 1;
+            for node in start.chain() {
+                if node.closes(vertex) {
+                    if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
+                        break;
+                    }
+                    found.push(node);
                 }
-                found.push(node);
+                if !node.rejoins.is_empty() && !joined.iter().any(|old| std::ptr::eq(*old, node)) {
+                    joined.push(node);
+                    starts.extend(node.rejoins.iter());
+                }
             }
         }
         if found.is_empty() {
@@ -333,7 +421,7 @@ impl<'a> Evaluator<'a> {
         outer
             .flat_map(|outer| self.openers(outer))
             .filter_map(|opener| opener.node)
-            .any(|node| node.chain().any(is_member))
+            .any(|node| node.any_place(|place| place.chain().any(is_member)))
     }
 
     /// The names of the fields that would be refused if the struct stayed as it is.
@@ -384,7 +472,7 @@ impl<'a> Evaluator<'a> {
         // What serves a node serves those above it too, and they come next.
         let mut served = None;
         self.closers(vertex).iter().copied().filter(move |closer| {
-            if closer.contains(served) || is_served(closer) {
+            if served.is_some_and(|served| closer.is_above(served)) || is_served(closer) {
                 served = Some(*closer);
                 return false;
             }

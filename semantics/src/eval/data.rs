@@ -80,7 +80,10 @@ impl<'a> Evaluator<'a> {
                 _ => None,
             };
             Ok(Data::Struct(
-                self.fields_in_export_order(value).into_iter().filter_map(entry).collect::<Result<_, _>>()?,
+                self.fields_in_export_order(value, self.evaluate(vertex).arms().is_some())
+                    .into_iter()
+                    .filter_map(entry)
+                    .collect::<Result<_, _>>()?,
             ))
         }
     }

@@ -133,7 +133,7 @@ impl<'a> Evaluator<'a> {
             within: choice.arm_id(index),
             generation: choice.conjunct.context.generation.saturating_add(16),
             route: self.optional_route(choice.conjunct.context.route),
-            ..choice.conjunct.context.nested()
+            ..choice.conjunct.context
         };
         let conjunct = Conjunct::new(choice.expr(index), choice.conjunct.env, context);
         let source = match choice.arms {

@@ -65,14 +65,12 @@ pub(crate) struct Context<'a> {
     pub(super) generation: u8,
     /// How many of the innermost closedness nodes are definitions that consist of nothing but this conjunct.
     pub(super) aliases: u8,
-    /// The first reference of its route is an operand of `&`, or the conjunct itself is.
-    pub(super) is_conjoined: bool,
 }
 
 impl<'a> Context<'a> {
     /// The context of a field or element of a literal that has this one.
     pub(super) fn inner(self) -> Context<'a> {
-        Context { within: 0, generation: 0, aliases: 0, is_conjoined: false, ..self }
+        Context { within: 0, generation: 0, aliases: 0, ..self }
     }
 
     pub(super) fn as_schema(self) -> Context<'a> {
@@ -85,11 +83,6 @@ impl<'a> Context<'a> {
 
     pub(super) fn is_repeat(&self) -> bool {
         self.route.is_some_and(|route| route.is_repeat)
-    }
-
-    /// The context of something that stands within this conjunct, and so is no operand of its `&`.
-    pub(super) fn nested(self) -> Context<'a> {
-        Context { is_conjoined: self.is_conjoined && self.first_reference().is_some(), ..self }
     }
 
     pub(super) fn is_cyclic(&self) -> bool {

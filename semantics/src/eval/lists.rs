@@ -133,15 +133,11 @@ impl<'a> Evaluator<'a> {
         let element = self.new_child(vertex, Label::Index(index as u32));
         let lists = &self.body(vertex).lists;
         let data = lists.iter().filter_map(|part| part.item(index)).min_by_key(|item| item.context.is_cyclic());
-        for part in lists.iter() {
-            let tail = || {
-                let mut tail = self.activated(vertex, part.tail()?, data);
-                tail.context.route = self.optional_route(tail.context.route);
-                Some(tail)
-            };
-            if let Some(conjunct) = part.item(index).or_else(tail) {
-                element.conjuncts.push(self.arena, conjunct);
-            }
+        lists.iter().filter_map(|part| part.item(index)).for_each(|item| element.conjuncts.push(self.arena, item));
+        for tail in lists.iter().filter(|part| part.len() <= index).filter_map(ListPart::tail) {
+            let mut tail = self.activated(vertex, tail, data);
+            tail.context.route = self.optional_route(tail.context.route);
+            element.conjuncts.push(self.arena, tail);
         }
         element
     }

@@ -19,6 +19,7 @@ mod builtins;
 mod closedness;
 mod comprehension;
 mod constraints;
+mod copying;
 mod data;
 mod defaults;
 mod disjunction;

@@ -14,8 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fields::Part;
 use super::frame::{Binding, Env};
 use super::program::Position;
-use super::{Evaluator, V, address};
-use crate::ir::{DeclKind, Name, Presence, Site};
+use super::{Conjunct, Evaluator, V, address};
+use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence, Site};
 
 /// The labels of one literal.
 struct Run<'a> {
@@ -39,12 +39,14 @@ struct Source<'a> {
     frames: Vec<Env<'a>>,
     position: Position<'a>,
     is_computed: bool,
+    is_conjoined: bool,
     /// The run of a loop that it first came from.
     iteration: Option<(usize, usize)>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn fields_in_export_order(&self, vertex: V<'a>) -> Vec<V<'a>> {
+    /// `is_default`: the vertex is an arm that was picked from several.
+    pub(crate) fn fields_in_export_order(&self, vertex: V<'a>, is_default: bool) -> Vec<V<'a>> {
         if vertex.body.get().is_none_or(|body| body.parts.len() < 2) || self.fields(vertex).nth(1).is_none() {
             let mut seen = FxHashSet::default();
             let mut fields = Vec::new();
@@ -70,7 +72,7 @@ impl<'a> Evaluator<'a> {
         singles.sort_by_key(|single| arrival.get(single.name));
         let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
         singles.iter().for_each(|single| computed.entry(single.site).or_default().push_back(single.name));
-        let mut sources = self.sources(vertex, &parts, &computed, &labels);
+        let mut sources = self.sources(vertex, &parts, &computed, &labels, &self.conjoined(vertex, is_default));
         sources.sort_by_key(|source| (source.position, source.is_computed));
         let mut runs = Vec::new();
         // The literals of one loop take turns, as its iterations do.
@@ -92,6 +94,7 @@ impl<'a> Evaluator<'a> {
         parts: &[Part<'a>],
         computed: &FxHashMap<Site, VecDeque<&'a Name>>,
         labels: &[&'a Name],
+        conjoined: &FxHashSet<Site>,
     ) -> Vec<Source<'a>> {
         let mut groups: Vec<Vec<Env<'a>>> = Vec::new();
         let mut indexes: FxHashMap<usize, usize> = FxHashMap::default();
@@ -103,7 +106,7 @@ impl<'a> Evaluator<'a> {
                 None => groups.push(vec![frame]),
             }
         }
-        let sites = self.placements(vertex, labels);
+        let sites = self.placements(vertex, labels, conjoined);
         let source = |frames: Vec<Env<'a>>| {
             let first = *frames.first()?;
             let (expr, literal) = first.literal()?;
@@ -111,15 +114,21 @@ impl<'a> Evaluator<'a> {
                 .decls
                 .iter()
                 .any(|decl| matches!(&decl.kind, DeclKind::Dynamic(field) if computed.contains_key(&field.site)));
-            let site = sites.get(&address(literal)).copied().unwrap_or(expr.site);
-            Some(Source { position: self.position(site), is_computed, iteration: loop_of(first), frames })
+            let (site, is_brought_conjoined) = sites.get(&address(literal)).copied().unwrap_or((expr.site, false));
+            let is_conjoined = is_brought_conjoined || conjoined.contains(&expr.site);
+            Some(Source { position: self.position(site), is_computed, is_conjoined, iteration: loop_of(first), frames })
         };
         groups.into_iter().filter_map(source).collect()
     }
 
     /// Where each literal counts as standing, by its address: where its last field to arrive does, or the reference
-    /// that brought it.
-    fn placements(&self, vertex: V<'a>, labels: &[&'a Name]) -> FxHashMap<usize, Site> {
+    /// that brought it. With that, whether some such reference is among the `conjoined`.
+    fn placements(
+        &self,
+        vertex: V<'a>,
+        labels: &[&'a Name],
+        conjoined: &FxHashSet<Site>,
+    ) -> FxHashMap<usize, (Site, bool)> {
         let mut own: FxHashMap<usize, (usize, Site)> = FxHashMap::default();
         let mut references: FxHashMap<Site, (usize, FxHashSet<usize>)> = FxHashMap::default();
         let conjuncts =
@@ -145,13 +154,50 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }
+        let mut joint: FxHashSet<usize> = FxHashSet::default();
         for (site, (time, literals)) in references {
+            joint.extend(literals.iter().filter(|_| conjoined.contains(&site)));
             for literal in literals {
                 let last = own.entry(literal).or_insert((time, site));
                 *last = if time > last.0 { (time, site) } else { *last };
             }
         }
-        own.into_iter().map(|(literal, last)| (literal, last.1)).collect()
+        own.into_iter().map(|(literal, last)| (literal, (last.1, joint.contains(&literal)))).collect()
+    }
+
+    /// The operands of each `&` that is a conjunct of the vertex, or that one of its literals embeds. In an arm that
+    /// was picked as the default, each disjunction among the conjuncts counts as its default.
+    fn conjoined(&self, vertex: V<'a>, is_default: bool) -> FxHashSet<Site> {
+        let decls = self.literals(vertex).filter_map(|frame| frame.literal()).flat_map(|(_, literal)| &literal.decls);
+        let embedded = decls.filter_map(|decl| {
+            if let DeclKind::Embedding(expr) = &decl.kind { Some((expr, false, false)) } else { None }
+        });
+        let own = vertex.conjuncts.iter().filter_map(|conjunct| Some((self.written(conjunct)?, is_default, false)));
+        let mut open: Vec<(&Expr, bool, bool)> = own.chain(embedded).collect();
+        let mut operands = FxHashSet::default();
+        while let Some((expr, takes_default, is_operand)) = open.pop() {
+            match &expr.kind {
+                ExprKind::Unify(all) => open.extend(all.iter().map(|operand| (operand, takes_default, true))),
+                ExprKind::Disjunction(arms) if takes_default => {
+                    let mut defaults = arms.iter().filter(|arm| arm.is_default);
+                    open.extend(
+                        defaults
+                            .next()
+                            .filter(|_| defaults.next().is_none())
+                            .map(|arm| (&arm.value, false, is_operand)),
+                    );
+                }
+                _ => operands.extend(is_operand.then_some(expr.site)),
+            }
+        }
+        operands
+    }
+
+    fn written(&self, conjunct: Conjunct<'a>) -> Option<&'a Expr> {
+        match conjunct.expr.kind {
+            ExprKind::Deferred(deferred) => self.load_deferred(conjunct.env, conjunct.expr, deferred),
+            _ => Some(conjunct.expr),
+        }
     }
 }
 
@@ -179,13 +225,12 @@ impl<'a> Source<'a> {
             }
         }
         names.extend(fields);
-        let is_conjoined = self.frames.iter().any(|frame| frame.context.is_conjoined);
         Some(Run {
             names,
             literal: address(literal),
             position: self.position,
             is_computed: self.is_computed,
-            is_conjoined,
+            is_conjoined: self.is_conjoined,
         })
     }
 }

@@ -1,34 +1,20 @@
-//! Resolves references, and unifies them: by sharing the target (`sharing`), or by taking in its conjuncts.
+//! Resolves references, and unifies them: by sharing the target (`sharing`), or by taking in its conjuncts (`copying`).
 
 use cue_library::Kinds;
 
-use super::closedness::{CloserKind, Grafts};
+use super::closedness::OpenerKind;
 use super::frame::{Binding, Context, Env, Source};
+use super::sharing::is_closed_by_place;
 use super::tasks::Work;
 use super::trail::{Recurrence, recurrence};
-use super::unify::{embeds, is_reference};
+use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
 use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
 
-/// From here on a scalar's target is evaluated first, or each link of a chain would copy all the others.
-const LONG_TRAIL: u32 = 16;
-
-/// A vertex that took in the conjuncts of one that may still gain more.
-pub(super) struct Subscriber<'a> {
-    vertex: V<'a>,
-    context: Context<'a>,
-    repeats: bool,
-}
-
-/// A target whose conjuncts were taken in, and under which closedness node and in which arm.
-#[derive(Clone, Copy)]
-pub(super) struct Copied<'a> {
-    target: V<'a>,
-    node: usize,
-    within: u32,
-}
+/// A chain of shared values is only searched so far.
+const MOST_LINKS: usize = 4;
 
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
 /// selected through a regular field.
@@ -47,14 +33,6 @@ pub(super) fn names_definition(mut expr: &Expr) -> bool {
 
 fn selects_from_literal(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Struct(_)))
-}
-
-fn has_group(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Struct(literal) => !literal.explicit_open && embeds(literal),
-        ExprKind::Unify(operands) => operands.iter().any(has_group),
-        _ => false,
-    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -112,11 +90,15 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
             ExprKind::Select(select) => {
-                let base = self.base(&select.operand, env)?;
-                self.select(base, &select.name, expr, env)
+                let named = self.vertex_of(&select.operand, env)?;
+                let field = self.select(self.base(named, &select.operand, env)?, &select.name, expr, env);
+                if field.is_err_and(|stop| self.unshare_for_closedness(named, stop)) {
+                    return self.select(self.base(named, &select.operand, env)?, &select.name, expr, env);
+                }
+                field
             }
             ExprKind::Index(pair) => {
-                let base = self.base(&pair.0, env)?;
+                let base = self.base(self.vertex_of(&pair.0, env)?, &pair.0, env)?;
                 let index = self.operand(&pair.1, env)?;
                 if index.kinds() == Kinds::ANY {
                     return Err(self.invalid(&pair.1, env, "an index must be a string or an int, not _"));
@@ -170,9 +152,27 @@ impl<'a> Evaluator<'a> {
         error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
+    /// A field that is absent from an open value may be ruled out by a definition that shares that value. Says whether
+    /// such a one was given a copy instead.
+    fn unshare_for_closedness(&self, named: V<'a>, stop: Stop<'a>) -> bool {
+        let Stop::Fault(Fault { kind: FaultKind::Undefined { base, is_final: false, .. }, .. }) = stop else {
+            return false;
+        };
+        let shares = |vertex: &V<'a>| matches!(vertex.link.get(), Link::Shared(_));
+        let next = |vertex: &V<'a>| {
+            let only = vertex.conjuncts.iter().find(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))?;
+            self.vertex_of(only.expr, only.env).ok()
+        };
+        let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
+        let closed = chain.iter().position(|&link| is_closed_by_place(link));
+        let copies =
+            closed.filter(|_| base.is_struct() && !self.is_closed_somehow(base)).and_then(|last| chain.get(..=last));
+        copies.into_iter().flatten().for_each(|link| self.unshare(link));
+        copies.is_some()
+    }
+
     /// The struct or list that a selector or index looks into.
-    fn base(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        let named = self.vertex_of(expr, env)?;
+    fn base(&self, named: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         let base = self.open(named);
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
         // A path may lead through a value that has no end.
@@ -196,6 +196,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn select(&self, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         self.notice(base, name, Some(expr));
+        if base.is_scalar() && name.is_regular() {
+            self.require_container(base, expr, env)?;
+        }
         if let Some(child) = self.lookup(base, name)? {
             return self.present(base, child, expr, env);
         }
@@ -220,7 +223,7 @@ impl<'a> Evaluator<'a> {
             && !self.may_lack_parts(base)
             && self.child(base, name).is_none()
             && self.is_closed_somehow(base)
-            && self.openers(base).next().is_none()
+            && self.openers(base).all(|opener| opener.kind == OpenerKind::Validator)
             && self.imagined_child(base, name).conjuncts.is_empty()
     }
 
@@ -263,7 +266,7 @@ impl<'a> Evaluator<'a> {
         match recurrence(vertex, target, conjunct.context.trail) {
             Recurrence::Reference => {}
             Recurrence::Structural => self.schedule(vertex, conjunct, Work::Recur(target)),
-            Recurrence::None if is_sole && self.can_share(vertex, conjunct.expr, target) => {
+            Recurrence::None if is_sole && self.can_share(vertex, conjunct, target) => {
                 vertex.link.set(Link::Shared(target))
             }
             Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
@@ -288,123 +291,6 @@ impl<'a> Evaluator<'a> {
             ));
         }
         self.take_in(vertex, conjunct, target, true)
-    }
-
-    fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
-        // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
-        let is_scalar = vertex.is_scalar();
-        if is_scalar && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL) {
-            self.evaluate(target);
-        }
-        let known = match target.link.get() {
-            Link::Shared(shared) => shared,
-            _ => target,
-        };
-        let is_plain = known.body.get().is_none()
-            && known.extra.get().is_none_or(|extra| extra.incomplete.get().is_none() && extra.undecided.get() == 0)
-            && self.open_tasks(known).next().is_none();
-        if let (Some((atom, origin)), None, true) = (known.atom.get(), known.error.get(), is_plain) {
-            self.add_atom_from(
-                vertex,
-                atom,
-                super::Origin { via: reference.context.via.or(Some(reference.expr)), ..origin },
-                reference,
-            );
-            return Ok(());
-        }
-        self.run_feeders(target, |_| true);
-        let feeders = || self.feeders(target).filter(|feeder| feeder.task.is_live());
-        // What a disjunction on trial holds is only known to the vertices within it.
-        let is_foreign_trial =
-            |task: &&super::Task<'a>| matches!(task.work, Work::Choose) && !vertex.is_within(task.vertex);
-        if let Some(chooser) = feeders().filter_map(|feeder| feeder.task.blocker()).find(is_foreign_trial) {
-            let Some((atom, origin)) = self.evaluate(target).atom.get() else { return Err(Stop::Blocked(chooser)) };
-            self.add_atom_from(vertex, atom, origin, reference);
-            return Ok(());
-        }
-        let mut context = reference.context;
-        let copied = &self.agenda(vertex).copied;
-        // A value that one literal embeds twice, however deep, counts once.
-        let is_embedding = |node: &&super::Closer<'a>| {
-            matches!(node.kind, CloserKind::Embedded | CloserKind::Group) && node.at.is(vertex)
-        };
-        let node = context.closer.map(|node| match node.chain().take_while(is_embedding).last().unwrap_or(node) {
-            outer if outer.kind == CloserKind::Embedded => outer.parent.unwrap_or(outer),
-            outer => outer,
-        });
-        let node = node.map_or(0, address);
-        let is_same_place = |old: &Copied<'a>| old.within == context.within && (is_scalar || old.node == node);
-        if copied.iter().take(64).any(|old| old.target.is(target) && is_same_place(&old)) {
-            return Ok(());
-        }
-        context.route = self.longer_route(vertex, context.route, reference.expr, target);
-        context = context.nested();
-        copied.push(self.arena, Copied { target, node, within: context.within });
-        context.via = context.via.or(Some(reference.expr));
-        context.is_schema = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
-        if context.is_schema {
-            context =
-                self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
-        }
-        let is_in_group = |node: &'a super::Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Embedded);
-        if !context.is_schema
-            && target.conjuncts.iter().any(|conjunct| has_group(conjunct.expr))
-            && !context.closer.is_some_and(is_in_group)
-            && target.parent.is_some()
-        {
-            context = self.under(vertex, context, CloserKind::Reference, reference.expr);
-        }
-        let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
-        context.aliases =
-            if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
-        let subscriber = Subscriber { vertex, context, repeats };
-        let mut grafts = Grafts::default();
-        let count = target.conjuncts.len();
-        if target.lineage().skip(1).any(|outer| self.may_grow(outer)) || feeders().next().is_some() {
-            self.extra(target).subscribers.push(self.arena, self.arena.alloc(Subscriber { ..subscriber }));
-            feeders()
-                .filter(|feeder| !feeder.task.vertex.is(vertex))
-                .for_each(|feeder| self.add_feeder(vertex, feeder));
-        }
-        for conjunct in target.conjuncts.iter().take(count) {
-            self.add(vertex, self.copy_for(&subscriber, target, conjunct, &mut grafts));
-        }
-        Ok(())
-    }
-
-    /// The vertices whose conjuncts this one took in.
-    pub(crate) fn targets(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> + use<'a> {
-        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter()).map(|copied| copied.target)
-    }
-
-    fn may_grow(&self, vertex: V<'a>) -> bool {
-        self.is_busy(vertex) || self.undecided(vertex) > 0
-    }
-
-    fn copy_for(
-        &self,
-        to: &Subscriber<'a>,
-        target: V<'a>,
-        conjunct: Conjunct<'a>,
-        grafts: &mut Grafts<'a>,
-    ) -> Conjunct<'a> {
-        let own = conjunct.context;
-        let context = Context {
-            closer: self.graft(to.vertex, own.closer, to.context.closer, target, grafts),
-            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeats)),
-            is_schema: to.context.is_schema || own.is_schema,
-            is_applied: to.context.is_applied || own.is_applied,
-            ..to.context
-        };
-        Conjunct { context, ..conjunct }
-    }
-
-    pub(super) fn notify_subscribers(&self, target: V<'a>, conjunct: Conjunct<'a>) {
-        let Some(subscribers) = target.extra.get().map(|extra| &extra.subscribers) else { return };
-        for subscriber in subscribers.iter().take(subscribers.len()) {
-            let copy = self.copy_for(subscriber, target, conjunct, &mut Grafts::default());
-            deeper(|| self.add_late(subscriber.vertex, copy));
-        }
     }
 }
 

@@ -3,7 +3,8 @@
 //! That is the first reference on the way to the literal, except that `cue` forgets the way when an optional field, a
 //! pattern or an arm leads to a value that it has been through already. Routes are only kept where order matters.
 
-use super::{Evaluator, V};
+use super::frame::Source;
+use super::{Conjunct, Evaluator, V};
 use crate::ir::Expr;
 
 #[derive(Clone, Copy, Default)]
@@ -31,13 +32,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The route after `vertex` has followed a reference.
-    pub(super) fn longer_route(
-        &self,
-        vertex: V<'a>,
-        route: Option<&'a Route<'a>>,
-        reference: &'a Expr,
-        target: V<'a>,
-    ) -> Option<&'a Route<'a>> {
+    pub(super) fn longer_route(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Option<&'a Route<'a>> {
+        let route = reference.context.route;
+        // The result of a function is not a reference that anyone wrote.
+        let written = matches!(reference.source, Source::Expr).then_some(reference.expr);
         let old = route.copied().unwrap_or_default();
         let has_fresh =
             || vertex.conjuncts.iter().any(|conjunct| !conjunct.context.route.is_some_and(|route| route.is_forgotten));
@@ -49,7 +47,7 @@ impl<'a> Evaluator<'a> {
         Some(self.arena.alloc(match old.is_optional && steps.any(|step| step.target == Some(target.key)) {
             _ if old.is_forgotten && has_fresh() => old,
             true => Route { is_forgotten: true, is_repeat: old.is_repeat, ..Route::default() },
-            false => Route { first: old.first.or(Some(reference)), target: Some(target.key), earlier: route, ..old },
+            false => Route { first: old.first.or(written), target: Some(target.key), earlier: route, ..old },
         }))
     }
 }

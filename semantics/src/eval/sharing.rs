@@ -5,10 +5,13 @@
 //! whatever is selected from an expression, so `(#F & {in: typo: 1}).out` is no error.
 
 use cue_library::Kinds;
+use smallvec::SmallVec;
 
 use super::closedness::CloserKind;
 use super::frame::Source;
-use super::unify::is_reference;
+use super::references::names_definition;
+use super::trail::{Recurrence, recurrence};
+use super::unify::{is_reference, is_top};
 use super::vertex::Flag;
 use super::{Conjunct, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
@@ -16,23 +19,32 @@ use crate::ir::{Expr, ExprKind};
 const MOST_REPEATED_REFERENCES: usize = 8;
 
 /// Whether a definition above the vertex closes it.
-fn is_closed_by_place(vertex: V<'_>) -> bool {
+pub(super) fn is_closed_by_place(vertex: V<'_>) -> bool {
     let nodes = vertex.conjuncts.iter().filter_map(|conjunct| conjunct.context.closer);
     vertex.in_definition || nodes.flat_map(|node| node.chain()).any(|node| node.kind == CloserKind::Definition)
 }
 
+/// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
+fn relies_on_place(vertex: V<'_>) -> bool {
+    vertex.conjuncts.len() > 1
+        && vertex.conjuncts.iter().any(|it| it.context.closer.is_some_and(|node| node.is_lenient))
+}
+
 impl<'a> Evaluator<'a> {
-    pub(super) fn can_share(&self, vertex: V<'a>, reference: &Expr, target: V<'a>) -> bool {
+    pub(super) fn can_share(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> bool {
         let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
             Link::Shared(next) | Link::Arm(next) => Some(next),
             Link::None => None,
         });
         // Nothing contains an operand, so it may share a value that is being worked on.
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
+        let is_embedded =
+            reference.context.closer.is_some_and(|node| node.kind == CloserKind::Embedded && node.at.is(vertex));
         self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
-            && (is_operand || !self.would_sharing_show(vertex, reference, target))
+            && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
+            && !(is_embedded && chain.clone().any(relies_on_place))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
@@ -81,6 +93,40 @@ impl<'a> Evaluator<'a> {
     fn is_in_checked_let(&self, field: V<'a>, reader: V<'a>) -> bool {
         let owner = field.lineage().find(|outer| matches!(outer.label, Label::Inline));
         owner.is_some_and(|owner| owner.has(Flag::IsLet)) && reader.is_rooted() && !self.is_busy(field)
+    }
+
+    /// The field that this evaluated one merely repeats, as `#config: #Config & config` does if `config` is a `#Config` already.
+    /// A copy of it could differ in the order of its fields, but has no error of its own, so it need not be validated.
+    pub(crate) fn original_of(&self, vertex: V<'a>) -> Option<V<'a>> {
+        let is_plain = |it: Conjunct<'a>| matches!(it.source, Source::Expr) && (is_reference(it.expr) || is_top(it));
+        if !vertex.is_struct()
+            || !vertex.conjuncts.iter().all(is_plain)
+            || vertex.error.get().is_some()
+            || self.may_lack_parts(vertex)
+        {
+            return None;
+        }
+        let (mut original, mut definitions) = (None, SmallVec::<[V<'a>; 4]>::new());
+        for conjunct in vertex.conjuncts.iter().filter(|&it| !is_top(it)) {
+            let target = self.vertex_of(conjunct.expr, conjunct.env).ok()?;
+            if recurrence(vertex, target, conjunct.context.trail) != Recurrence::None {
+                return None;
+            }
+            if names_definition(conjunct.expr) && !target.conjuncts.iter().all(is_plain) {
+                definitions.push(target);
+            } else if original.replace(target).is_some_and(|other: V<'a>| !other.is(target)) {
+                return None;
+            }
+        }
+        let original = self.evaluate(original?);
+        let is_apart = original.is_rooted() && !original.is_within(vertex) && !vertex.is_within(original);
+        (is_apart
+            && original.is_struct()
+            && self.is_outside(original)
+            && !self.may_lack_parts(original)
+            && !relies_on_place(original)
+            && definitions.iter().all(|definition| self.conforms_to(original, definition)))
+        .then_some(original)
     }
 
     /// Evaluates a vertex on its own although it could share its target.

@@ -27,6 +27,10 @@ pub(super) fn is_reference(expr: &Expr) -> bool {
     )
 }
 
+pub(super) fn is_top(conjunct: Conjunct<'_>) -> bool {
+    matches!((conjunct.source, &conjunct.expr.kind), (Source::Expr, ExprKind::Type(Kinds::ANY)))
+}
+
 pub(super) fn embeds(literal: &StructLit) -> bool {
     literal.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Embedding(_) | DeclKind::Comprehension(_)))
 }
@@ -36,6 +40,21 @@ pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
     !embeds(literal)
         || literal.has_regular_name
             && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
+}
+
+/// The `x.y` of `x.y & x.y`.
+fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
+    let is_same_path = |mut left: &Expr, mut right: &Expr| loop {
+        match (&left.kind, &right.kind) {
+            (ExprKind::Select(one), ExprKind::Select(other)) if one.name == other.name => {
+                (left, right) = (&one.operand, &other.operand);
+            }
+            (one @ (ExprKind::Field { .. } | ExprKind::Import(_)), other) => return one == other,
+            _ => return false,
+        }
+    };
+    let (first, rest) = operands.split_first()?;
+    rest.iter().all(|other| is_same_path(first, other)).then_some(first)
 }
 
 /// The `x` of a literal `{x}`.
@@ -66,10 +85,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether all conjuncts but one are `_`.
     pub(super) fn has_sole_conjunct(&self, vertex: V<'a>) -> bool {
-        let is_top = |conjunct: &Conjunct<'a>| {
-            matches!((conjunct.source, &conjunct.expr.kind), (Source::Expr, ExprKind::Type(Kinds::ANY)))
-        };
-        vertex.conjuncts.len() == 1 || vertex.conjuncts.iter().filter(|conjunct| !is_top(conjunct)).take(2).count() == 1
+        vertex.conjuncts.len() == 1 || vertex.conjuncts.iter().filter(|&it| !is_top(it)).take(2).count() == 1
     }
 
     /// Gives a vertex one more conjunct, even if it has been evaluated already.
@@ -128,11 +144,11 @@ impl<'a> Evaluator<'a> {
                     self.schedule(vertex, conjunct, Work::List(list));
                 }
             }
+            ExprKind::Unify(operands) if let Some(only) = repeated_reference(operands) => {
+                self.add_to(vertex, conjunct.part(only), is_sole)
+            }
             ExprKind::Unify(operands) => deeper(|| {
-                let context = Context {
-                    is_conjoined: conjunct.context.is_conjoined || conjunct.context.first_reference().is_none(),
-                    ..conjunct.context
-                };
+                let context = conjunct.context;
                 let is_opened = context.closer.is_some_and(|node| node.is_opened);
                 let context =
                     if is_opened { self.under(vertex, context, CloserKind::Conjunction, expr) } else { context };
@@ -181,7 +197,7 @@ impl<'a> Evaluator<'a> {
         let ExprKind::Struct(literal) = &argument.kind else { return false };
         let is_plain = literal.decls.iter().all(|decl| matches!(decl.kind, DeclKind::Pattern(_)));
         if is_plain {
-            let context = self.under(vertex, conjunct.context.nested(), CloserKind::Close, conjunct.expr);
+            let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
             let context = Context { generation: context.generation.saturating_add(1), ..context };
             self.add(vertex, Conjunct::new(argument, conjunct.env, context));
         }
@@ -235,7 +251,6 @@ impl<'a> Evaluator<'a> {
         literal: &StructLit,
         value: &'a Expr,
     ) -> Context<'a> {
-        let context = context.nested();
         if literal.explicit_open { context } else { self.under(vertex, context, CloserKind::Embedded, value) }
     }
 }

@@ -1,0 +1,219 @@
+//! Unifies a reference by taking in its target's conjuncts.
+//!
+//! A definition is taken in once however many references lead to it, or layered schemas would multiply at each level.
+//! A later reference only *rejoins* the first (`closedness`). `cue` does the same, and it shows: `{#A, b: 1} & #A` is
+//! valid, because the embedding that comes first has relaxed `#A`.
+
+use super::closedness::{Closer, CloserKind, Grafts};
+use super::frame::{Context, Source};
+use super::references::names_definition;
+use super::tasks::{State, Task, Work};
+use super::unify::embeds;
+use super::{Conjunct, Eval, Evaluator, Link, Origin, Stop, V, address, deeper};
+use crate::ir::{Expr, ExprKind};
+
+/// From here on a scalar's target is evaluated first, or each link of a chain would copy all the others.
+const LONG_TRAIL: u32 = 16;
+/// A repeated target is only looked for among so many.
+const TARGETS_SOUGHT: usize = 64;
+
+/// A vertex that took in the conjuncts of one that may still gain more.
+pub(super) struct Subscriber<'a> {
+    vertex: V<'a>,
+    context: Context<'a>,
+    repeats: bool,
+}
+
+/// A target whose conjuncts were taken in, and under which closedness node and in which arm.
+#[derive(Clone, Copy)]
+pub(super) struct Copied<'a> {
+    target: V<'a>,
+    node: usize,
+    within: u32,
+    generation: u8,
+    /// The node that it closes by, if it is a definition and no part of a cycle.
+    definition: Option<&'a Closer<'a>>,
+}
+
+fn has_group(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Struct(literal) => !literal.explicit_open && embeds(literal),
+        ExprKind::Unify(operands) => operands.iter().any(has_group),
+        _ => false,
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
+        if self.take_atom(vertex, reference, target)? {
+            return Ok(());
+        }
+        let Some(context) = self.context_of_copies(vertex, reference, target, repeats) else { return Ok(()) };
+        let subscriber = Subscriber { vertex, context, repeats };
+        let mut grafts = Grafts::default();
+        let count = target.conjuncts.len();
+        let feeders = || self.feeders(target).filter(|feeder| feeder.task.is_live());
+        if target.lineage().skip(1).any(|outer| self.may_grow(outer)) || feeders().next().is_some() {
+            self.extra(target).subscribers.push(self.arena, self.arena.alloc(Subscriber { ..subscriber }));
+            feeders()
+                .filter(|feeder| !feeder.task.vertex.is(vertex))
+                .for_each(|feeder| self.add_feeder(vertex, feeder));
+        }
+        for conjunct in target.conjuncts.iter().take(count) {
+            self.add(vertex, self.copy_for(&subscriber, target, conjunct, &mut grafts));
+        }
+        Ok(())
+    }
+
+    /// Takes the target's atom if that is all there is to take, and says whether it was.
+    fn take_atom(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Eval<'a, bool> {
+        if vertex.is_scalar() && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL) {
+            self.evaluate(target);
+        }
+        let known = match target.link.get() {
+            Link::Shared(shared) => shared,
+            _ => target,
+        };
+        let is_plain = || {
+            known.body.get().is_none()
+                && known.error.get().is_none()
+                && known.extra.get().is_none_or(|extra| extra.incomplete.get().is_none() && extra.undecided.get() == 0)
+                && self.open_tasks(known).next().is_none()
+        };
+        if let Some((atom, origin)) = known.atom.get().filter(|_| is_plain()) {
+            let via = reference.context.via.or(Some(reference.expr));
+            self.add_atom_from(vertex, atom, Origin { via, ..origin }, reference);
+            return Ok(true);
+        }
+        self.run_feeders(target, |_| true);
+        // What a disjunction on trial holds is only known to the vertices within it.
+        let is_foreign_trial = |task: &&Task<'a>| matches!(task.work, Work::Choose) && !vertex.is_within(task.vertex);
+        let Some(chooser) = self.feeders(target).filter_map(|feeder| feeder.task.blocker()).find(is_foreign_trial)
+        else {
+            return Ok(false);
+        };
+        let (atom, origin) = self.evaluate(target).atom.get().ok_or(Stop::Blocked(chooser))?;
+        self.add_atom_from(vertex, atom, origin, reference);
+        Ok(true)
+    }
+
+    /// Notes the target as taken in; nothing if it was already.
+    fn context_of_copies(
+        &self,
+        vertex: V<'a>,
+        reference: Conjunct<'a>,
+        target: V<'a>,
+        repeats: bool,
+    ) -> Option<Context<'a>> {
+        let mut context = reference.context;
+        let is_definition = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
+        let may_rejoin = is_definition && !repeats && !context.is_cyclic();
+        if may_rejoin && context.within != 0 {
+            self.follow_references_outside_arms(vertex);
+        }
+        let copied = &self.agenda(vertex).copied;
+        let node = embedding_place(vertex, context).map_or(0, address);
+        // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
+        let is_same_place = |old: &Copied<'a>| old.within == context.within && (vertex.is_scalar() || old.node == node);
+        let rejoins = |old: &Copied<'a>| {
+            let first = old.definition.filter(|_| may_rejoin && (old.within == 0 || old.within == context.within));
+            // `cue` looks into a field's first reference only once it has met a literal there.
+            let is_first = |first: &&Closer<'a>| {
+                !first.is_lenient
+                    || old.generation < context.generation
+                    || context.closer.is_some_and(|node| node.is_lenient)
+                    || reference.env.vertex.is(vertex)
+                    || self.literals(vertex).any(|frame| frame.context.generation == 0)
+            };
+            first.filter(is_first).is_some_and(|first| self.rejoin(vertex, first, reference))
+        };
+        let earlier = || copied.iter().take(TARGETS_SOUGHT).filter(|old| old.target.is(target));
+        if earlier().any(|old| is_same_place(&old)) || earlier().any(|old| rejoins(&old)) {
+            return None;
+        }
+        context.route = self.longer_route(vertex, reference, target);
+        context.via = context.via.or(Some(reference.expr));
+        context.is_schema = is_definition;
+        let is_in_group = |node: &'a Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Embedded);
+        if is_definition {
+            context =
+                self.under_target(vertex, context.as_schema(), CloserKind::Definition, (reference.expr, Some(target)));
+        } else if target.conjuncts.iter().any(|conjunct| has_group(conjunct.expr))
+            && !context.closer.is_some_and(is_in_group)
+            && target.parent.is_some()
+        {
+            context = self.under(vertex, context, CloserKind::Reference, reference.expr);
+        }
+        let Context { within, generation, .. } = context;
+        let definition = context.closer.filter(|_| may_rejoin);
+        copied.push(self.arena, Copied { target, node, within, generation, definition });
+        let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
+        context.aliases =
+            if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
+        Some(context)
+    }
+
+    /// What holds in every arm comes before what an arm brings.
+    fn follow_references_outside_arms(&self, vertex: V<'a>) {
+        for task in self.open_tasks(vertex) {
+            if matches!((task.work, task.state.get()), (Work::Reference { .. }, State::Pending))
+                && task.conjunct.context.within == 0
+            {
+                self.run(task);
+            }
+        }
+    }
+
+    /// The vertices whose conjuncts this one took in.
+    pub(crate) fn targets(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> + use<'a> {
+        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter()).map(|copied| copied.target)
+    }
+
+    /// Whether the vertex is closed by this definition just as the definition says, with nothing to relax it.
+    pub(super) fn conforms_to(&self, vertex: V<'a>, definition: V<'a>) -> bool {
+        let copied = vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter());
+        let mut nodes =
+            copied.filter(|old| old.target.is(definition) && old.within == 0).filter_map(|old| old.definition);
+        nodes.any(Closer::is_strict)
+    }
+
+    fn may_grow(&self, vertex: V<'a>) -> bool {
+        self.is_busy(vertex) || self.undecided(vertex) > 0
+    }
+
+    fn copy_for(
+        &self,
+        to: &Subscriber<'a>,
+        target: V<'a>,
+        conjunct: Conjunct<'a>,
+        grafts: &mut Grafts<'a>,
+    ) -> Conjunct<'a> {
+        let own = conjunct.context;
+        let context = Context {
+            closer: self.graft(to.vertex, own.closer, to.context.closer, target, grafts),
+            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeats)),
+            is_schema: to.context.is_schema || own.is_schema,
+            is_applied: to.context.is_applied || own.is_applied,
+            ..to.context
+        };
+        Conjunct { context, ..conjunct }
+    }
+
+    pub(super) fn notify_subscribers(&self, target: V<'a>, conjunct: Conjunct<'a>) {
+        let Some(subscribers) = target.extra.get().map(|extra| &extra.subscribers) else { return };
+        for subscriber in subscribers.iter().take(subscribers.len()) {
+            let copy = self.copy_for(subscriber, target, conjunct, &mut Grafts::default());
+            deeper(|| self.add_late(subscriber.vertex, copy));
+        }
+    }
+}
+
+/// Where a reference stands, with the embeddings of one literal, however deep, as one place.
+fn embedding_place<'a>(vertex: V<'a>, context: Context<'a>) -> Option<&'a Closer<'a>> {
+    let is_embedding =
+        |node: &&Closer<'a>| matches!(node.kind, CloserKind::Embedded | CloserKind::Group) && node.at.is(vertex);
+    context.closer.map(|node| match node.chain().take_while(is_embedding).last().unwrap_or(node) {
+        outer if outer.kind == CloserKind::Embedded => outer.parent.unwrap_or(outer),
+        outer => outer,
+    })
+}
