@@ -8,11 +8,8 @@
 use rustc_hash::FxHashSet;
 
 use super::fields::{Declaration, Part};
-use super::sharing::is_closed_by_place;
 use super::tasks::{Work, bodies, shapes_at};
-use super::unify::is_reference;
-use super::vertex::Flag;
-use super::{Closer, CloserKind, Evaluator, Label, V};
+use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
 /// Visits the labels that a literal spells out for its own level, in source order.
@@ -32,20 +29,6 @@ fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
     fields.for_each(|field| visit(&field.name));
 }
 
-/// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
-fn is_composed_definition<'a>(node: &'a Closer<'a>) -> bool {
-    let differ = |operands: &[Expr]| {
-        operands.iter().any(|it| !is_reference(it) || operands.first().is_some_and(|first| first.kind != it.kind))
-    };
-    let has_operands =
-        |target: V<'a>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
-    node.chain().any(|node| node.target.is_some_and(has_operands))
-        || node
-            .chain()
-            .skip_while(|node| node.kind != CloserKind::Embedded)
-            .any(|node| node.kind == CloserKind::Definition)
-}
-
 impl<'a> Evaluator<'a> {
     /// The fields of an evaluated struct that are not merely optional.
     pub(crate) fn fields_as_declared(&self, vertex: V<'a>) -> Vec<V<'a>> {
@@ -62,40 +45,6 @@ impl<'a> Evaluator<'a> {
             let mut keys: Vec<u64> = self.labels_by_arrival(vertex).into_iter().map(Name::key).collect();
             keys.sort_unstable();
             self.body(vertex).frozen.set(Some(self.arena.slice(&keys)));
-        }
-    }
-
-    /// Whether `cue`, which goes through fields in this order, is done with `base` when it comes to `reader`. Until
-    /// then it does not know that `base` is closed, and a field that is absent there is only incomplete.
-    pub(super) fn is_finished_before(&self, base: V<'a>, reader: V<'a>) -> bool {
-        // Choosing an arm finishes it.
-        let has_chosen = |outer: V<'a>| outer.has(Flag::IsArm) || self.choices(outer).next().is_some();
-        if base.lineage().take_while(|outer| !reader.is_within(outer)).any(has_chosen) {
-            return true;
-        }
-        // A call of `close` takes effect at once.
-        let nodes = self.literals(base).filter_map(|frame| frame.context.closer).flat_map(Closer::chain);
-        if nodes.into_iter().any(|node| node.kind == CloserKind::Close && node.at.is(base) && !node.is_opened) {
-            return true;
-        }
-        let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
-        if matches!(base.label, Label::Inline) {
-            return self.literals(base).filter_map(|frame| frame.context.closer).any(is_composed_definition);
-        }
-        let place = |vertex: V<'a>| {
-            let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
-            match branch.label {
-                Label::Index(index) => Some((index, None)),
-                Label::Inline if base.is_within(branch) => Some((0, None)),
-                _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
-            }
-        };
-        match (place(base), place(reader)) {
-            (Some(base), Some(reader)) => base < reader,
-            (None, _) => is_closed_by_place(base),
-            (Some(_), None) => {
-                !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()))
-            }
         }
     }
 

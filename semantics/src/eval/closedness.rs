@@ -168,6 +168,10 @@ impl<'a> Closer<'a> {
         }
     }
 
+    pub(super) fn is_in_definition(&'a self) -> bool {
+        self.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened)
+    }
+
     pub(super) fn is_strict(&self) -> bool {
         !self.is_lenient && !self.is_shallow.get()
     }
@@ -354,6 +358,11 @@ impl<'a> Evaluator<'a> {
         vertex.body.get().into_iter().flat_map(|body| body.openers.iter())
     }
 
+    /// Whether some literal of the vertex has `...`, or may have.
+    pub(super) fn has_ellipsis(&self, vertex: V<'a>) -> bool {
+        self.openers(vertex).any(|opener| opener.kind != OpenerKind::Validator)
+    }
+
     /// The nodes that close a struct and that no `...` lifts, innermost first.
     fn closers(&self, vertex: V<'a>) -> &'a [&'a Closer<'a>] {
         let Some(body) = vertex.body.get() else { return &[] };
@@ -432,11 +441,9 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a struct or list lies in a definition, or was closed otherwise.
     pub(super) fn is_closed_somehow(&self, vertex: V<'a>) -> bool {
-        let is_in_definition =
-            |node: &'a Closer<'a>| node.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened);
         vertex.in_definition
             || self.has_closers(vertex)
-            || self.list_conjuncts(vertex).filter_map(|list| list.context.closer).any(is_in_definition)
+            || self.list_conjuncts(vertex).filter_map(|list| list.context.closer).any(Closer::is_in_definition)
     }
 
     /// The nodes that refuse a child of the vertex.

@@ -27,6 +27,7 @@ mod document;
 mod equality;
 mod fault;
 mod fields;
+mod finishing;
 mod frame;
 mod guides;
 mod library;

@@ -81,6 +81,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        if let Some(atom) = self.imported_literal(vertex) {
+            return Ok(Operand::Atom(atom));
+        }
         if vertex.is_rooted() {
             self.admitted(vertex);
         }
@@ -109,6 +112,14 @@ impl<'a> Evaluator<'a> {
                 Ok(Operand::Vertex(value))
             }
         }
+    }
+
+    /// `cue` reads no further than a literal in a field of an imported package, which nothing else makes it check.
+    fn imported_literal(&self, vertex: V<'a>) -> Option<Atom<'a>> {
+        let written = vertex.conjuncts.iter().filter(|conjunct| matches!(conjunct.source, Source::Expr));
+        let mut atoms = written.filter_map(|conjunct| Atom::of_literal(&conjunct.expr.kind));
+        let first = atoms.next()?;
+        (atoms.all(|other| other == first) && self.is_imported(vertex)).then_some(first)
     }
 
     /// The vertex, once its parent's closedness has been applied to it.

@@ -74,6 +74,13 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// Whether the vertex is a field of another package than the one that is being evaluated.
+    pub(crate) fn is_imported(&self, vertex: V<'a>) -> bool {
+        let packages = self.packages.borrow();
+        let top = || vertex.lineage().find(|outer| matches!(outer.label, Label::Package | Label::Inline));
+        packages.len() > 1 && top().is_some_and(|top| packages.iter().skip(1).any(|package| package.root.is(top)))
+    }
+
     fn package_frame(&self, package: &'a Package<'a>) -> Env<'a> {
         let (key, vertex) = (package.root.key, package.root);
         self.arena.alloc(Frame {

@@ -2,7 +2,6 @@
 
 use cue_library::Kinds;
 
-use super::closedness::OpenerKind;
 use super::frame::{Binding, Context, Env, Source};
 use super::sharing::is_closed_by_place;
 use super::tasks::Work;
@@ -10,7 +9,7 @@ use super::trail::{Recurrence, recurrence};
 use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
+use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
 
 /// A chain of shared values is only searched so far.
@@ -146,9 +145,20 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The vertex whose value is being worked out.
+    fn reader(&self, env: Env<'a>) -> V<'a> {
+        self.running.get().map_or(env.vertex, |task| task.vertex)
+    }
+
     /// Why a `!` field cannot be read.
     pub(super) fn unfilled(&self, field: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let error = self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..)));
+        let reader = self.reader(env);
+        let is_finished =
+            field.parent.is_some_and(|parent| self.is_outside(parent) && self.comes_before(parent, reader));
+        let error = match is_finished {
+            true => self.validate(self.admitted(field)).error,
+            false => self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..))),
+        };
         error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
@@ -185,9 +195,18 @@ impl<'a> Evaluator<'a> {
                 return Ok(target);
             }
         }
-        self.require_sound(base)?;
+        // Until `cue` has finished a struct, it does not mind that some other part of it is incomplete.
+        let is_usable = || {
+            base.is_struct()
+                && base.is_rooted()
+                && base.error.get().is_none()
+                && !self.has_chosen(base)
+                && !self.comes_before(base, self.reader(env))
+        };
+        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable()) {
+            self.require_sound(base)?;
+        }
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
-
         if self.choices(base).next().is_some() && base.arms().is_none() && self.is_outside(base) {
             self.require_no_error(base)?;
         }
@@ -212,7 +231,7 @@ impl<'a> Evaluator<'a> {
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
                     && !(selects_from_literal(expr) && base.is_rooted())
-                    && self.is_finished_before(base, self.running.get().map_or(env.vertex, |task| task.vertex)));
+                    && self.is_known_closed(base, self.reader(env)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }
 
@@ -223,7 +242,7 @@ impl<'a> Evaluator<'a> {
             && !self.may_lack_parts(base)
             && self.child(base, name).is_none()
             && self.is_closed_somehow(base)
-            && self.openers(base).all(|opener| opener.kind == OpenerKind::Validator)
+            && !self.has_ellipsis(base)
             && self.imagined_child(base, name).conjuncts.is_empty()
     }
 
@@ -259,7 +278,9 @@ impl<'a> Evaluator<'a> {
     pub(super) fn add_reference(&self, vertex: V<'a>, conjunct: Conjunct<'a>, is_sole: bool) -> Eval<'a, ()> {
         let target = match conjunct.source {
             Source::Vertex(target) => target,
-            _ => self.resolve(conjunct.expr, conjunct.env)?,
+            _ => self
+                .resolve(conjunct.expr, conjunct.env)
+                .or_else(|stop| self.unfilled_target(vertex, conjunct, stop))?,
         };
         self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 4))
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
@@ -272,6 +293,21 @@ impl<'a> Evaluator<'a> {
             Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
         }
         Ok(())
+    }
+
+    /// A reference to a `!` field that nothing fills is incomplete, but it still brings that field's constraints.
+    fn unfilled_target(&self, vertex: V<'a>, reference: Conjunct<'a>, stop: Stop<'a>) -> Eval<'a, V<'a>> {
+        match stop {
+            Stop::Fault(fault @ Fault { kind: FaultKind::Unfilled(field), origin, .. })
+                if std::ptr::eq(origin.expr, reference.expr)
+                    && self.evaluate(field).is_scalar()
+                    && vertex.kinds.get() != Kinds::ANY =>
+            {
+                self.record(vertex, fault);
+                Ok(field)
+            }
+            _ => Err(stop),
+        }
     }
 
     pub(super) fn add_recurrence(&self, vertex: V<'a>, conjunct: Conjunct<'a>, target: V<'a>) -> Eval<'a, ()> {

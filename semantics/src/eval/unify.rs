@@ -6,7 +6,7 @@ use super::closedness::{CloserKind, OpenerKind};
 use super::fields::Part;
 use super::frame::{Binding, Context, Source};
 use super::references::names_definition;
-use super::tasks::Work;
+use super::tasks::{Work, bodies};
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
 use crate::ir::{Builtin, Call, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
@@ -40,6 +40,10 @@ pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
     !embeds(literal)
         || literal.has_regular_name
             && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
+}
+
+fn spells_data(body: &Expr) -> bool {
+    matches!(&body.kind, ExprKind::Struct(literal) if literal.has_regular_name)
 }
 
 /// The `x.y` of `x.y & x.y`.
@@ -231,6 +235,9 @@ impl<'a> Evaluator<'a> {
                 DeclKind::Dynamic(field) => self.schedule(vertex, inner.part(&field.label), Work::Dynamic(field)),
                 DeclKind::Pattern(pattern) => self.add_pattern(vertex, inner.part(&pattern.filter), pattern),
                 DeclKind::Comprehension(comprehension) => {
+                    if bodies(comprehension).any(spells_data) {
+                        vertex.set(Flag::MayHaveFields, true);
+                    }
                     self.schedule(vertex, inner.part(&comprehension.body), Work::Comprehension(comprehension));
                 }
                 DeclKind::Embedding(expr) => {

@@ -81,14 +81,19 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
-    /// except in an arm of a disjunction, and where `is_final` asks for data.
+    /// except within an arm of a disjunction or a value that has a validator, and where `is_final` asks for data.
     pub(crate) fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
         let own = || field.error.get().or_else(|| self.evaluate(field).error.get());
         if is_final {
             return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
         }
-        let is_in_arm = field.parent.is_some_and(|parent| self.choices(parent).next().is_some());
-        if is_in_arm { own() } else { None }
+        let is_judged = |outer: V<'a>| self.choices(outer).next().is_some() || outer.constraints().next().is_some();
+        let inner = field.lineage().take_while(|inner| !matches!(inner.label, Label::Inline));
+        if inner.filter_map(|inner| inner.parent).any(is_judged) {
+            own().or_else(|| self.validate(field).error)
+        } else {
+            None
+        }
     }
 
     /// The first such error at any depth of a validated value.

@@ -60,6 +60,8 @@ pub(super) enum Flag {
     /// Some conjunct that is no part of a structural cycle says something of the value.
     HasFreshValue,
     HasTop,
+    /// One of its comprehensions spells out a field, whether or not it yields.
+    MayHaveFields,
     NeverShare,
     /// The parent's closedness has been applied to it.
     Admitted,
@@ -192,7 +194,9 @@ impl<'a> Vertex<'a> {
 
     /// A literal that only holds comprehensions is a struct unless something says otherwise.
     pub(crate) fn kinds(&self) -> Kinds {
-        let is_bare_literal = self.kinds.get() == Kinds::ANY && self.body.get().is_some() && !self.has(Flag::HasTop);
+        let is_bare_literal = self.kinds.get() == Kinds::ANY
+            && self.body.get().is_some()
+            && (!self.has(Flag::HasTop) || self.has(Flag::MayHaveFields));
         if is_bare_literal { Kinds::STRUCT } else { self.kinds.get() }
     }
 
@@ -265,7 +269,7 @@ impl<'a> Vertex<'a> {
     /// Forgets all that was derived from the conjuncts.
     pub(super) fn reset(&self) {
         self.link.set(Link::None);
-        for flag in [Flag::Expanded, Flag::HasFreshValue, Flag::HasTop, Flag::ValidatorsStarted] {
+        for flag in [Flag::Expanded, Flag::HasFreshValue, Flag::HasTop, Flag::MayHaveFields, Flag::ValidatorsStarted] {
             self.set(flag, false);
         }
         self.kinds.set(Kinds::ANY);

@@ -1,0 +1,68 @@
+//! Whether `cue` has finished a value by the time that a selector looks into it.
+//!
+//! It shows. Only in a finished struct is an absent field an error, and only a finished one passes on the faults of its
+//! other parts. `cue` goes through fields in the order of the text, and finishes those of an imported package only where
+//! they are used whole.
+
+use super::sharing::is_closed_by_place;
+use super::unify::is_reference;
+use super::vertex::Flag;
+use super::{Closer, CloserKind, Evaluator, Label, V};
+use crate::ir::{Expr, ExprKind};
+
+/// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
+fn is_composed_definition<'a>(node: &'a Closer<'a>) -> bool {
+    let differ = |operands: &[Expr]| {
+        operands.iter().any(|it| !is_reference(it) || operands.first().is_some_and(|first| first.kind != it.kind))
+    };
+    let has_operands =
+        |target: V<'a>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
+    node.chain().any(|node| node.target.is_some_and(has_operands))
+        || node
+            .chain()
+            .skip_while(|node| node.kind != CloserKind::Embedded)
+            .any(|node| node.kind == CloserKind::Definition)
+}
+
+impl<'a> Evaluator<'a> {
+    /// Whether `cue` knows that `base` is closed when it comes to `reader`.
+    pub(super) fn is_known_closed(&self, base: V<'a>, reader: V<'a>) -> bool {
+        let nodes = || self.literals(base).filter_map(|frame| frame.context.closer);
+        let is_own_close = |node: &Closer<'a>| node.kind == CloserKind::Close && node.at.is(base) && !node.is_opened;
+        if base.lineage().take_while(|outer| !reader.is_within(outer)).any(|outer| self.has_chosen(outer))
+            || nodes().flat_map(Closer::chain).any(is_own_close)
+        {
+            return true;
+        }
+        match base.label {
+            Label::Inline => nodes().any(is_composed_definition),
+            _ if reader.is_within(base) => is_closed_by_place(base),
+            _ => self.comes_before(base, reader),
+        }
+    }
+
+    /// Choosing an arm finishes it.
+    pub(super) fn has_chosen(&self, vertex: V<'a>) -> bool {
+        vertex.has(Flag::IsArm) || self.choices(vertex).next().is_some()
+    }
+
+    /// Whether a walk through the package is done with `base` when it comes to `reader`.
+    pub(super) fn comes_before(&self, base: V<'a>, reader: V<'a>) -> bool {
+        let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
+        let place = |vertex: V<'a>| {
+            let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
+            match branch.label {
+                Label::Index(index) => Some((index, None)),
+                Label::Inline if base.is_within(branch) => Some((0, None)),
+                _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
+            }
+        };
+        match (place(base), place(reader)) {
+            (Some(base), Some(reader)) => base < reader,
+            (None, _) => false,
+            (Some(_), None) => {
+                !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()))
+            }
+        }
+    }
+}
