@@ -540,12 +540,28 @@ impl<'a> Evaluator<'a> {
         let slot = &self.extra(vertex).has_failed_field;
         slot.get().unwrap_or_else(|| {
             slot.set(Some(false));
-            let is_failed =
-                |field: V<'a>| field.presence.get() == Presence::Regular && self.validate(field).error.is_some();
+            let is_failed = |field: V<'a>| {
+                field.presence.get() == Presence::Regular
+                    && (self.validate(field).error.is_some() || self.is_stray_with_fields(vertex, field))
+            };
             let has_failed = vertex.error.get().is_some() || self.fields(vertex).any(is_failed);
             slot.set(Some(has_failed));
             has_failed
         })
+    }
+
+    /// A definition that has no place for a field has none for the fields within it, and there `cue` does check.
+    fn is_stray_with_fields(&self, vertex: V<'a>, field: V<'a>) -> bool {
+        let is_deep = |closer: &'a Closer<'a>| closer.closes(field);
+        field.label.is_data() && self.refusers(vertex, field).any(is_deep) && self.has_fields_within(field)
+    }
+
+    fn has_fields_within(&self, vertex: V<'a>) -> bool {
+        let value = self.evaluate(vertex);
+        value.arms().is_none()
+            && value.incomplete().is_none()
+            && (self.fields(value).any(|field| field.label.is_data())
+                || self.elements(value).any(|element| deeper(|| self.has_fields_within(element))))
     }
 
     /// The literal of `vertex` that embeds this very expression.

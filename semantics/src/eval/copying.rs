@@ -8,6 +8,7 @@ use super::closedness::{Closer, CloserKind, Grafts};
 use super::frame::{Context, Source};
 use super::references::names_definition;
 use super::tasks::{State, Task, Work};
+use super::trail::{Repeat, leads_through};
 use super::unify::embeds;
 use super::{Conjunct, Eval, Evaluator, Link, Origin, Stop, V, address, deeper};
 use crate::ir::{Expr, ExprKind};
@@ -21,7 +22,7 @@ const TARGETS_SOUGHT: usize = 64;
 pub(super) struct Subscriber<'a> {
     vertex: V<'a>,
     context: Context<'a>,
-    repeats: bool,
+    repeat: Repeat,
 }
 
 /// A target whose conjuncts were taken in, and under which closedness node and in which arm.
@@ -44,12 +45,18 @@ fn has_group(expr: &Expr) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn take_in(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>, repeats: bool) -> Eval<'a, ()> {
+    pub(super) fn take_in(
+        &self,
+        vertex: V<'a>,
+        reference: Conjunct<'a>,
+        target: V<'a>,
+        repeat: Repeat,
+    ) -> Eval<'a, ()> {
         if self.take_atom(vertex, reference, target)? {
             return Ok(());
         }
-        let Some(context) = self.context_of_copies(vertex, reference, target, repeats) else { return Ok(()) };
-        let subscriber = Subscriber { vertex, context, repeats };
+        let Some(context) = self.context_of_copies(vertex, reference, target, repeat) else { return Ok(()) };
+        let subscriber = Subscriber { vertex, context, repeat };
         let mut grafts = Grafts::default();
         let count = target.conjuncts.len();
         let feeders = || self.feeders(target).filter(|feeder| feeder.task.is_live());
@@ -103,11 +110,11 @@ impl<'a> Evaluator<'a> {
         vertex: V<'a>,
         reference: Conjunct<'a>,
         target: V<'a>,
-        repeats: bool,
+        repeat: Repeat,
     ) -> Option<Context<'a>> {
         let mut context = reference.context;
         let is_definition = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
-        let may_rejoin = is_definition && !repeats && !context.is_cyclic();
+        let may_rejoin = is_definition && repeat == Repeat::No && !context.is_cyclic();
         if may_rejoin && context.within != 0 {
             self.follow_references_outside_arms(vertex);
         }
@@ -191,7 +198,7 @@ impl<'a> Evaluator<'a> {
         let own = conjunct.context;
         let context = Context {
             closer: self.graft(to.vertex, own.closer, to.context.closer, target, grafts),
-            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeats)),
+            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeat)),
             is_schema: to.context.is_schema || own.is_schema,
             is_applied: to.context.is_applied || own.is_applied,
             ..to.context
@@ -201,7 +208,12 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn notify_subscribers(&self, target: V<'a>, conjunct: Conjunct<'a>) {
         let Some(subscribers) = target.extra.get().map(|extra| &extra.subscribers) else { return };
-        for subscriber in subscribers.iter().take(subscribers.len()) {
+        // An arm that a struct has from one of its own fields does not come back to it by adding to that field.
+        let is_from_own_arm = |to: &Subscriber<'a>| {
+            let Context { within, trail, .. } = conjunct.env.context;
+            conjunct.env.vertex.is(to.vertex) && within != to.context.within && leads_through(trail, target)
+        };
+        for subscriber in subscribers.iter().take(subscribers.len()).filter(|to| !is_from_own_arm(to)) {
             let copy = self.copy_for(subscriber, target, conjunct, &mut Grafts::default());
             deeper(|| self.add_late(subscriber.vertex, copy));
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use cue_library::{Data, Number};
 
 use super::frame::{Env, Source};
+use super::tasks::{Task, Work};
 use super::{Atom, Eval, Evaluator, Fault, FaultKind, Label, Stop, V, deeper};
 use crate::ir::{Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit};
 
@@ -97,7 +98,9 @@ impl<'a> Evaluator<'a> {
         let summary = self.validate(vertex);
         match (summary.error, summary.blocker) {
             (Some(error), _) => return Err(Stop::Fault(error)),
-            (None, Some(task)) if !task.forced.get() => return Err(Stop::Blocked(task)),
+            (None, Some(task)) if !task.forced.get() || self.is_computed_from_reader(vertex, task) => {
+                return Err(Stop::Blocked(task));
+            }
             _ => {}
         }
         self.to_data(vertex, purpose).map_err(|gap| match (gap, summary.blocker) {
@@ -106,6 +109,12 @@ impl<'a> Evaluator<'a> {
             (Gap::NotConcrete(vertex), _) => self.stop(expr, env, FaultKind::NotConcrete(vertex)),
             (Gap::Unfilled(vertex), _) => self.stop(expr, env, FaultKind::Unfilled(vertex)),
         })
+    }
+
+    /// Whether a call that is part of the vertex waits for the field that is reading it, so that neither is ever whole.
+    fn is_computed_from_reader(&self, vertex: V<'a>, task: &'a Task<'a>) -> bool {
+        let is_other_field = |reader: &Task<'a>| reader.vertex.is_rooted() && !reader.vertex.is_within(vertex);
+        matches!(task.work, Work::Compute) && task.vertex.is(vertex) && self.running.get().is_some_and(is_other_field)
     }
 
     /// A literal for computed data. All of it stands at the site of the call that made it.

@@ -33,7 +33,7 @@ impl<'a> Evaluator<'a> {
     /// Merges equal leaves, marks the defaults, and says whether there were some that cancelled out.
     pub(super) fn distinct_arms(&self, leaves: Vec<Leaf<'a>>) -> (Vec<(V<'a>, bool)>, bool) {
         let everyone: Vec<&Leaf<'a>> = leaves.iter().collect();
-        let standings = self.standings(&everyone, 0);
+        let standings = self.standings(&everyone, 0, &[]);
         let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
         let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
@@ -63,12 +63,14 @@ impl<'a> Evaluator<'a> {
         (arms, cancel)
     }
 
-    /// The standing of each leaf under the disjunctions that stand directly in the arm `within`.
-    fn standings(&self, leaves: &[&Leaf<'a>], within: u32) -> Vec<Standing> {
+    /// The standing of each leaf under the disjunctions that stand directly in the arm `within`. `outer` are the
+    /// places of the disjunctions that are decided before that arm is, if it is marked.
+    fn standings(&self, leaves: &[&Leaf<'a>], within: u32, outer: &[u64]) -> Vec<Standing> {
         let direct =
             |leaf: &Leaf<'a>| self.choices(leaf.arm).filter(move |choice| choice.conjunct.context.within == within);
         let mut standings = vec![Standing::NoDefaults; leaves.len()];
         let mut places = FxHashSet::default();
+        let mut earlier = outer.to_vec();
         for choice in leaves.iter().flat_map(|leaf| direct(leaf)).filter(|choice| places.insert(choice.place())) {
             // The leaves by the arm that they chose; one in which the disjunction never arose has no say.
             let mut by_arm: FxHashMap<u32, Vec<(usize, &Leaf<'a>)>> = FxHashMap::default();
@@ -80,20 +82,19 @@ impl<'a> Evaluator<'a> {
                 }
             }
             let is_marked = choice.is_marked();
-            // `cue` forgets the defaults of a nested disjunction that has only one arm left.
-            let first = leaves.first().map(|leaf| leaf.value);
-            if within != 0 && first.is_some_and(|first| leaves.iter().all(|leaf| self.is_same_arm(first, leaf.value))) {
-                continue;
-            }
+            let forgotten = if within == 0 { Vec::new() } else { self.without_rivals(leaves, outer) };
             let mut verdicts = Vec::with_capacity(leaves.len());
             for (index, members) in by_arm {
                 let inner_leaves: Vec<_> = members.iter().map(|member| member.1).collect();
-                let inner = deeper(|| self.standings(&inner_leaves, choice.arm_id(index)));
+                let outer = if choice.is_default(index) { earlier.as_slice() } else { &[] };
+                let inner = deeper(|| self.standings(&inner_leaves, choice.arm_id(index), outer));
                 verdicts.extend(members.iter().zip(inner).map(|(member, inner)| match is_marked {
                     true => (member.0, choice.is_default(index) && inner != Standing::NotDefault),
                     false => (member.0, inner == Standing::Default),
                 }));
             }
+            earlier.push(choice.place());
+            verdicts.retain(|verdict| forgotten.get(verdict.0) != Some(&true));
             if verdicts.iter().any(|verdict| verdict.1) {
                 for (position, is_default) in verdicts {
                     if let Some(standing) = standings.get_mut(position) {
@@ -109,6 +110,22 @@ impl<'a> Evaluator<'a> {
                 .collect();
         }
         standings
+    }
+
+    /// Whether each leaf is the only value that is left with its choices at the `earlier` places. `cue` forgets the
+    /// defaults of a nested disjunction that has no more than that.
+    fn without_rivals(&self, leaves: &[&Leaf<'a>], earlier: &[u64]) -> Vec<bool> {
+        let group = |leaf: &&Leaf<'a>| {
+            let decided = self.choices(leaf.arm).filter(|choice| earlier.contains(&choice.place()));
+            decided.filter_map(|choice| Some(u64::from(choice.arm_id(choice.chosen.get()?)))).fold(0, u64::wrapping_add)
+        };
+        let groups: Vec<u64> = leaves.iter().map(group).collect();
+        let mut only: FxHashMap<u64, Option<V<'a>>> = FxHashMap::default();
+        for (leaf, group) in leaves.iter().zip(&groups) {
+            let first = only.entry(*group).or_insert(Some(leaf.value));
+            *first = first.filter(|first| self.is_same_arm(first, leaf.value));
+        }
+        groups.iter().map(|group| only.get(group).is_some_and(Option::is_some)).collect()
     }
 
     /// The only default of an evaluated vertex, or the vertex itself if it is no disjunction.

@@ -7,7 +7,7 @@
 use super::sharing::is_closed_by_place;
 use super::unify::is_reference;
 use super::vertex::Flag;
-use super::{Closer, CloserKind, Evaluator, Label, V};
+use super::{Closer, CloserKind, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
@@ -39,6 +39,13 @@ impl<'a> Evaluator<'a> {
             _ if reader.is_within(base) => is_closed_by_place(base),
             _ => self.comes_before(base, reader),
         }
+    }
+
+    /// A value is finished along with a field or an expression that shares it.
+    pub(super) fn is_finished_through(&self, named: V<'a>, reader: V<'a>) -> bool {
+        let is_expression = matches!(named.label, Label::Inline) && !named.has(Flag::IsLet);
+        matches!(named.link.get(), Link::Shared(shared) if !reader.is_within(shared))
+            && (is_expression || named.is_rooted() && self.comes_before(named, reader))
     }
 
     /// Choosing an arm finishes it.

@@ -7,7 +7,7 @@ use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
 use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
-use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Stop, V, deeper};
+use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Shown, Stop, V, deeper};
 use crate::ir::{Comparison, Expr, ExprKind, Slice};
 
 impl<'a> Evaluator<'a> {
@@ -22,7 +22,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Builtin(builtin) => self.add_uncalled(vertex, conjunct, *builtin)?,
             ExprKind::Slice(slice) => self.add_slice(vertex, conjunct, slice)?,
             ExprKind::Bound(op, operand) => {
-                match self.refuse_type(operand, env).and_then(|()| self.concrete(operand, env))? {
+                match self.refuse_type(operand, env).and_then(|()| self.bound_operand(vertex, operand, env))? {
                     Operand::Atom(atom) => self.add_bound(vertex, *op, atom, conjunct),
                     Operand::Vertex(other) if matches!(op, Comparison::Equal | Comparison::NotEqual) => {
                         self.add_constraint(vertex, Rule::Compare(*op, other), other.kinds(), conjunct);
@@ -38,6 +38,19 @@ impl<'a> Evaluator<'a> {
             },
         }
         Ok(())
+    }
+
+    /// Two fields that bound each other are each at fault, rather than one inheriting the other's error.
+    fn bound_operand(&self, bounded: V<'a>, operand: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+        self.concrete(operand, env).or_else(|stop| {
+            let Stop::Fault(Fault { vertex: other, kind: FaultKind::Conflict(..), .. }) = stop else { return Err(stop) };
+            let names = |expr: &'a Expr, env: Env<'a>, field: V<'a>| self.vertex_of(expr, env).is_ok_and(|it| it.is(field));
+            let is_mutual = other.constraints().any(|constraint| {
+                matches!(&constraint.conjunct.expr.kind, ExprKind::Bound(_, by) if names(by, constraint.conjunct.env, bounded))
+            });
+            let atom = other.atom.get().filter(|_| is_mutual && names(operand, env, other));
+            atom.map(|(atom, _)| Operand::Atom(atom)).ok_or(stop)
+        })
     }
 
     /// The value of an expression that can only give an atom; nothing for any other.

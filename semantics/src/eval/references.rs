@@ -5,7 +5,7 @@ use cue_library::Kinds;
 use super::frame::{Binding, Context, Env, Source};
 use super::sharing::is_closed_by_place;
 use super::tasks::Work;
-use super::trail::{Recurrence, recurrence};
+use super::trail::{Recurrence, Repeat, recurrence};
 use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::{Flag, Vertex};
@@ -90,21 +90,19 @@ impl<'a> Evaluator<'a> {
             ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
             ExprKind::Select(select) => {
                 let named = self.vertex_of(&select.operand, env)?;
-                let field = self.select(self.base(named, &select.operand, env)?, &select.name, expr, env);
-                if field.is_err_and(|stop| self.unshare_for_closedness(named, stop)) {
-                    return self.select(self.base(named, &select.operand, env)?, &select.name, expr, env);
-                }
-                field
+                let look = || self.select(named, self.base(named, &select.operand, env)?, &select.name, expr, env);
+                look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
             }
             ExprKind::Index(pair) => {
-                let base = self.base(self.vertex_of(&pair.0, env)?, &pair.0, env)?;
+                let named = self.vertex_of(&pair.0, env)?;
+                let base = self.base(named, &pair.0, env)?;
                 let index = self.operand(&pair.1, env)?;
                 if index.kinds() == Kinds::ANY {
                     return Err(self.invalid(&pair.1, env, "an index must be a string or an int, not _"));
                 }
                 match self.require_kinds(index, &pair.1, env, Kinds::STRING | Kinds::INT, "an index")? {
                     Operand::Atom(Atom::String(text)) => {
-                        self.select(base, self.arena.name(Name::regular(text)), expr, env)
+                        self.select(named, base, self.arena.name(Name::regular(text)), expr, env)
                     }
                     Operand::Atom(Atom::Number(number)) => {
                         match number.to_i64().and_then(|index| u32::try_from(index).ok()) {
@@ -202,6 +200,7 @@ impl<'a> Evaluator<'a> {
                 && base.error.get().is_none()
                 && !self.has_chosen(base)
                 && !self.comes_before(base, self.reader(env))
+                && !self.is_finished_through(named, self.reader(env))
         };
         if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable()) {
             self.require_sound(base)?;
@@ -213,7 +212,8 @@ impl<'a> Evaluator<'a> {
         self.pick_default(base, expr, env)
     }
 
-    pub(super) fn select(&self, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+    /// `base` is the value of `named`.
+    fn select(&self, named: V<'a>, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         self.notice(base, name, Some(expr));
         if base.is_scalar() && name.is_regular() {
             self.require_container(base, expr, env)?;
@@ -224,14 +224,15 @@ impl<'a> Evaluator<'a> {
         // The lookup may have run a task that turned the base into a disjunction.
         let reopened = self.pick_default(self.evaluate(base), expr, env)?;
         if !reopened.is(base) {
-            return self.select(reopened, name, expr, env);
+            return self.select(named, reopened, name, expr, env);
         }
         self.require_container(base, expr, env)?;
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
                     && !(selects_from_literal(expr) && base.is_rooted())
-                    && self.is_known_closed(base, self.reader(env)));
+                    && (self.is_known_closed(base, self.reader(env))
+                        || self.is_finished_through(named, self.reader(env))));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }
 
@@ -290,7 +291,7 @@ impl<'a> Evaluator<'a> {
             Recurrence::None if is_sole && self.can_share(vertex, conjunct, target) => {
                 vertex.link.set(Link::Shared(target))
             }
-            Recurrence::None => self.take_in(vertex, conjunct, target, false)?,
+            Recurrence::None => self.take_in(vertex, conjunct, target, Repeat::No)?,
         }
         Ok(())
     }
@@ -312,6 +313,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn add_recurrence(&self, vertex: V<'a>, conjunct: Conjunct<'a>, target: V<'a>) -> Eval<'a, ()> {
         if !vertex.has(Flag::HasFreshValue) {
+            if self.may_unroll(vertex, target, conjunct.context.trail) {
+                return self.take_in(vertex, conjunct, target, Repeat::Bare);
+            }
             // An expression within the target that needs the target's value does not make it endless.
             let is_operand = vertex.is_within(target)
                 && vertex
@@ -326,7 +330,7 @@ impl<'a> Evaluator<'a> {
                 if is_operand { FaultKind::Circular } else { FaultKind::StructuralCycle },
             ));
         }
-        self.take_in(vertex, conjunct, target, true)
+        self.take_in(vertex, conjunct, target, Repeat::Backed)
     }
 }
 

@@ -240,8 +240,11 @@ impl<'a> Evaluator<'a> {
 
     /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper.
     pub(super) fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let incomplete =
-            |vertex: V<'a>| self.evaluate(vertex).incomplete().filter(|fault| fault.class() == Class::Incomplete);
+        let incomplete = |vertex: V<'a>| {
+            self.evaluate(vertex)
+                .incomplete()
+                .filter(|fault| fault.class() == Class::Incomplete || matches!(fault.kind, FaultKind::Paradox))
+        };
         let children = self.fields(arm).filter(|field| field.is_regular()).chain(self.elements(arm));
         std::iter::once(arm).chain(children).find_map(incomplete)
     }

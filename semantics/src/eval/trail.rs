@@ -7,17 +7,28 @@
 
 use smallvec::SmallVec;
 
+use super::vertex::Flag;
 use super::{Conjunct, Evaluator, Label, V, address};
 
 pub(super) struct Trail<'a> {
     target: u64,
     /// The vertex that took in the target's conjuncts.
     at: V<'a>,
-    repeats: bool,
+    repeat: Repeat,
     /// This step or an earlier one repeats.
     pub(super) is_cyclic: bool,
     pub(super) len: u32,
     earlier: Option<&'a Trail<'a>>,
+}
+
+/// Whether a step meets a target again further down.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Repeat {
+    No,
+    /// With fresh data beside it.
+    Backed,
+    /// With none.
+    Bare,
 }
 
 #[derive(PartialEq, Eq)]
@@ -29,6 +40,10 @@ pub(super) enum Recurrence {
 
 fn steps<'a>(trail: Option<&'a Trail<'a>>) -> impl Iterator<Item = &'a Trail<'a>> {
     std::iter::successors(trail, |step| step.earlier)
+}
+
+pub(super) fn leads_through<'a>(trail: Option<&'a Trail<'a>>, target: V<'a>) -> bool {
+    steps(trail).any(|step| step.target == target.key)
 }
 
 /// What it means for `vertex` to refer to `target` by a conjunct with this trail.
@@ -50,6 +65,19 @@ pub(super) fn recurrence<'a>(vertex: V<'a>, target: V<'a>, trail: Option<&'a Tra
 }
 
 impl<'a> Evaluator<'a> {
+    /// Within an arm, `cue` follows a recursive type one level beyond the data, or two if the data is flat.
+    pub(super) fn may_unroll(&self, vertex: V<'a>, target: V<'a>, trail: Option<&'a Trail<'a>>) -> bool {
+        let own = || steps(trail).filter(|step| step.target == target.key);
+        let count = |repeat: Repeat| own().filter(|step| step.repeat == repeat).count();
+        let Some(first) = own().last().filter(|_| !vertex.is_within(target)) else { return false };
+        let mut below = vertex.lineage().take_while(|outer| outer.depth > first.at.depth);
+        let is_flat =
+            count(Repeat::Backed) == 0 && vertex.has(Flag::IsArm) && steps(trail).all(|step| step.target == target.key);
+        count(Repeat::Bare) < if is_flat { 2 } else { 1 }
+            && vertex.is_rooted()
+            && below.any(|outer| outer.has(Flag::IsArm))
+    }
+
     /// The trail of a conjunct of `target`, whose own trail is `own`, once `vertex` has taken it in.
     ///
     /// Steps that the referrer took at a common ancestor say nothing of this conjunct: an argument given to a template
@@ -60,7 +88,7 @@ impl<'a> Evaluator<'a> {
         target: V<'a>,
         referrer: Option<&'a Trail<'a>>,
         own: Option<&'a Trail<'a>>,
-        repeats: bool,
+        repeat: Repeat,
     ) -> &'a Trail<'a> {
         self.tally(referrer.map_or(0, |trail| trail.len as usize) * own.map_or(0, |trail| trail.len as usize) / 32);
         let counts = |step: &&Trail<'a>| step.at.key == vertex.key || !target.is_within(step.at);
@@ -70,9 +98,9 @@ impl<'a> Evaluator<'a> {
             let is_new =
                 |step: &&Trail<'a>| !steps(own).any(|other| other.target == step.target && other.at.key == step.at.key);
             let kept: SmallVec<[_; 16]> = steps(referrer).filter(counts).filter(is_new).collect();
-            kept.iter().rev().fold(own, |earlier, step| Some(self.step(step.target, step.at, step.repeats, earlier)))
+            kept.iter().rev().fold(own, |earlier, step| Some(self.step(step.target, step.at, step.repeat, earlier)))
         };
-        self.step(target.key, vertex, repeats, earlier)
+        self.step(target.key, vertex, repeat, earlier)
     }
 
     /// An optional field, a pattern or a list's tail applies only because `data` stands there, so it has recursed no
@@ -89,16 +117,16 @@ impl<'a> Evaluator<'a> {
             Some(theirs)
                 if theirs.is_cyclic || steps(Some(theirs)).filter(|step| step.target == marker).count() > 1 =>
             {
-                self.step(marker, owner, true, Some(own))
+                self.step(marker, owner, Repeat::Backed, Some(own))
             }
-            theirs => self.step(marker, owner, false, theirs),
+            theirs => self.step(marker, owner, Repeat::No, theirs),
         });
         constraint
     }
 
-    fn step(&self, target: u64, at: V<'a>, repeats: bool, earlier: Option<&'a Trail<'a>>) -> &'a Trail<'a> {
-        let is_cyclic = repeats || earlier.is_some_and(|step| step.is_cyclic);
+    fn step(&self, target: u64, at: V<'a>, repeat: Repeat, earlier: Option<&'a Trail<'a>>) -> &'a Trail<'a> {
+        let is_cyclic = repeat != Repeat::No || earlier.is_some_and(|step| step.is_cyclic);
         let len = earlier.map_or(1, |step| step.len + 1);
-        self.arena.alloc(Trail { target, at, repeats, is_cyclic, len, earlier })
+        self.arena.alloc(Trail { target, at, repeat, is_cyclic, len, earlier })
     }
 }
