@@ -99,7 +99,10 @@ impl<'a> Evaluator<'a> {
 
     /// What `for` iterates over.
     fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
-        let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`")?;
+        let outer = self.loop_sources.replace(self.loop_sources.get() + 1);
+        let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`");
+        self.loop_sources.set(outer);
+        let container = container?;
         if container.is_list() {
             let skipped = |element: V<'a>| {
                 self.evaluate(element).incomplete().filter(|fault| matches!(fault.kind, FaultKind::Skipped))

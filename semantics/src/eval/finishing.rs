@@ -4,6 +4,7 @@
 //! other parts. `cue` goes through fields in the order of the text, and finishes those of an imported package only where
 //! they are used whole.
 
+use super::frame::Env;
 use super::sharing::is_closed_by_place;
 use super::unify::is_reference;
 use super::vertex::Flag;
@@ -46,6 +47,18 @@ impl<'a> Evaluator<'a> {
         let is_expression = matches!(named.label, Label::Inline) && !named.has(Flag::IsLet);
         matches!(named.link.get(), Link::Shared(shared) if !reader.is_within(shared))
             && (is_expression || named.is_rooted() && self.comes_before(named, reader))
+    }
+
+    /// The `#G & {...}` of `(#F & {...}).out`, where `#F` has `out: (#G & {...}).out`. `cue` finishes such an inner
+    /// expression, except on behalf of a `for`.
+    pub(super) fn is_nested_call(&self, operand: &Expr, env: Env<'a>) -> bool {
+        let holder = match self.reader(env) {
+            reader if reader.is(env.vertex) => Some(reader),
+            reader => reader.parent.filter(|_| !matches!(reader.label, Label::Inline)),
+        };
+        let is_expression =
+            |it: V<'a>| matches!(it.label, Label::Inline) && !it.has(Flag::IsLet) && !it.has(Flag::NeverShare);
+        matches!(operand.kind, ExprKind::Unify(_)) && holder.is_some_and(is_expression) && self.loop_sources.get() == 0
     }
 
     /// Choosing an arm finishes it.

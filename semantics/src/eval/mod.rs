@@ -97,6 +97,8 @@ pub(crate) struct Evaluator<'a> {
     /// The innermost running task, and how many are running.
     running: Cell<Option<&'a Task<'a>>>,
     level: Cell<u32>,
+    /// How many sources of `for` are being evaluated.
+    loop_sources: Cell<u32>,
     /// How many vertices were made to try a unification; it keeps their keys apart.
     trials: Cell<u64>,
     /// Vertices for expressions that are not fields, by the addresses of the expression and its environment.
@@ -127,6 +129,7 @@ impl<'a> Evaluator<'a> {
             imports: RefCell::default(),
             owners: RefCell::default(),
             watch: Cell::new(None),
+            loop_sources: Cell::new(0),
             trials: Cell::new(0),
             running: Cell::new(None),
             level: Cell::new(0),

@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The vertex whose value is being worked out.
-    fn reader(&self, env: Env<'a>) -> V<'a> {
+    pub(super) fn reader(&self, env: Env<'a>) -> V<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
@@ -206,7 +206,8 @@ impl<'a> Evaluator<'a> {
             self.require_sound(base)?;
         }
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
-        if self.choices(base).next().is_some() && base.arms().is_none() && self.is_outside(base) {
+        let is_judged_whole = self.choices(base).next().is_some() || self.is_nested_call(expr, env);
+        if is_judged_whole && base.arms().is_none() && self.is_outside(base) {
             self.require_no_error(base)?;
         }
         self.pick_default(base, expr, env)

@@ -15,7 +15,7 @@ use crate::ir::{Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, S
 
 const MOST_ARMS: usize = 64;
 /// A self-contained value this light is cheap to evaluate again, whatever the chance of learning something.
-const SMALL_WEIGHT: u32 = 200;
+const SMALL_WEIGHT: u32 = 400;
 
 pub(super) struct Prober<'a, 'e> {
     eval: &'e Evaluator<'a>,
