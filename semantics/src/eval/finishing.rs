@@ -8,7 +8,7 @@ use super::frame::Env;
 use super::sharing::is_closed_by_place;
 use super::unify::is_reference;
 use super::vertex::Flag;
-use super::{Closer, CloserKind, Evaluator, Label, Link, V};
+use super::{Closer, CloserKind, Evaluator, Label, Link, V, deeper};
 use crate::ir::{Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
@@ -23,6 +23,16 @@ fn is_composed_definition<'a>(node: &'a Closer<'a>) -> bool {
             .chain()
             .skip_while(|node| node.kind != CloserKind::Embedded)
             .any(|node| node.kind == CloserKind::Definition)
+}
+
+/// Whether `inner` stands in `outer` with no list or struct in between.
+fn holds_directly(outer: &Expr, inner: &Expr) -> bool {
+    let mut holds = false;
+    outer.for_each_child(|child| {
+        let is_container = matches!(child.kind, ExprKind::List(_) | ExprKind::Struct(_));
+        holds = holds || std::ptr::eq(child, inner) || !is_container && deeper(|| holds_directly(child, inner));
+    });
+    holds
 }
 
 impl<'a> Evaluator<'a> {
@@ -52,13 +62,12 @@ impl<'a> Evaluator<'a> {
     /// The `#G & {...}` of `(#F & {...}).out`, where `#F` has `out: (#G & {...}).out`. `cue` finishes such an inner
     /// expression, except on behalf of a `for`.
     pub(super) fn is_nested_call(&self, operand: &Expr, env: Env<'a>) -> bool {
-        let holder = match self.reader(env) {
-            reader if reader.is(env.vertex) => Some(reader),
-            reader => reader.parent.filter(|_| !matches!(reader.label, Label::Inline)),
-        };
-        let is_expression =
-            |it: V<'a>| matches!(it.label, Label::Inline) && !it.has(Flag::IsLet) && !it.has(Flag::NeverShare);
-        matches!(operand.kind, ExprKind::Unify(_)) && holder.is_some_and(is_expression) && self.loop_sources.get() == 0
+        let holder = env.vertex;
+        matches!((&operand.kind, holder.label), (ExprKind::Unify(_), Label::Inline))
+            && !holder.has(Flag::IsLet)
+            && !holder.has(Flag::NeverShare)
+            && self.loop_sources.get() == 0
+            && env.literal().is_some_and(|(expr, _)| holds_directly(expr, operand))
     }
 
     /// Choosing an arm finishes it.

@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The vertex whose value is being worked out.
-    pub(super) fn reader(&self, env: Env<'a>) -> V<'a> {
+    fn reader(&self, env: Env<'a>) -> V<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
