@@ -4,11 +4,14 @@
 //! say. An arm is a default if every disjunction that still has a default says so, and at least one does.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::equality::FINGERPRINT_FROM;
 use super::frame::Env;
 use super::{Atom, Eval, Evaluator, FaultKind, V, deeper};
 use crate::ir::Expr;
+
+pub(super) type Path = SmallVec<[u32; 4]>;
 
 /// An arm with all its disjunctions decided.
 pub(super) struct Leaf<'a> {
@@ -18,7 +21,7 @@ pub(super) struct Leaf<'a> {
     pub(super) is_inner_default: bool,
     pub(super) expr: &'a Expr,
     /// The indexes of its choices, which give the order of the source.
-    pub(super) path: Vec<u32>,
+    pub(super) path: Path,
 }
 
 /// Ordered so that the standing under several disjunctions is the greatest.
@@ -32,13 +35,20 @@ enum Standing {
 impl<'a> Evaluator<'a> {
     /// Merges equal leaves, marks the defaults, and says whether there were some that cancelled out.
     pub(super) fn distinct_arms(&self, leaves: Vec<Leaf<'a>>) -> (Vec<(V<'a>, bool)>, bool) {
-        let everyone: Vec<&Leaf<'a>> = leaves.iter().collect();
-        let standings = self.standings(&everyone, 0, &[]);
+        let standings = self
+            .standings_if_flat(&leaves)
+            .unwrap_or_else(|| self.standings(&leaves.iter().collect::<Vec<_>>(), 0, &[]));
         let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
         let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for (leaf, standing) in leaves.iter().zip(&standings) {
             let position = match leaf.value.atom.get().filter(|_| leaf.value.body.get().is_none()) {
+                Some((atom, _)) if leaves.len() < FINGERPRINT_FROM => {
+                    let is_same = |arm: &(V<'a>, bool)| {
+                        arm.0.body.get().is_none() && arm.0.atom.get().is_some_and(|other| other.0 == atom)
+                    };
+                    arms.iter().position(is_same).unwrap_or(arms.len())
+                }
                 Some((atom, _)) => *atoms.entry(atom).or_insert(arms.len()),
                 None => {
                     let is_many = leaves.len() >= FINGERPRINT_FROM;
@@ -61,6 +71,26 @@ impl<'a> Evaluator<'a> {
         }
         let cancel = !standings.contains(&Standing::Default) && standings.contains(&Standing::NotDefault);
         (arms, cancel)
+    }
+
+    /// The common cases, in which nothing is marked or there is only one disjunction.
+    fn standings_if_flat(&self, leaves: &[Leaf<'a>]) -> Option<Vec<Standing>> {
+        let is_unmarked =
+            |leaf: &Leaf<'a>| !leaf.is_inner_default && !self.choices(leaf.arm).any(|choice| choice.is_marked());
+        let is_default = |leaf: &Leaf<'a>| {
+            self.choices(leaf.arm).any(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index)))
+        };
+        let is_flat = |leaf: &Leaf<'a>| !leaf.is_inner_default && self.choices(leaf.arm).count() == 1;
+        if !leaves.iter().all(is_flat) && !leaves.iter().all(is_unmarked) {
+            return None;
+        }
+        let has_default = leaves.iter().any(is_default);
+        let standing = |leaf: &Leaf<'a>| match (has_default, is_default(leaf)) {
+            (false, _) => Standing::NoDefaults,
+            (true, true) => Standing::Default,
+            (true, false) => Standing::NotDefault,
+        };
+        Some(leaves.iter().map(standing).collect())
     }
 
     /// The standing of each leaf under the disjunctions that stand directly in the arm `within`. `outer` are the

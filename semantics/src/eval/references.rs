@@ -278,6 +278,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn add_reference(&self, vertex: V<'a>, conjunct: Conjunct<'a>, is_sole: bool) -> Eval<'a, ()> {
+        // It only shares once all its references are known to agree.
+        if is_sole && matches!(vertex.link.get(), Link::Shared(_)) {
+            return Ok(());
+        }
         let target = match conjunct.source {
             Source::Vertex(target) => target,
             _ => self

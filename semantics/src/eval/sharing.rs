@@ -17,11 +17,21 @@ use super::{Conjunct, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
 
 const MOST_REPEATED_REFERENCES: usize = 8;
+const MOST_TYPED_CONJUNCTS: usize = 16;
 
 /// Whether a definition above the vertex closes it.
 pub(super) fn is_closed_by_place(vertex: V<'_>) -> bool {
     let nodes = vertex.conjuncts.iter().filter_map(|conjunct| conjunct.context.closer);
     vertex.in_definition || nodes.flat_map(|node| node.chain()).any(|node| node.kind == CloserKind::Definition)
+}
+
+/// Whether its conjuncts are only references and the types of scalars, some of each, as in `string & name`.
+pub(super) fn is_typed_reference(vertex: V<'_>) -> bool {
+    let is_type = |it: Conjunct<'_>| matches!(it.expr.kind, ExprKind::Type(kinds) if !kinds.intersects(Kinds::STRUCT | Kinds::LIST));
+    let all = || vertex.conjuncts.iter();
+    vertex.conjuncts.len() <= MOST_TYPED_CONJUNCTS
+        && all().all(|it| matches!(it.source, Source::Expr) && (is_type(it) || is_reference(it.expr)))
+        && all().any(is_type)
 }
 
 /// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
@@ -32,6 +42,9 @@ fn relies_on_place(vertex: V<'_>) -> bool {
 
 impl<'a> Evaluator<'a> {
     pub(super) fn can_share(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> bool {
+        if vertex.is_scalar() && is_typed_reference(vertex) {
+            return self.is_same_disjunction(vertex, target);
+        }
         let mut chain = std::iter::successors(Some(target), |link| match link.link.get() {
             Link::Shared(next) | Link::Arm(next) => Some(next),
             Link::None => None,
@@ -46,6 +59,30 @@ impl<'a> Evaluator<'a> {
             && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
             && !(is_embedded && chain.clone().any(relies_on_place))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
+    }
+
+    /// Whether all references of a typed vertex lead to one decided disjunction, whose arms all have those types.
+    fn is_same_disjunction(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        if vertex.has(Flag::IsArm)
+            || vertex.extra.get().is_some()
+            || vertex.error.get().is_some()
+            || vertex.atom.get().is_some()
+        {
+            return false;
+        }
+        let settled = |named: V<'a>| {
+            let value = (!self.is_busy(named) && self.feeders(named).next().is_none()).then(|| self.evaluate(named))?;
+            let is_sound = self.require_sound(named).and(self.require_sound(value)).is_ok();
+            (is_sound && self.blocker(value).is_none() && !self.is_busy(value)).then_some(value)
+        };
+        let Some(value) = settled(target) else { return false };
+        let fits = |arm: &(V<'a>, bool)| arm.0.is_scalar() && vertex.kinds.get().contains(arm.0.kinds.get());
+        let names_it = |it: Conjunct<'a>| {
+            self.vertex_of(it.expr, it.env).ok().and_then(settled).is_some_and(|other| other.is(value))
+        };
+        value.arms().is_some_and(|split| split.arms.iter().all(fits))
+            && !value.is(vertex)
+            && vertex.conjuncts.iter().filter(|it| is_reference(it.expr)).all(names_it)
     }
 
     /// `cue` shares a target that is named several times too, which only the order of fields can show.

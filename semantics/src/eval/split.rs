@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::defaults::Leaf;
+use super::defaults::{Leaf, Path};
 use super::disjunction::{Choice, Choices, Glance};
 use super::tasks::{Stage, Task, Work, stronger};
 use super::vertex::{Flag, Vertex};
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
     /// Builds every combination of arms that does not fail at once.
     fn try_arms(&self, trial: &mut Trial<'a>) -> Eval<'a, ()> {
         let (base, at) = (trial.base, trial.chooser.conjunct);
-        let mut frontier = vec![(base, Vec::new(), at.expr)];
+        let mut frontier = vec![(base, Path::new(), at.expr)];
         while !frontier.is_empty() {
             let mut next = Vec::new();
             for (partial, path, _) in frontier {
@@ -121,7 +121,8 @@ impl<'a> Evaluator<'a> {
                     self.spend(4 + path.len()).map_err(|limit| self.stop(at.expr, at.env, limit))?;
                     let arm = self.new_arm(base, partial, choice, index);
                     self.extra(base).arm_on_trial.set(Some(arm));
-                    let path = [path.as_slice(), &[index]].concat();
+                    let mut path = path.clone();
+                    path.push(index);
                     self.advance(arm, Stage::Named);
                     let shared = self.evaluate(arm);
                     if self.is_shared_with_busy(arm) || !shared.is(arm) && self.blocker(shared).is_some() {
@@ -172,13 +173,13 @@ impl<'a> Evaluator<'a> {
         None
     }
 
-    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Vec<u32>, &'a Expr)>) -> Eval<'a, ()> {
+    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) -> Eval<'a, ()> {
         let undecided =
             |arm: V<'a>| self.choices(arm).filter(|choice| choice.chosen.get().is_none()).map(|choice| choice.key);
         let defaults = |arm: V<'a>| {
             self.choices(arm).filter(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))).count()
         };
-        let mut kept: Vec<(V<'a>, Vec<u32>, &'a Expr)> = Vec::new();
+        let mut kept: Vec<(V<'a>, Path, &'a Expr)> = Vec::new();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for partial in partials.drain(..) {
             self.spend(1).map_err(|limit| self.stop(partial.2, trial.chooser.conjunct.env, limit))?;

@@ -6,6 +6,7 @@ use super::closedness::{CloserKind, OpenerKind};
 use super::fields::Part;
 use super::frame::{Binding, Context, Source};
 use super::references::names_definition;
+use super::sharing::is_typed_reference;
 use super::tasks::{Work, bodies};
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
@@ -76,9 +77,10 @@ impl<'a> Evaluator<'a> {
     pub(super) fn expand(&self, vertex: V<'a>) {
         vertex.set(Flag::Expanded, true);
         let count = vertex.conjuncts.len();
-        let is_sole = (self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex))
-            && !vertex.has(Flag::NeverShare)
-            && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
+        let is_sole =
+            (self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) || is_typed_reference(vertex))
+                && !vertex.has(Flag::NeverShare)
+                && !self.feeders(vertex).any(|feeder| feeder.task.is_live());
         for conjunct in vertex.conjuncts.iter().take(count) {
             if vertex.depth > self.meter.budget.nesting {
                 return self.fail(vertex, conjunct.origin(), FaultKind::Limit(Limit::Nesting));
