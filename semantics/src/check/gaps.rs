@@ -92,8 +92,8 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: St
         }
         None => None,
     };
-    let path = Some(standing.path(vertex)).filter(|path| !path.is_empty());
-    walker.report.findings.extend(finding.map(|finding| Finding { path, ..finding }));
+    let path = || Some(standing.path(vertex)).filter(|path| !path.is_empty());
+    walker.report.findings.extend(finding.map(|finding| Finding { path: path(), ..finding }));
 }
 
 fn is_wrong_kind(fault: &Fault<'_>) -> bool {

@@ -146,10 +146,12 @@ impl Diagnostic {
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let allowed = (word.chars().count() / 3).min(3);
+    let length = word.chars().count();
+    let allowed = (length / 3).min(3);
     let lowercase = word.to_lowercase();
     let distance = |candidate: &str| match candidate.trim_start_matches(['#', '_']) {
         bare if bare.eq_ignore_ascii_case(word.trim_start_matches(['#', '_'])) => 0,
+        _ if candidate.chars().count().abs_diff(length) > allowed => usize::MAX,
         _ => strsim::osa_distance(&lowercase, &candidate.to_lowercase()),
     };
     let similar = candidates.into_iter().filter(|other| *other != word && other.len().abs_diff(word.len()) <= 6);

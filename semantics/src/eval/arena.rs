@@ -4,10 +4,15 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 use cue_library::Number;
+use parking_lot::Mutex;
 
 use crate::ir::{Expr, Name};
 
-#[derive(Default)]
+/// Fresh pages cost as much as a small evaluation, so a few blocks up to this size are kept for the next ones.
+const MOST_SPARE_BYTES: usize = 8 << 20;
+const MOST_SPARES: usize = 4;
+static SPARES: Mutex<Vec<Bump>> = Mutex::new(Vec::new());
+
 pub(crate) struct Arena {
     bump: Bump,
     // These own heap memory, which a bump allocator would never free.
@@ -15,6 +20,29 @@ pub(crate) struct Arena {
     names: typed_arena::Arena<Name>,
     exprs: typed_arena::Arena<Expr>,
     heap_bytes: Cell<usize>,
+}
+
+impl Default for Arena {
+    fn default() -> Arena {
+        Arena {
+            bump: SPARES.lock().pop().unwrap_or_default(),
+            numbers: typed_arena::Arena::new(),
+            names: typed_arena::Arena::new(),
+            exprs: typed_arena::Arena::new(),
+            heap_bytes: Cell::new(0),
+        }
+    }
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        let mut bump = std::mem::take(&mut self.bump);
+        bump.reset();
+        let mut spares = SPARES.lock();
+        if bump.allocated_bytes() <= MOST_SPARE_BYTES && spares.len() < MOST_SPARES {
+            spares.push(bump);
+        }
+    }
 }
 
 impl Arena {
@@ -91,6 +119,11 @@ impl<'a, T: Copy> Seq<'a, T> {
     /// Also yields what is pushed meanwhile.
     pub(crate) fn iter(&self) -> impl Iterator<Item = T> {
         self.iter_from(0)
+    }
+
+    /// The items that it has now, which is quicker.
+    pub(crate) fn so_far(&self) -> impl DoubleEndedIterator<Item = T> + ExactSizeIterator + use<'a, T> {
+        self.slots.get().get(..self.len()).unwrap_or_default().iter().map(Cell::get)
     }
 
     pub(crate) fn iter_from(&self, start: usize) -> impl Iterator<Item = T> {

@@ -44,6 +44,8 @@ pub(crate) struct Closer<'a> {
     rejoins: Seq<'a, &'a Closer<'a>>,
     /// For a definition, that a struct literal of its own vertex stands below it.
     has_struct: Cell<bool>,
+    /// The last search for closing nodes that came by.
+    last_search: Cell<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -274,6 +276,7 @@ impl<'a> Evaluator<'a> {
             is_lenient: is_opened || kind == CloserKind::Embedded || parent.is_some_and(|parent| parent.is_lenient),
             rejoins: Seq::default(),
             has_struct: Cell::new(false),
+            last_search: Cell::new(0),
         })
     }
 
@@ -371,22 +374,16 @@ impl<'a> Evaluator<'a> {
             return known;
         }
         let mut found: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
-        let mut starts: SmallVec<[_; 16]> = self.literals(vertex).filter_map(|frame| frame.context.closer).collect();
-        let mut joined: SmallVec<[&'a Closer<'a>; 8]> = SmallVec::new();
-        let mut next = 0;
-        while let Some(&start) = starts.get(next) {
-            next += 1;
-            for node in start.chain() {
+        self.searches.set(self.searches.get() + 1);
+        let search = self.searches.get();
+        let mut own = self.literals(vertex).filter_map(|frame| frame.context.closer);
+        let mut rejoined: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
+        while let Some(start) = own.next().or_else(|| rejoined.pop()) {
+            for node in start.chain().take_while(|node| node.last_search.replace(search) != search) {
                 if node.closes(vertex) {
-                    if found.iter().rev().take(32).any(|old| std::ptr::eq(*old, node)) {
-                        break;
-                    }
                     found.push(node);
                 }
-                if !node.rejoins.is_empty() && !joined.iter().any(|old| std::ptr::eq(*old, node)) {
-                    joined.push(node);
-                    starts.extend(node.rejoins.iter());
-                }
+                node.rejoins.so_far().for_each(|place| rejoined.push(place));
             }
         }
         if found.is_empty() {
@@ -449,7 +446,8 @@ impl<'a> Evaluator<'a> {
     /// The nodes that refuse a child of the vertex.
     fn refusers(&self, vertex: V<'a>, child: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> + use<'a> {
         let is_served = move |closer: &'a Closer<'a>| {
-            child.conjuncts.iter().any(|conjunct| closer.is_served_by(conjunct.context.closer))
+            let nodes = || child.conjuncts.so_far().filter_map(|conjunct| conjunct.context.closer);
+            nodes().any(|node| closer.is_served_from(node)) || nodes().any(|node| closer.is_served_by(Some(node)))
         };
         let body = vertex.body.get();
         self.tally(self.closers(vertex).len() / 4);
@@ -512,6 +510,11 @@ impl<'a> Evaluator<'a> {
             child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));
             child.summary.set(None);
         }
+    }
+
+    /// Whether the field is known to be allowed.
+    pub(crate) fn is_admitted(&self, field: V<'a>) -> bool {
+        field.has(Flag::Admitted) && field.error.get().is_none() && field.atom.get().is_some()
     }
 
     /// Whether some unfinished work could still give this node evidence.

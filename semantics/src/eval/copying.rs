@@ -123,7 +123,7 @@ impl<'a> Evaluator<'a> {
         // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
         let is_same_place = |old: &Copied<'a>| old.within == context.within && (vertex.is_scalar() || old.node == node);
         let rejoins = |old: &Copied<'a>| {
-            let first = old.definition.filter(|_| may_rejoin && (old.within == 0 || old.within == context.within));
+            let first = old.definition.filter(|_| old.within == 0 || old.within == context.within);
             // `cue` looks into a field's first reference only once it has met a literal there.
             let is_first = |first: &&Closer<'a>| {
                 !first.is_lenient
@@ -134,8 +134,8 @@ impl<'a> Evaluator<'a> {
             };
             first.filter(is_first).is_some_and(|first| self.rejoin(vertex, first, reference))
         };
-        let earlier = || copied.iter().take(TARGETS_SOUGHT).filter(|old| old.target.is(target));
-        if earlier().any(|old| is_same_place(&old)) || earlier().any(|old| rejoins(&old)) {
+        let earlier = || copied.so_far().take(TARGETS_SOUGHT).filter(|old| old.target.is(target));
+        if earlier().any(|old| is_same_place(&old)) || may_rejoin && earlier().any(|old| rejoins(&old)) {
             return None;
         }
         context.route = self.longer_route(vertex, reference, target);

@@ -8,7 +8,7 @@ use super::tasks::{Stage, State, stronger};
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address, deeper};
-use crate::ir::{DynamicField, ExprKind, Name, Pattern, Presence, Site};
+use crate::ir::{DynamicField, ExprKind, Name, Pattern, Presence, Site, mix};
 
 /// Up to this many parts or children are searched one by one; more go into a table.
 const NARROW: usize = 12;
@@ -41,6 +41,14 @@ pub(super) struct AppliedPattern<'a> {
 }
 
 impl<'a> Part<'a> {
+    /// Quickly rules out most parts that do not declare the name.
+    fn may_declare(self, name: &Name) -> bool {
+        match self {
+            Part::Literal(frame) => frame.literal().is_some_and(|(_, literal)| literal.may_have(name)),
+            Part::Single(declaration) => declaration.name == name,
+        }
+    }
+
     /// Visits its declarations of `name`, or all of them.
     fn declarations(self, name: Option<&Name>, mut visit: impl FnMut(Declaration<'a>)) {
         let frame = match self {
@@ -116,7 +124,7 @@ impl<'a> Evaluator<'a> {
     /// Visits each place that declares the field by name; patterns are not among them.
     pub(crate) fn declarations(&self, vertex: V<'a>, name: &Name, mut visit: impl FnMut(Declaration<'a>)) {
         let Some(body) = vertex.body.get() else { return };
-        for part in body.parts.iter().take(NARROW) {
+        for part in body.parts.so_far().take(NARROW).filter(|part| part.may_declare(name)) {
             part.declarations(Some(name), &mut visit);
         }
         if body.parts.len() > NARROW {
@@ -154,7 +162,8 @@ impl<'a> Evaluator<'a> {
     pub(super) fn existing_child(&self, vertex: V<'a>, name: &Name) -> Option<V<'a>> {
         let body = vertex.body.get()?;
         let key = name.key();
-        let narrow = body.children.iter().take(NARROW).find(|child| child.label.key() == key);
+        let own_key = mix(vertex.key, key);
+        let narrow = body.children.so_far().take(NARROW).find(|child| child.key == own_key);
         narrow.or_else(|| {
             let is_wide = body.children.len() > NARROW;
             is_wide.then(|| self.wide_children.borrow().get(&(address(body), key)).copied()).flatten()

@@ -99,6 +99,8 @@ pub(crate) struct Evaluator<'a> {
     level: Cell<u32>,
     /// How many sources of `for` are being evaluated.
     loop_sources: Cell<u32>,
+    /// How many searches for closing nodes were made.
+    searches: Cell<u64>,
     /// How many vertices were made to try a unification; it keeps their keys apart.
     trials: Cell<u64>,
     /// Vertices for expressions that are not fields, by the addresses of the expression and its environment.
@@ -130,6 +132,7 @@ impl<'a> Evaluator<'a> {
             owners: RefCell::default(),
             watch: Cell::new(None),
             loop_sources: Cell::new(0),
+            searches: Cell::new(0),
             trials: Cell::new(0),
             running: Cell::new(None),
             level: Cell::new(0),

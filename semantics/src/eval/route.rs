@@ -34,14 +34,14 @@ impl<'a> Evaluator<'a> {
     /// The route after `vertex` has followed a reference.
     pub(super) fn longer_route(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Option<&'a Route<'a>> {
         let route = reference.context.route;
+        if !self.keeps_order.get() {
+            return route;
+        }
         // The result of a function is not a reference that anyone wrote.
         let written = matches!(reference.source, Source::Expr).then_some(reference.expr);
         let old = route.copied().unwrap_or_default();
         let has_fresh =
             || vertex.conjuncts.iter().any(|conjunct| !conjunct.context.route.is_some_and(|route| route.is_forgotten));
-        if !self.keeps_order.get() {
-            return route;
-        }
         let old = Route { is_repeat: old.is_repeat || self.targets(vertex).any(|other| other.is(target)), ..old };
         let mut steps = std::iter::successors(route, |step| step.earlier);
         Some(self.arena.alloc(match old.is_optional && steps.any(|step| step.target == Some(target.key)) {

@@ -13,7 +13,7 @@ use super::references::names_definition;
 use super::trail::{Recurrence, recurrence};
 use super::unify::{is_reference, is_top};
 use super::vertex::Flag;
-use super::{Conjunct, Evaluator, Label, Link, V};
+use super::{Conjunct, Evaluator, FaultKind, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
 
 const MOST_REPEATED_REFERENCES: usize = 8;
@@ -162,8 +162,19 @@ impl<'a> Evaluator<'a> {
             && self.is_outside(original)
             && !self.may_lack_parts(original)
             && !relies_on_place(original)
-            && definitions.iter().all(|definition| self.conforms_to(original, definition)))
+            && definitions.iter().all(|definition| self.conforms_to(original, definition))
+            && self.holds_for_copies(original))
         .then_some(original)
+    }
+
+    /// Whether the verdict on a vertex is final, and owes nothing to what closes its place.
+    fn holds_for_copies(&self, vertex: V<'a>) -> bool {
+        let summary = self.validate(vertex);
+        match summary.error.map(|error| error.kind) {
+            None => summary.blocker.is_none(),
+            Some(FaultKind::NotAllowed(closer)) => closer.at.depth >= vertex.depth,
+            Some(kind) => matches!(kind, FaultKind::Conflict(..)),
+        }
     }
 
     /// Evaluates a vertex on its own although it could share its target.

@@ -12,7 +12,7 @@
 use std::cell::Cell;
 
 use super::frame::Source;
-use super::vertex::Flag;
+use super::vertex::{Agenda, Extra, Flag};
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Limit, Link, Stop, V, deeper};
 use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, Name, Pattern, StructLit};
 
@@ -131,6 +131,18 @@ impl<'a> Task<'a> {
     }
 }
 
+/// Whether there is surely nothing to do for the vertex.
+#[inline]
+fn is_at_rest(vertex: V<'_>) -> bool {
+    let is_chosen = |extra: &Extra<'_>| extra.undecided.get() > 0 && extra.chooser.get().is_some_and(Task::is_done);
+    let is_idle = |agenda: &Agenda<'_>| agenda.first_open.get() as usize >= agenda.tasks.len();
+    let (agenda, extra) = (vertex.agenda.get(), vertex.extra.get());
+    vertex.has(Flag::Expanded)
+        && agenda.is_none_or(|agenda| agenda.feeders.is_empty())
+        && (extra.is_some_and(is_chosen)
+            || agenda.is_none_or(is_idle) && extra.is_none_or(|extra| extra.undecided.get() == 0))
+}
+
 /// Of two blockers, the one to wait for: one that is not forced, and then the one further out.
 pub(super) fn stronger<'a>(left: Option<&'a Task<'a>>, right: Option<&'a Task<'a>>) -> Option<&'a Task<'a>> {
     left.into_iter().chain(right).min_by_key(|task| (task.forced.get(), task.level.get()))
@@ -192,20 +204,32 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates the vertex itself, not its children, and returns the vertex that stands for it.
+    #[inline]
     pub(crate) fn evaluate(&self, vertex: V<'a>) -> V<'a> {
-        self.follow(vertex, Stage::Named)
+        if is_at_rest(vertex) && matches!(vertex.link.get(), Link::None) {
+            vertex
+        } else {
+            self.follow(vertex, Stage::Named)
+        }
     }
 
     /// Does just enough that fields can be looked up in the result.
+    #[inline]
     pub(crate) fn open(&self, vertex: V<'a>) -> V<'a> {
-        self.follow(vertex, Stage::Wild)
+        if is_at_rest(vertex) && matches!(vertex.link.get(), Link::None) {
+            vertex
+        } else {
+            self.follow(vertex, Stage::Wild)
+        }
     }
 
     fn follow(&self, start: V<'a>, reach: Stage) -> V<'a> {
         let (mut vertex, mut hops) = (start, 0);
         let mut is_shared = true;
         loop {
-            self.advance(vertex, reach);
+            if !is_at_rest(vertex) {
+                self.advance(vertex, reach);
+            }
             match vertex.link.get() {
                 Link::None => return self.arm_in_view(vertex).unwrap_or(vertex),
                 Link::Shared(target) => {
@@ -224,9 +248,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn advance(&self, vertex: V<'a>, reach: Stage) {
-        if vertex.agenda.get().is_some() {
-            self.run_feeders(vertex, |shape| reach == Stage::Named || shape.is_none_or(is_wild));
-        }
+        self.run_feeders(vertex, |shape| reach == Stage::Named || shape.is_none_or(is_wild));
         if !vertex.has(Flag::Expanded) {
             self.expand(vertex);
         }
@@ -239,7 +261,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn run_feeders(&self, vertex: V<'a>, wanted: impl Fn(Option<&'a Expr>) -> bool) {
-        loop {
+        while vertex.agenda.get().is_some_and(|agenda| !agenda.feeders.is_empty()) {
             for feeder in self.feeders(vertex) {
                 if feeder.task.is_runnable() && wanted(feeder.shape) {
                     self.run(feeder.task);
@@ -254,7 +276,7 @@ impl<'a> Evaluator<'a> {
     /// Replaces the feeders that are done by the tasks that they left behind, and says whether there were any.
     pub(super) fn renew_feeders(&self, vertex: V<'a>) -> bool {
         let Some(agenda) =
-            vertex.agenda.get().filter(|agenda| agenda.feeders.iter().any(|feeder| feeder.task.is_done()))
+            vertex.agenda.get().filter(|agenda| agenda.feeders.so_far().any(|feeder| feeder.task.is_done()))
         else {
             return false;
         };
@@ -271,12 +293,12 @@ impl<'a> Evaluator<'a> {
     /// Runs the tasks from index `start` on, and says whether any ended. It stops early at a new disjunction.
     pub(super) fn run_stages(&self, vertex: V<'a>, start: usize, reach: Stage) -> bool {
         let Some(agenda) = vertex.agenda.get() else { return false };
-        if self.open_tasks(vertex).next().is_none() {
-            return false;
-        }
         let undecided = self.undecided(vertex);
         let mut any_ended = false;
         for stage in [Stage::Eager, Stage::Wild, Stage::Named].into_iter().filter(|&stage| stage <= reach) {
+            if self.open_tasks(vertex).next().is_none() {
+                break;
+            }
             for task in agenda.tasks.iter_from(start.max(agenda.first_open.get() as usize)) {
                 if task.stage <= stage && task.is_runnable() {
                     self.run(task);
@@ -320,7 +342,7 @@ impl<'a> Evaluator<'a> {
         };
         matches!(task.work, Work::Reference { .. } | Work::Compute)
             && vertex.is_scalar()
-            && vertex.agenda.get().is_some_and(|agenda| agenda.tasks.iter().take(TWINS_SOUGHT).any(is_twin))
+            && vertex.agenda.get().is_some_and(|agenda| agenda.tasks.so_far().take(TWINS_SOUGHT).any(is_twin))
     }
 
     /// Does `work` as the given task, forcing it if it blocks on itself, and leaves the task in its new state.
@@ -372,7 +394,9 @@ impl<'a> Evaluator<'a> {
     /// Visits the unfinished tasks that may feed the field `label` of `vertex`, with what they would add to it.
     /// A task of the vertex itself that only might feed it is *weak*.
     pub(super) fn feeders_of(&self, vertex: V<'a>, label: Label<'a>, mut visit: impl FnMut(Feeder<'a>, bool)) {
-        let Some(agenda) = vertex.agenda.get() else { return };
+        let Some(agenda) = vertex.agenda.get().filter(|_| !is_at_rest(vertex) || self.undecided(vertex) > 0) else {
+            return;
+        };
         self.tally(agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) / 4);
         let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
             if let (Some(shape), Label::Name(name)) = (shape, label) {

@@ -67,11 +67,9 @@ impl<'a> Evaluator<'a> {
         let summary = match (vertex.error.get(), vertex.link.get()) {
             (Some(error), _) => Summary { error: Some(error), ..Summary::default() },
             (None, Link::Shared(other) | Link::Arm(other)) => deeper(|| self.validate(other)),
-            (None, Link::None) => deeper(|| {
-                let is_sound = |summary: &Summary<'a>| summary.error.is_none() && summary.blocker.is_none();
-                let inherited = self.original_of(vertex).map(|original| self.validate(original));
-                inherited.filter(is_sound).unwrap_or_else(|| self.validate_own(vertex))
-            }),
+            (None, Link::None) => {
+                deeper(|| self.original_of(vertex).map_or_else(|| self.validate_own(vertex), |it| self.validate(it)))
+            }
         };
         vertex.set(Flag::BeingValidated, was_validating);
         if summary.blocker.is_none() || summary.error.is_some() {

@@ -26,6 +26,12 @@ pub struct StructLit {
     pub(super) weight: u32,
     /// The name keys of `fields` with their positions, sorted.
     index: Box<[(u64, u32)]>,
+    /// A bit for each name of `fields`, by its key.
+    name_bits: u64,
+}
+
+fn name_bit(name: &Name) -> u64 {
+    1 << (name.key() >> 58)
 }
 
 impl StructLit {
@@ -43,6 +49,7 @@ impl StructLit {
         StructLit {
             weight,
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
+            name_bits: fields.iter().fold(0, |bits, field| bits | name_bit(&field.name)),
             fields: fields.into(),
             decls: decls.into(),
             lets: lets.into(),
@@ -53,14 +60,23 @@ impl StructLit {
         }
     }
 
+    /// False only if no field has this name.
+    pub(crate) fn may_have(&self, name: &Name) -> bool {
+        self.name_bits & name_bit(name) != 0
+    }
+
     /// The fields of this name, in source order.
     pub fn fields_named<'a>(&'a self, name: &Name) -> impl Iterator<Item = &'a Field> + use<'a> {
         let key = name.key();
-        let scanned = if self.index.is_empty() { &*self.fields } else { &[] };
-        let start = self.index.partition_point(|entry| entry.0 < key);
-        let indexed = self.index.iter().skip(start).take_while(move |entry| entry.0 == key);
-        let scanned = scanned.iter().filter(move |field| field.name.key() == key);
-        scanned.chain(indexed.filter_map(|entry| self.fields.get(entry.1 as usize)))
+        let mut next = self.index.partition_point(|entry| entry.0 < key);
+        std::iter::from_fn(move || {
+            let (field, skipped) = match self.index.is_empty() {
+                true => self.fields.get(next..)?.iter().zip(0..).find(|(field, _)| field.name.key() == key)?,
+                false => (self.fields.get(self.index.get(next).filter(|entry| entry.0 == key)?.1 as usize)?, 0),
+            };
+            next += skipped + 1;
+            Some(field)
+        })
     }
 }
 

@@ -52,6 +52,7 @@ fn gather<'a>(scene: Scene<'a, '_>, vertex: V<'a>, found: &mut Vec<Failure<'a>>)
         // A cycle may lead back here.
         Link::Shared(_) if matches!(first.kind, FaultKind::StructuralCycle) => {}
         Link::Arm(other) | Link::Shared(other) => deeper(|| gather(scene, other, found)),
+        Link::None if let Some(original) = eval.original_of(vertex) => deeper(|| gather(scene, original, found)),
         Link::None => {
             for child in eval.fields(vertex).filter(|field| field.is_regular()).chain(eval.elements(vertex)) {
                 eval.admit(vertex, child);

@@ -126,6 +126,7 @@ fn meant<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name, names: &[&'a N
 pub(in crate::check) fn is_misspelt_in<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name) -> bool {
     scene.eval.fields(parent).any(|field| {
         matches!(field.label, Label::Name(other) if other.is_regular()
+            && !scene.eval.is_admitted(field)
             && nearest(other.text(), [name.text()]).is_some()
             && scene.eval.would_refuse(parent, other).is_some()
             && meant(scene, parent, other, &[name]).is_some())
