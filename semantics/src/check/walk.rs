@@ -107,7 +107,8 @@ impl<'a, 'e> Walker<'a, 'e> {
         if !value.is(vertex) {
             return self.visit_arm(vertex, value, standing);
         }
-        if let Some(original) = (!standing.is_exported && others.is_none()).then(|| eval.original_of(vertex)).flatten()
+        if let Some(original) =
+            (!(standing.is_exported && self.concrete) && others.is_none()).then(|| eval.original_of(vertex)).flatten()
         {
             return self.visit_copy(vertex, original, standing);
         }
@@ -179,8 +180,11 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn visit_copy(&mut self, vertex: V<'a>, original: V<'a>, standing: Standing<'a>) {
         let has_error = self.scene.eval.validate(original).error.is_some();
-        if !self.is_out_of_budget(vertex, vertex) && has_error && standing.stand_in.is_none() {
-            self.inherited_errors(vertex, original);
+        match has_error {
+            _ if self.is_out_of_budget(vertex, vertex) => {}
+            true if standing.stand_in.is_none() => self.inherited_errors(vertex, original),
+            false if standing.is_exported => self.borrow(vertex, original, standing),
+            _ => {}
         }
     }
 

@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use super::arena::Seq;
 use super::frame::{Conjunct, Context, Source};
 use super::tasks::{Task, Work};
+use super::unify::sole_embedding;
 use super::vertex::Flag;
 use super::{Atom, Class, Evaluator, FaultKind, Label, V, deeper};
 use crate::ir::{Decl, DeclKind, Expr, ExprKind, Name, Presence, Site, StructLit};
@@ -174,8 +175,17 @@ impl<'a> Closer<'a> {
         self.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened)
     }
 
-    pub(super) fn is_strict(&self) -> bool {
-        !self.is_lenient && !self.is_shallow.get()
+    /// Whether some node from here up relaxes others. A literal that is nothing but one embedded value does not.
+    pub(super) fn is_relaxed(&'a self) -> bool {
+        let has_siblings = |group: &Closer<'a>| !matches!(&group.expr.kind, ExprKind::Struct(literal) if sole_embedding(literal).is_some());
+        let relaxes = |node: &Closer<'a>| {
+            node.is_opened || node.kind == CloserKind::Embedded && node.parent.is_none_or(has_siblings)
+        };
+        self.chain().take_while(|node| node.is_lenient).any(relaxes)
+    }
+
+    pub(super) fn is_strict(&'a self) -> bool {
+        !self.is_shallow.get() && !self.is_relaxed()
     }
 
     fn closes(&self, vertex: V<'a>) -> bool {

@@ -36,6 +36,7 @@ mod matching;
 mod operands;
 mod operators;
 mod order;
+mod originals;
 mod probe;
 mod program;
 mod references;

@@ -5,15 +5,12 @@
 //! whatever is selected from an expression, so `(#F & {in: typo: 1}).out` is no error.
 
 use cue_library::Kinds;
-use smallvec::SmallVec;
 
-use super::closedness::CloserKind;
+use super::closedness::{Closer, CloserKind};
 use super::frame::Source;
-use super::references::names_definition;
-use super::trail::{Recurrence, recurrence};
-use super::unify::{is_reference, is_top};
+use super::unify::is_reference;
 use super::vertex::Flag;
-use super::{Conjunct, Evaluator, FaultKind, Label, Link, V};
+use super::{Conjunct, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
 
 const MOST_REPEATED_REFERENCES: usize = 8;
@@ -35,9 +32,8 @@ pub(super) fn is_typed_reference(vertex: V<'_>) -> bool {
 }
 
 /// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
-fn relies_on_place(vertex: V<'_>) -> bool {
-    vertex.conjuncts.len() > 1
-        && vertex.conjuncts.iter().any(|it| it.context.closer.is_some_and(|node| node.is_lenient))
+pub(super) fn relies_on_place(vertex: V<'_>) -> bool {
+    vertex.conjuncts.len() > 1 && vertex.conjuncts.iter().any(|it| it.context.closer.is_some_and(Closer::is_relaxed))
 }
 
 impl<'a> Evaluator<'a> {
@@ -130,51 +126,6 @@ impl<'a> Evaluator<'a> {
     fn is_in_checked_let(&self, field: V<'a>, reader: V<'a>) -> bool {
         let owner = field.lineage().find(|outer| matches!(outer.label, Label::Inline));
         owner.is_some_and(|owner| owner.has(Flag::IsLet)) && reader.is_rooted() && !self.is_busy(field)
-    }
-
-    /// The field that this evaluated one merely repeats, as `#config: #Config & config` does if `config` is a `#Config` already.
-    /// A copy of it could differ in the order of its fields, but has no error of its own, so it need not be validated.
-    pub(crate) fn original_of(&self, vertex: V<'a>) -> Option<V<'a>> {
-        let is_plain = |it: Conjunct<'a>| matches!(it.source, Source::Expr) && (is_reference(it.expr) || is_top(it));
-        if !vertex.is_struct()
-            || !vertex.conjuncts.iter().all(is_plain)
-            || vertex.error.get().is_some()
-            || self.may_lack_parts(vertex)
-        {
-            return None;
-        }
-        let (mut original, mut definitions) = (None, SmallVec::<[V<'a>; 4]>::new());
-        for conjunct in vertex.conjuncts.iter().filter(|&it| !is_top(it)) {
-            let target = self.vertex_of(conjunct.expr, conjunct.env).ok()?;
-            if recurrence(vertex, target, conjunct.context.trail) != Recurrence::None {
-                return None;
-            }
-            if names_definition(conjunct.expr) && !target.conjuncts.iter().all(is_plain) {
-                definitions.push(target);
-            } else if original.replace(target).is_some_and(|other: V<'a>| !other.is(target)) {
-                return None;
-            }
-        }
-        let original = self.evaluate(original?);
-        let is_apart = original.is_rooted() && !original.is_within(vertex) && !vertex.is_within(original);
-        (is_apart
-            && original.is_struct()
-            && self.is_outside(original)
-            && !self.may_lack_parts(original)
-            && !relies_on_place(original)
-            && definitions.iter().all(|definition| self.conforms_to(original, definition))
-            && self.holds_for_copies(original))
-        .then_some(original)
-    }
-
-    /// Whether the verdict on a vertex is final, and owes nothing to what closes its place.
-    fn holds_for_copies(&self, vertex: V<'a>) -> bool {
-        let summary = self.validate(vertex);
-        match summary.error.map(|error| error.kind) {
-            None => summary.blocker.is_none(),
-            Some(FaultKind::NotAllowed(closer)) => closer.at.depth >= vertex.depth,
-            Some(kind) => matches!(kind, FaultKind::Conflict(..)),
-        }
     }
 
     /// Evaluates a vertex on its own although it could share its target.

@@ -63,7 +63,7 @@ fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
 }
 
 /// The `x` of a literal `{x}`.
-fn sole_embedding(literal: &StructLit) -> Option<&Expr> {
+pub(super) fn sole_embedding(literal: &StructLit) -> Option<&Expr> {
     match &*literal.decls {
         [decl] if literal.fields.is_empty() && literal.ellipsis.is_none() && !literal.is_broken => match &decl.kind {
             DeclKind::Embedding(expr) => Some(expr),

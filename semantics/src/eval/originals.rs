@@ -1,0 +1,86 @@
+//! Values that merely repeat another, and so need not be validated.
+//!
+//! Templates hand a value on through typed parameters: `#config: #Config` meets `#config: config`, and
+//! `items: [...#Item]` meets `items: all`. If `config` is a `#Config` already, the result is a copy of it. The copy may
+//! have its fields in another order, so it cannot share its *original*, but it has no faults of its own. Only what is
+//! read of it is evaluated.
+
+use cue_library::Kinds;
+use smallvec::SmallVec;
+
+use super::frame::Source;
+use super::references::names_definition;
+use super::sharing::relies_on_place;
+use super::trail::{Recurrence, recurrence};
+use super::unify::{is_reference, is_top};
+use super::{Conjunct, Evaluator, FaultKind, V};
+use crate::ir::{Expr, ExprKind};
+
+/// The `x` of `[...x]`.
+fn element_type(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        ExprKind::List(list) if list.elements.is_empty() => list.tail.as_ref(),
+        _ => None,
+    }
+}
+
+/// Whether the conjunct spells out nothing itself.
+fn only_refers(conjunct: Conjunct<'_>) -> bool {
+    let expr = element_type(conjunct.expr).unwrap_or(conjunct.expr);
+    matches!(conjunct.source, Source::Expr) && (is_reference(expr) || expr.kind == ExprKind::Type(Kinds::ANY))
+}
+
+impl<'a> Evaluator<'a> {
+    /// The field that this evaluated vertex repeats.
+    pub(crate) fn original_of(&self, vertex: V<'a>) -> Option<V<'a>> {
+        let is_whole = |it: V<'a>| (it.is_struct() || it.is_list()) && !self.may_lack_parts(it);
+        if vertex.body.get().is_none()
+            || !vertex.conjuncts.so_far().all(only_refers)
+            || !is_whole(vertex)
+            || vertex.error.get().is_some()
+        {
+            return None;
+        }
+        let mut original: Option<V<'a>> = None;
+        let (mut types, mut element_types) = (SmallVec::<[V<'a>; 4]>::new(), SmallVec::<[V<'a>; 4]>::new());
+        for conjunct in vertex.conjuncts.so_far() {
+            let element = element_type(conjunct.expr);
+            let conjunct = conjunct.part(element.unwrap_or(conjunct.expr));
+            if is_top(conjunct) {
+                continue;
+            }
+            let target = self.vertex_of(conjunct.expr, conjunct.env).ok()?;
+            let is_type = names_definition(conjunct.expr) && !target.conjuncts.so_far().all(only_refers);
+            match (is_type, element) {
+                _ if recurrence(vertex, target, conjunct.context.trail) != Recurrence::None => return None,
+                (true, None) => types.push(target),
+                (true, Some(_)) => element_types.push(target),
+                (false, None) if original.is_none_or(|other| other.is(target)) => original = Some(target),
+                (false, _) => return None,
+            }
+        }
+        let original = self.evaluate(original?);
+        let conforms = |value: V<'a>, types: &[V<'a>]| {
+            !relies_on_place(value) && types.iter().all(|definition| self.conforms_to(value, definition))
+        };
+        let is_apart = original.is_rooted() && !original.is_within(vertex) && !vertex.is_within(original);
+        (is_apart
+            && self.is_outside(original)
+            && is_whole(original)
+            && conforms(original, &types)
+            && (element_types.is_empty()
+                || self.elements(original).all(|it| conforms(self.evaluate(it), &element_types)))
+            && self.holds_for_copies(original))
+        .then_some(original)
+    }
+
+    /// Whether the verdict on a vertex is final, and owes nothing to what closes its place.
+    fn holds_for_copies(&self, vertex: V<'a>) -> bool {
+        let summary = self.validate(vertex);
+        match summary.error.map(|error| error.kind) {
+            None => summary.blocker.is_none(),
+            Some(FaultKind::NotAllowed(closer)) => closer.at.depth >= vertex.depth,
+            Some(kind) => matches!(kind, FaultKind::Conflict(..)),
+        }
+    }
+}
