@@ -175,17 +175,21 @@ impl<'a> Closer<'a> {
         self.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened)
     }
 
-    /// Whether some node from here up relaxes others. A literal that is nothing but one embedded value does not.
-    pub(super) fn is_relaxed(&'a self) -> bool {
-        let has_siblings = |group: &Closer<'a>| !matches!(&group.expr.kind, ExprKind::Struct(literal) if sole_embedding(literal).is_some());
+    /// Whether some node from here up relaxes the closedness of `vertex`. An embedded value is relaxed by its siblings,
+    /// so one that has none, or none that reach the vertex, is not.
+    pub(super) fn is_relaxed(&'a self, vertex: V<'a>) -> bool {
+        let has_siblings = |group: &Closer<'a>| {
+            !matches!(&group.expr.kind, ExprKind::Struct(literal) if sole_embedding(literal).is_some())
+                && (vertex.conjuncts.len() > 1 || group.at.is(vertex))
+        };
         let relaxes = |node: &Closer<'a>| {
             node.is_opened || node.kind == CloserKind::Embedded && node.parent.is_none_or(has_siblings)
         };
         self.chain().take_while(|node| node.is_lenient).any(relaxes)
     }
 
-    pub(super) fn is_strict(&'a self) -> bool {
-        !self.is_shallow.get() && !self.is_relaxed()
+    pub(super) fn is_strict(&'a self, vertex: V<'a>) -> bool {
+        !self.is_shallow.get() && !self.is_relaxed(vertex)
     }
 
     fn closes(&self, vertex: V<'a>) -> bool {

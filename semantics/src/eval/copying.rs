@@ -181,7 +181,7 @@ impl<'a> Evaluator<'a> {
         let copied = vertex.agenda.get().into_iter().flat_map(|agenda| agenda.copied.iter());
         let mut nodes =
             copied.filter(|old| old.target.is(definition) && old.within == 0).filter_map(|old| old.definition);
-        nodes.any(Closer::is_strict)
+        nodes.any(|node| node.is_strict(vertex))
     }
 
     fn may_grow(&self, vertex: V<'a>) -> bool {

@@ -6,7 +6,7 @@
 
 use cue_library::Kinds;
 
-use super::closedness::{Closer, CloserKind};
+use super::closedness::CloserKind;
 use super::frame::Source;
 use super::unify::is_reference;
 use super::vertex::Flag;
@@ -33,7 +33,8 @@ pub(super) fn is_typed_reference(vertex: V<'_>) -> bool {
 
 /// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
 pub(super) fn relies_on_place(vertex: V<'_>) -> bool {
-    vertex.conjuncts.len() > 1 && vertex.conjuncts.iter().any(|it| it.context.closer.is_some_and(Closer::is_relaxed))
+    vertex.conjuncts.len() > 1
+        && vertex.conjuncts.iter().any(|it| it.context.closer.is_some_and(|node| node.is_relaxed(vertex)))
 }
 
 impl<'a> Evaluator<'a> {
