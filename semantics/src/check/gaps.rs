@@ -227,6 +227,7 @@ fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
     value.incomplete().is_some()
         || matches!(field.link.get(), Link::Shared(target) if !target.in_definition)
+        || eval.shared_through(field).any(is_field)
         || targets.iter().copied().any(is_field)
         || operands.any(|operand| matches!(operand.expr.kind, ExprKind::Injected(_)))
         || eval.may_lack_parts(value) && value.arms().is_none()

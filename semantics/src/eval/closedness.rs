@@ -518,7 +518,9 @@ impl<'a> Evaluator<'a> {
             !child.conjuncts.iter().all(is_literal)
                 && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
         };
-        let refuser = refuser.filter(|_| !vertex.is_only_read() && !is_pending());
+        let is_hidden =
+            || self.fails_silently(vertex) && (!self.is_stray_with_fields(vertex, child) || self.fails_silently(child));
+        let refuser = refuser.filter(|_| !vertex.is_only_read() && !is_pending() && !is_hidden());
         if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
             // It comes first among the field's errors: the others may follow from it.
             child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));
@@ -577,8 +579,7 @@ impl<'a> Evaluator<'a> {
         let value = self.evaluate(vertex);
         value.arms().is_none()
             && value.incomplete().is_none()
-            && (self.fields(value).any(|field| field.label.is_data())
-                || self.elements(value).any(|element| deeper(|| self.has_fields_within(element))))
+            && (self.fields(value).any(|field| field.label.is_data()) || self.list_len(value) > 0)
     }
 
     /// The literal of `vertex` that embeds this very expression.

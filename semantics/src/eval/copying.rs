@@ -115,15 +115,16 @@ impl<'a> Evaluator<'a> {
         let mut context = reference.context;
         let is_definition = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
         let may_rejoin = is_definition && repeat == Repeat::No && !context.is_cyclic();
-        if may_rejoin && context.within != 0 {
+        if context.within != 0 {
             self.follow_references_outside_arms(vertex);
         }
         let copied = &self.agenda(vertex).copied;
         let node = embedding_place(vertex, context).map_or(0, address);
+        let is_around = |old: &Copied<'a>| old.within == 0 || old.within == context.within;
         // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
-        let is_same_place = |old: &Copied<'a>| old.within == context.within && (vertex.is_scalar() || old.node == node);
+        let is_same_place = |old: &Copied<'a>| is_around(old) && (vertex.is_scalar() || old.node == node);
         let rejoins = |old: &Copied<'a>| {
-            let first = old.definition.filter(|_| old.within == 0 || old.within == context.within);
+            let first = old.definition.filter(|_| is_around(old));
             // `cue` looks into a field's first reference only once it has met a literal there.
             let is_first = |first: &&Closer<'a>| {
                 !first.is_lenient

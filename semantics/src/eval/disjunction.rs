@@ -16,7 +16,7 @@ use super::frame::{Context, Source};
 use super::tasks::{Stage, State, Task, Work};
 use super::unify::is_surely_struct;
 use super::vertex::Flag;
-use super::{Atom, Conjunct, Evaluator, FaultKind, Link, Rejected, Stop, V, address};
+use super::{Atom, Conjunct, Evaluator, FaultKind, Layout, Link, Rejected, Stop, V, address};
 use crate::ir::{Arm, Expr, ExprKind, mix};
 
 #[derive(Clone, Copy)]
@@ -140,7 +140,9 @@ impl<'a> Evaluator<'a> {
             Arms::Listed(arms) => arms.get(index as usize).map_or(Source::Expr, |arm| Source::Vertex(arm)),
             Arms::Written(_) => Source::Expr,
         };
-        self.add_to(vertex, conjunct.with_source(source), choice.is_sole && vertex.has(Flag::IsArm));
+        // `cue` copies an arm, which only shows in the order of exported fields.
+        let is_sole = choice.is_sole && vertex.has(Flag::IsArm) && self.layout == Layout::Outline;
+        self.add_to(vertex, conjunct.with_source(source), is_sole);
     }
 
     pub(super) fn glance(&self, vertex: V<'a>, arm: Option<&'a Arm>) -> Glance {

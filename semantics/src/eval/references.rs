@@ -167,10 +167,7 @@ impl<'a> Evaluator<'a> {
             return false;
         };
         let shares = |vertex: &V<'a>| matches!(vertex.link.get(), Link::Shared(_));
-        let next = |vertex: &V<'a>| {
-            let only = vertex.conjuncts.iter().find(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))?;
-            self.vertex_of(only.expr, only.env).ok()
-        };
+        let next = |vertex: &V<'a>| self.shared_through(vertex).next();
         let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
         let closed = chain.iter().position(|&link| is_closed_by_place(link));
         let copies =

@@ -129,6 +129,16 @@ impl<'a> Evaluator<'a> {
         owner.is_some_and(|owner| owner.has(Flag::IsLet)) && reader.is_rooted() && !self.is_busy(field)
     }
 
+    /// What the references of a sharing vertex name. Its link may lead further.
+    pub(crate) fn shared_through(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
+        let shares = matches!(vertex.link.get(), Link::Shared(_));
+        let references = vertex
+            .conjuncts
+            .so_far()
+            .filter(move |it| shares && matches!(it.source, Source::Expr) && is_reference(it.expr));
+        references.filter_map(|it| self.vertex_of(it.expr, it.env).ok())
+    }
+
     /// Evaluates a vertex on its own although it could share its target.
     pub(crate) fn unshare(&self, vertex: V<'a>) {
         vertex.set(Flag::NeverShare, true);

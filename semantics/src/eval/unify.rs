@@ -54,6 +54,9 @@ fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
             (ExprKind::Select(one), ExprKind::Select(other)) if one.name == other.name => {
                 (left, right) = (&one.operand, &other.operand);
             }
+            (ExprKind::Index(one), ExprKind::Index(other)) if one.1.kind == other.1.kind => {
+                (left, right) = (&one.0, &other.0)
+            }
             (one @ (ExprKind::Field { .. } | ExprKind::Import(_)), other) => return one == other,
             _ => return false,
         }

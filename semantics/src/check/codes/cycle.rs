@@ -24,6 +24,6 @@ mod tests {
     #[test]
     fn only_a_value_that_cannot_end_is_marked() {
         check("a: b: a //! cycle a itself");
-        check("#L: {next?: #L, other: null | #L}\nl: #L & {next: {}}");
+        check("#L: {next?: #L, other: *null | #L}\nl: #L & {next: {}}");
     }
 }
