@@ -171,6 +171,12 @@ impl<'a> Closer<'a> {
         }
     }
 
+    /// Whether this is the call `close(argument)`.
+    pub(super) fn closes_argument(&self, argument: &Expr) -> bool {
+        let ExprKind::Call(call) = &self.expr.kind else { return false };
+        self.kind == CloserKind::Close && call.args.iter().any(|it| std::ptr::eq(it, argument))
+    }
+
     pub(super) fn is_in_definition(&'a self) -> bool {
         self.chain().any(|node| node.kind == CloserKind::Definition && !node.is_opened)
     }
@@ -259,8 +265,7 @@ impl<'a> Evaluator<'a> {
             node.flatten_definitions(vertex);
         }
         // `close(#A)` closes one level too.
-        let is_argument = |outer: &Closer<'a>| matches!(&outer.expr.kind, ExprKind::Call(call) if outer.kind == CloserKind::Close && call.args.iter().any(|arg| std::ptr::eq(arg, source.0)));
-        node.is_shallow.set(node.parent.is_some_and(is_argument));
+        node.is_shallow.set(node.parent.is_some_and(|outer| outer.closes_argument(source.0)));
         Context { closer: Some(node), ..context }
     }
 
@@ -375,9 +380,12 @@ impl<'a> Evaluator<'a> {
         vertex.body.get().into_iter().flat_map(|body| body.openers.iter())
     }
 
-    /// Whether some literal of the vertex has `...`, or may have.
-    pub(super) fn has_ellipsis(&self, vertex: V<'a>) -> bool {
-        self.openers(vertex).any(|opener| opener.kind != OpenerKind::Validator)
+    /// Closedness as selectors and validators see it: a definition counts even if it only brings a validator, and any
+    /// `...` opens the struct.
+    pub(super) fn is_marked_closed(&self, vertex: V<'a>) -> bool {
+        let mut validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
+        (self.is_closed_somehow(vertex) || validators.any(Closer::is_in_definition))
+            && self.openers(vertex).all(|opener| opener.kind == OpenerKind::Validator)
     }
 
     /// The nodes that close a struct and that no `...` lifts, innermost first.
@@ -460,7 +468,8 @@ impl<'a> Evaluator<'a> {
     /// The nodes that refuse a child of the vertex.
     fn refusers(&self, vertex: V<'a>, child: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> + use<'a> {
         let is_served = move |closer: &'a Closer<'a>| {
-            let nodes = || child.conjuncts.so_far().filter_map(|conjunct| conjunct.context.closer);
+            let nodes =
+                || child.conjuncts.so_far().filter(|it| !it.names_own_field(child)).filter_map(|it| it.context.closer);
             nodes().any(|node| closer.is_served_from(node)) || nodes().any(|node| closer.is_served_by(Some(node)))
         };
         let body = vertex.body.get();

@@ -40,8 +40,10 @@ impl<'a> Evaluator<'a> {
     pub(super) fn is_known_closed(&self, base: V<'a>, reader: V<'a>) -> bool {
         let nodes = || self.literals(base).filter_map(|frame| frame.context.closer);
         let is_own_close = |node: &Closer<'a>| node.kind == CloserKind::Close && node.at.is(base) && !node.is_opened;
+        let is_bare_call = matches!(base.label, Label::Inline)
+            && base.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::Call(_)));
         if base.lineage().take_while(|outer| !reader.is_within(outer)).any(|outer| self.has_chosen(outer))
-            || nodes().flat_map(Closer::chain).any(is_own_close)
+            || !is_bare_call && nodes().flat_map(Closer::chain).any(is_own_close)
         {
             return true;
         }

@@ -5,7 +5,7 @@ use super::program::Package;
 use super::route::Route;
 use super::trail::Trail;
 use super::{Evaluator, Label, V, address};
-use crate::ir::{Expr, StructLit, mix};
+use crate::ir::{Expr, ExprKind, StructLit, mix};
 
 pub(crate) type Env<'a> = &'a Frame<'a>;
 
@@ -120,6 +120,12 @@ impl<'a> Conjunct<'a> {
 
     pub(super) fn with_source(self, source: Source<'a>) -> Conjunct<'a> {
         Conjunct { source, ..self }
+    }
+
+    /// The value of `name: name`, which says nothing, and so does not even declare the field to a closed struct.
+    pub(crate) fn names_own_field(&self, field: V<'a>) -> bool {
+        matches!((&self.expr.kind, self.source), (ExprKind::Field { up: 0, name }, Source::Expr)
+            if name.key() == field.label.key() && field.parent.is_some_and(|parent| parent.is(self.env.vertex)))
     }
 
     pub(crate) fn origin(&self) -> Origin<'a> {

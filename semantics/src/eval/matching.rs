@@ -4,6 +4,7 @@ use cue_library::Kinds;
 
 use super::constraints::Constraint;
 use super::frame::{Context, Env, Source};
+use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Rejected, Stop, V, address};
@@ -108,7 +109,14 @@ impl<'a> Evaluator<'a> {
         let wanted = self.evaluate(wanted);
         self.require_sound(wanted)?;
         let (mut matched, mut possible, mut rejected) = (0, 0, Vec::new());
+        let names_vertex = |it: Conjunct<'a>| {
+            is_reference(it.expr) && self.vertex_of(it.expr, it.env).is_ok_and(|named| named.key == vertex.key)
+        };
         for schema in self.elements(schemas) {
+            if schema.conjuncts.iter().all(names_vertex) {
+                matched += 1;
+                continue;
+            }
             match self.mismatch(at, at.with_source(Source::Data(vertex)), schema)? {
                 None => matched += 1,
                 Some(trial) => {
@@ -164,7 +172,10 @@ impl<'a> Evaluator<'a> {
         let written = self.kinds_side(value).map_or(conjunct.expr, |side| side.origin.expr);
         let at = Conjunct { expr: written, ..conjunct };
         if value.is_list() {
-            self.add_list_of(vertex, at, self.elements(value).map(Source::Data));
+            // An element still lacks what it lacked, though a field does not.
+            let source =
+                |it: V<'a>| if self.validate(it).unfilled.is_some() { Source::Vertex(it) } else { Source::Data(it) };
+            self.add_list_of(vertex, at, self.elements(value).map(source));
         } else if value.is_struct() {
             self.add_kinds(vertex, Kinds::STRUCT, at);
             self.body(vertex).has_struct.set(true);

@@ -11,8 +11,8 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fields::Part;
-use super::frame::{Binding, Env};
+use super::fields::{Declaration, Part};
+use super::frame::{Binding, Env, Source as ConjunctSource};
 use super::program::Position;
 use super::{Conjunct, Evaluator, V, address};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence, Site};
@@ -72,20 +72,37 @@ impl<'a> Evaluator<'a> {
         singles.sort_by_key(|single| arrival.get(single.name));
         let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
         singles.iter().for_each(|single| computed.entry(single.site).or_default().push_back(single.name));
+        let mut runs = self.given_runs(&singles);
         let mut sources = self.sources(vertex, &parts, &computed, &labels, &self.conjoined(vertex, is_default));
         sources.sort_by_key(|source| (source.position, source.is_computed));
-        let mut runs = Vec::new();
         // The literals of one loop take turns, as its iterations do.
         for together in sources.chunk_by(|left, right| left.iteration.is_some() && left.iteration == right.iteration) {
             for _ in together.first().into_iter().flat_map(|first| &first.frames) {
                 runs.extend(together.iter().filter_map(|source| source.run(&mut computed)));
             }
         }
+        runs.sort_by_key(|run| run.position);
         let mut wishes = Wishes::default();
         wishes.add_runs(&runs);
         wishes.add_unplaced(labels.iter().copied().filter(|name| self.child(vertex, name).is_some()));
         let fields = wishes.sorted().into_iter().filter_map(|name| self.child(vertex, name));
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
+    }
+
+    /// The fields that `close` takes from a default, which stand where they were written.
+    fn given_runs(&self, singles: &[&'a Declaration<'a>]) -> Vec<Run<'a>> {
+        let run = |single: &&'a Declaration<'a>| {
+            let ConjunctSource::Vertex(field) = single.value.source else { return None };
+            let position = self.position(field.conjuncts.first()?.expr.site);
+            Some(Run {
+                names: vec![single.name],
+                literal: address(*single),
+                position,
+                is_computed: false,
+                is_conjoined: false,
+            })
+        };
+        singles.iter().filter_map(run).collect()
     }
 
     fn sources(

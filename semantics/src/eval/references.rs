@@ -191,15 +191,21 @@ impl<'a> Evaluator<'a> {
             }
         }
         // Until `cue` has finished a struct, it does not mind that some other part of it is incomplete.
-        let is_usable = || {
+        let is_usable = |fault: &Fault<'a>| {
+            let subject = match fault.kind {
+                FaultKind::Undefined { base, .. } | FaultKind::NotConcrete(base) | FaultKind::Unfilled(base) => base,
+                _ => fault.vertex,
+            };
             base.is_struct()
+                && subject.is_rooted()
+                && subject.lineage().last().is_some_and(|root| base.is_within(root))
                 && base.is_rooted()
                 && base.error.get().is_none()
                 && !self.has_chosen(base)
                 && !self.comes_before(base, self.reader(env))
                 && !self.is_finished_through(named, self.reader(env))
         };
-        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable()) {
+        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable(fault)) {
             self.require_sound(base)?;
         }
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
@@ -225,12 +231,19 @@ impl<'a> Evaluator<'a> {
             return self.select(named, reopened, name, expr, env);
         }
         self.require_container(base, expr, env)?;
+        let reader = self.reader(env);
+        let is_finished = || self.comes_before(base, reader) || self.is_finished_through(named, reader);
+        if self.fields(base).any(|field| !field.is_regular()) && self.is_outside(base) && is_finished() {
+            let mut required = self.fields(base).filter(|field| !field.is_regular());
+            required
+                .find_map(|field| self.validate(self.admitted(field)).error)
+                .map_or(Ok(()), |error| Err(Stop::Fault(error)))?;
+        }
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
                     && !(selects_from_literal(expr) && base.is_rooted())
-                    && (self.is_known_closed(base, self.reader(env))
-                        || self.is_finished_through(named, self.reader(env))));
+                    && (self.is_known_closed(base, reader) || self.is_finished_through(named, reader)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }
 
@@ -240,8 +253,7 @@ impl<'a> Evaluator<'a> {
             && name.is_regular()
             && !self.may_lack_parts(base)
             && self.child(base, name).is_none()
-            && self.is_closed_somehow(base)
-            && !self.has_ellipsis(base)
+            && self.is_marked_closed(base)
             && self.imagined_child(base, name).conjuncts.is_empty()
     }
 
@@ -257,7 +269,8 @@ impl<'a> Evaluator<'a> {
             return Err(Stop::Blocked(task));
         }
         self.require_container(base, expr, env)?;
-        let is_final = base.is_struct() || !self.is_open_list(base);
+        let is_final =
+            base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !self.is_open_list(base);
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
     }
 

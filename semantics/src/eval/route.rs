@@ -38,7 +38,8 @@ impl<'a> Evaluator<'a> {
             return route;
         }
         // The result of a function is not a reference that anyone wrote.
-        let written = matches!(reference.source, Source::Expr).then_some(reference.expr);
+        let is_argument = reference.context.closer.is_some_and(|node| node.closes_argument(reference.expr));
+        let written = (matches!(reference.source, Source::Expr) && !is_argument).then_some(reference.expr);
         let old = route.copied().unwrap_or_default();
         let has_fresh =
             || vertex.conjuncts.iter().any(|conjunct| !conjunct.context.route.is_some_and(|route| route.is_forgotten));

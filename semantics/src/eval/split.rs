@@ -144,6 +144,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
             }
+            self.drop_incomplete_partials(&mut next);
             if next.len() > WEED_FROM {
                 self.weed_partials(trial, &mut next)?;
             }
@@ -171,6 +172,20 @@ impl<'a> Evaluator<'a> {
             }
         }
         None
+    }
+
+    /// An arm that is incomplete already is out before the next disjunction is tried, if another is not. Should that
+    /// other fail, the value is an error rather than incomplete.
+    fn drop_incomplete_partials(&self, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) {
+        let is_incomplete = |arm: V<'a>| {
+            arm.incomplete()
+                .is_some_and(|fault| fault.class() == Class::Incomplete && !matches!(fault.kind, FaultKind::Circular))
+        };
+        let is_chosen =
+            |arm: V<'a>| self.choices(arm).all(|it| it.chosen.get().is_some() || it.conjunct.context.within == 0);
+        if partials.iter().any(|partial| !is_incomplete(partial.0) && is_chosen(partial.0)) {
+            partials.retain(|partial| !is_incomplete(partial.0));
+        }
     }
 
     fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) -> Eval<'a, ()> {

@@ -10,7 +10,7 @@ use super::sharing::is_typed_reference;
 use super::tasks::{Work, bodies};
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
-use crate::ir::{Builtin, Call, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
+use crate::ir::{Builtin, Call, Decl, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
 use crate::load::Injected;
 
 /// Whether the expression names a vertex that exists apart from it.
@@ -44,10 +44,11 @@ pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
 }
 
 fn spells_data(body: &Expr) -> bool {
-    matches!(&body.kind, ExprKind::Struct(literal) if literal.has_regular_name)
+    let has_one = |decl: &Decl| matches!(&decl.kind, DeclKind::Comprehension(inner) if bodies(inner).any(spells_data));
+    matches!(&body.kind, ExprKind::Struct(literal) if literal.has_regular_name || literal.decls.iter().any(has_one))
 }
 
-/// The `x.y` of `x.y & x.y`.
+/// The `x.y` of `x.y & x.y` or `x.y & _`.
 fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
     let is_same_path = |mut left: &Expr, mut right: &Expr| loop {
         match (&left.kind, &right.kind) {
@@ -61,8 +62,9 @@ fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
             _ => return false,
         }
     };
-    let (first, rest) = operands.split_first()?;
-    rest.iter().all(|other| is_same_path(first, other)).then_some(first)
+    let mut named = operands.iter().filter(|operand| operand.kind != ExprKind::Type(Kinds::ANY));
+    let first = named.next().filter(|first| is_reference(first))?;
+    named.all(|other| is_same_path(first, other)).then_some(first)
 }
 
 /// The `x` of a literal `{x}`.
@@ -154,6 +156,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             ExprKind::Unify(operands) if let Some(only) = repeated_reference(operands) => {
+                operands.iter().filter(|it| !is_reference(it)).for_each(|top| self.add(vertex, conjunct.part(top)));
                 self.add_to(vertex, conjunct.part(only), is_sole)
             }
             ExprKind::Unify(operands) => deeper(|| {

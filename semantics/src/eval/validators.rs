@@ -10,7 +10,7 @@ use super::matching::is_cycle_of;
 use super::tasks::{Task, Work};
 use super::value::Operand;
 use super::vertex::Flag;
-use super::{Atom, Class, Closer, Conjunct, Eval, Evaluator, FaultKind, Shown, Side, Stop, V};
+use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Shown, Side, Stop, V};
 use crate::ir::{Comparison, Name};
 
 enum Verdict {
@@ -185,10 +185,7 @@ impl<'a> Evaluator<'a> {
         self.all_declarations(vertex, |declaration| {
             names.extend(Some(declaration.name).filter(|name| name.is_regular()))
         });
-        // Here a definition closes a struct even if it only brings the validator.
-        let validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
-        let is_closed = self.is_closed_somehow(vertex) || validators.into_iter().any(Closer::is_in_definition);
-        names.len() as i64 >= count || self.patterns(vertex).next().is_some() || !is_closed || self.has_ellipsis(vertex)
+        names.len() as i64 >= count || self.patterns(vertex).next().is_some() || !self.is_marked_closed(vertex)
     }
 
     fn judge_unique(&self, call: Invocation<'a, '_>, list: V<'a>) -> Eval<'a, Verdict> {

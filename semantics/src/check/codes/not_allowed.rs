@@ -50,6 +50,9 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     let allowed = allowed_names(scene, parent, name);
     let suggestion = meant(scene, parent, name, &allowed).map(Name::regular);
     let advice = match (&suggestion, closing.strict_embedding) {
+        _ if field.conjuncts.iter().any(|conjunct| conjunct.names_own_field(field)) => {
+            ", and a field that only refers to itself is not declared".to_owned()
+        }
         (Some(better), _) => format!("; did you mean `{}`?", shorten(&better.to_string(), 60)),
         (None, Some(_)) => format!("; embed it as `{}...` to add fields", closing.name),
         (None, None) => listing(scene, parent, &allowed),
