@@ -1,8 +1,8 @@
 //! Calls, and the predeclared functions.
 
-use cue_library::Kinds;
+use cue_library::{Data, Kinds};
 
-use super::closedness::CloserKind;
+use super::closer::CloserKind;
 use super::constraints::Rule;
 use super::disjunction::Arms;
 use super::frame::{Env, Source};
@@ -184,8 +184,8 @@ impl<'a> Evaluator<'a> {
             self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
             if let (Operand::Vertex(arm), true) = (operand, alone.arms().is_some()) {
                 // `cue` closes no arm, and of a default it keeps only the fields that are there.
-                self.add_kinds(vertex, Kinds::STRUCT, conjunct);
-                self.body(vertex).has_struct.set(true);
+                let empty = self.data_expr(&Data::Struct(Vec::new()), conjunct.expr.site);
+                self.add(vertex, conjunct.part(self.arena.expr(empty)));
                 for field in self.fields_as_declared(arm).into_iter().filter(|field| field.is_regular()) {
                     if let Label::Name(name) = field.label {
                         self.add_field(

@@ -1,10 +1,10 @@
 //! Unifies a reference by taking in its target's conjuncts.
 //!
 //! A definition is taken in once however many references lead to it, or layered schemas would multiply at each level.
-//! A later reference only *rejoins* the first (`closedness`). `cue` does the same, and it shows: `{#A, b: 1} & #A` is
+//! A later reference only *rejoins* the first (`closer`). `cue` does the same, and it shows: `{#A, b: 1} & #A` is
 //! valid, because the embedding that comes first has relaxed `#A`.
 
-use super::closedness::{Closer, CloserKind, Grafts};
+use super::closer::{Closer, CloserKind, Grafts};
 use super::frame::{Context, Source};
 use super::references::names_definition;
 use super::tasks::{State, Task, Work};

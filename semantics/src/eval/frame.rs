@@ -1,6 +1,6 @@
 //! Conjuncts, and the environment and context that each carries.
 
-use super::closedness::Closer;
+use super::closer::Closer;
 use super::program::Package;
 use super::route::Route;
 use super::trail::Trail;

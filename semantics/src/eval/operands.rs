@@ -97,7 +97,7 @@ impl<'a> Evaluator<'a> {
         if let Some(atom) = self.imported_literal(vertex) {
             return Ok(Operand::Atom(atom));
         }
-        if vertex.is_rooted() {
+        if vertex.is_rooted() && !self.is_imported(vertex) {
             self.admitted(vertex);
         }
         if let Some(error) = vertex.error.get() {

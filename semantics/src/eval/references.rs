@@ -3,17 +3,12 @@
 use cue_library::Kinds;
 
 use super::frame::{Binding, Context, Env, Source};
-use super::sharing::is_closed_by_place;
 use super::tasks::Work;
 use super::trail::{Recurrence, Repeat, recurrence};
 use super::unify::is_reference;
-use super::value::Operand;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
-use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, Presence, mix};
-
-/// A chain of shared values is only searched so far.
-const MOST_LINKS: usize = 4;
+use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
+use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, mix};
 
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
 /// selected through a regular field.
@@ -28,10 +23,6 @@ pub(super) fn names_definition(mut expr: &Expr) -> bool {
             _ => return false,
         }
     }
-}
-
-fn selects_from_literal(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Struct(_)))
 }
 
 impl<'a> Evaluator<'a> {
@@ -88,31 +79,8 @@ impl<'a> Evaluator<'a> {
                 self.field_in_scope(frame.vertex, name, expr, env)
             }
             ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
-            ExprKind::Select(select) => {
-                let named = self.vertex_of(&select.operand, env)?;
-                let look = || self.select(named, self.base(named, &select.operand, env)?, &select.name, expr, env);
-                look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
-            }
-            ExprKind::Index(pair) => {
-                let named = self.vertex_of(&pair.0, env)?;
-                let base = self.base(named, &pair.0, env)?;
-                let index = self.operand(&pair.1, env)?;
-                if index.kinds() == Kinds::ANY {
-                    return Err(self.invalid(&pair.1, env, "an index must be a string or an int, not _"));
-                }
-                match self.require_kinds(index, &pair.1, env, Kinds::STRING | Kinds::INT, "an index")? {
-                    Operand::Atom(Atom::String(text)) => {
-                        self.select(named, base, self.arena.name(Name::regular(text)), expr, env)
-                    }
-                    Operand::Atom(Atom::Number(number)) => {
-                        match number.to_i64().and_then(|index| u32::try_from(index).ok()) {
-                            Some(index) => self.index(base, index, expr, env),
-                            None => Err(self.invalid(expr, env, format!("index {number} is out of range"))),
-                        }
-                    }
-                    _ => Err(unknown()),
-                }
-            }
+            ExprKind::Select(select) => self.resolve_selector(&select.operand, &select.name, expr, env),
+            ExprKind::Index(pair) => self.resolve_index(&pair.0, &pair.1, expr, env),
             ExprKind::Attempt(inner) => self.vertex_of(inner, env).map_err(|stop| match stop {
                 Stop::Fault(fault) if std::ptr::eq(fault.origin.expr, &**inner) => match fault.kind {
                     FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
@@ -131,160 +99,6 @@ impl<'a> Evaluator<'a> {
             // Lowering reports a name that nothing declares.
             None => Err(self.stop(expr, env, FaultKind::Unknown)),
         }
-    }
-
-    fn present(&self, base: V<'a>, child: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        match child.presence.get() {
-            Presence::Regular => Ok(child),
-            Presence::Required => Err(self.unfilled(child, expr, env)),
-            Presence::Optional => {
-                Err(self.stop(expr, env, FaultKind::Undefined { base, label: child.label, is_final: false }))
-            }
-        }
-    }
-
-    /// The vertex whose value is being worked out.
-    fn reader(&self, env: Env<'a>) -> V<'a> {
-        self.running.get().map_or(env.vertex, |task| task.vertex)
-    }
-
-    /// Why a `!` field cannot be read.
-    pub(super) fn unfilled(&self, field: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let reader = self.reader(env);
-        let is_finished =
-            field.parent.is_some_and(|parent| self.is_outside(parent) && self.comes_before(parent, reader));
-        let error = match is_finished {
-            true => self.validate(self.admitted(field)).error,
-            false => self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..))),
-        };
-        error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
-    }
-
-    /// A field that is absent from an open value may be ruled out by a definition that shares that value. Says whether
-    /// such a one was given a copy instead.
-    fn unshare_for_closedness(&self, named: V<'a>, stop: Stop<'a>) -> bool {
-        let Stop::Fault(Fault { kind: FaultKind::Undefined { base, is_final: false, .. }, .. }) = stop else {
-            return false;
-        };
-        let shares = |vertex: &V<'a>| matches!(vertex.link.get(), Link::Shared(_));
-        let next = |vertex: &V<'a>| self.shared_through(vertex).next();
-        let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
-        let closed = chain.iter().position(|&link| is_closed_by_place(link));
-        let copies =
-            closed.filter(|_| base.is_struct() && !self.is_closed_somehow(base)).and_then(|last| chain.get(..=last));
-        copies.into_iter().flatten().for_each(|link| self.unshare(link));
-        copies.is_some()
-    }
-
-    /// The struct or list that a selector or index looks into.
-    fn base(&self, named: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        let base = self.open(named);
-        let base = if self.is_busy(base) { base } else { self.evaluate(base) };
-        // A path may lead through a value that has no end.
-        if let (Some(Fault { kind: FaultKind::StructuralCycle, .. }), Some(only), 1, false) =
-            (base.error.get(), base.conjuncts.first(), base.conjuncts.len(), base.is_rooted())
-            && is_reference(only.expr)
-        {
-            let target = self.vertex_of(only.expr, only.env)?;
-            if base.is_within(target) && !base.is(target) {
-                return Ok(target);
-            }
-        }
-        // Until `cue` has finished a struct, it does not mind that some other part of it is incomplete.
-        let is_usable = |fault: &Fault<'a>| {
-            let subject = match fault.kind {
-                FaultKind::Undefined { base, .. } | FaultKind::NotConcrete(base) | FaultKind::Unfilled(base) => base,
-                _ => fault.vertex,
-            };
-            base.is_struct()
-                && subject.is_rooted()
-                && subject.lineage().last().is_some_and(|root| base.is_within(root))
-                && base.is_rooted()
-                && base.error.get().is_none()
-                && !self.has_chosen(base)
-                && !self.comes_before(base, self.reader(env))
-                && !self.is_finished_through(named, self.reader(env))
-        };
-        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable(fault)) {
-            self.require_sound(base)?;
-        }
-        // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
-        let is_judged_whole = self.choices(base).next().is_some() || self.is_nested_call(expr, env);
-        if is_judged_whole && base.arms().is_none() && self.is_outside(base) {
-            self.require_no_error(base)?;
-        }
-        self.pick_default(base, expr, env)
-    }
-
-    /// `base` is the value of `named`.
-    fn select(&self, named: V<'a>, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        self.notice(base, name, Some(expr));
-        if base.is_scalar() && name.is_regular() {
-            self.require_container(base, expr, env)?;
-        }
-        if let Some(child) = self.lookup(base, name)? {
-            return self.present(base, child, expr, env);
-        }
-        // The lookup may have run a task that turned the base into a disjunction.
-        let reopened = self.pick_default(self.evaluate(base), expr, env)?;
-        if !reopened.is(base) {
-            return self.select(named, reopened, name, expr, env);
-        }
-        self.require_container(base, expr, env)?;
-        let reader = self.reader(env);
-        let is_finished = || self.comes_before(base, reader) || self.is_finished_through(named, reader);
-        if self.fields(base).any(|field| !field.is_regular()) && self.is_outside(base) && is_finished() {
-            let mut required = self.fields(base).filter(|field| !field.is_regular());
-            required
-                .find_map(|field| self.validate(self.admitted(field)).error)
-                .map_or(Ok(()), |error| Err(Stop::Fault(error)))?;
-        }
-        let is_final = name.is_regular()
-            && (!base.kinds().intersects(Kinds::STRUCT)
-                || self.is_sealed_against(base, name)
-                    && !(selects_from_literal(expr) && base.is_rooted())
-                    && (self.is_known_closed(base, reader) || self.is_finished_through(named, reader)));
-        Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
-    }
-
-    /// Whether nothing could ever give the struct this field.
-    pub(crate) fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
-        base.is_struct()
-            && name.is_regular()
-            && !self.may_lack_parts(base)
-            && self.child(base, name).is_none()
-            && self.is_marked_closed(base)
-            && self.imagined_child(base, name).conjuncts.is_empty()
-    }
-
-    fn index(&self, base: V<'a>, index: u32, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        if let Some(element) = self.element(base, index as usize) {
-            return Ok(element);
-        }
-        let base = self.pick_default(self.evaluate(base), expr, env)?;
-        if let Some(element) = self.element(base, index as usize) {
-            return Ok(element);
-        }
-        if let Some(task) = self.blocker(base) {
-            return Err(Stop::Blocked(task));
-        }
-        self.require_container(base, expr, env)?;
-        let is_final =
-            base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !self.is_open_list(base);
-        Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
-    }
-
-    /// Explains a failed lookup by the state of the base, if that is the cause.
-    fn require_container(&self, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
-        self.require_sound(base)?;
-        if self.literals(base).any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken)) {
-            return Err(self.stop(expr, env, FaultKind::Unknown));
-        }
-        if !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) && base.body.get().is_none() {
-            let message = format!("cannot select from {}: it is neither a struct nor a list", self.describe(base));
-            return Err(self.invalid(expr, env, message));
-        }
-        Ok(())
     }
 
     pub(super) fn add_reference(&self, vertex: V<'a>, conjunct: Conjunct<'a>, is_sole: bool) -> Eval<'a, ()> {

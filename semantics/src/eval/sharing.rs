@@ -6,7 +6,7 @@
 
 use cue_library::Kinds;
 
-use super::closedness::CloserKind;
+use super::closer::CloserKind;
 use super::frame::Source;
 use super::unify::is_reference;
 use super::vertex::Flag;

@@ -109,7 +109,7 @@ impl<'a> Evaluator<'a> {
         let (base, at) = (trial.base, trial.chooser.conjunct);
         let mut frontier = vec![(base, Path::new(), at.expr)];
         while !frontier.is_empty() {
-            let mut next = Vec::new();
+            let (mut next, rejected_before) = (Vec::new(), trial.rejected.len());
             for (partial, path, _) in frontier {
                 let Some(choice) = self.choices(partial).find(|choice| choice.chosen.get().is_none()) else { continue };
                 for index in 0..choice.len() {
@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
             }
-            self.drop_incomplete_partials(&mut next);
+            self.drop_incomplete_partials(&mut next, trial.rejected.get(rejected_before..).unwrap_or_default());
             if next.len() > WEED_FROM {
                 self.weed_partials(trial, &mut next)?;
             }
@@ -176,14 +176,22 @@ impl<'a> Evaluator<'a> {
 
     /// An arm that is incomplete already is out before the next disjunction is tried, if another is not. Should that
     /// other fail, the value is an error rather than incomplete.
-    fn drop_incomplete_partials(&self, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) {
+    fn drop_incomplete_partials(&self, partials: &mut Vec<(V<'a>, Path, &'a Expr)>, rejected: &[Rejected<'a>]) {
         let is_incomplete = |arm: V<'a>| {
             arm.incomplete()
                 .is_some_and(|fault| fault.class() == Class::Incomplete && !matches!(fault.kind, FaultKind::Circular))
         };
         let is_chosen =
             |arm: V<'a>| self.choices(arm).all(|it| it.chosen.get().is_some() || it.conjunct.context.within == 0);
-        if partials.iter().any(|partial| !is_incomplete(partial.0) && is_chosen(partial.0)) {
+        let failed_later = |(arm, fault): (V<'a>, &Fault<'a>)| {
+            let is_at_fault =
+                |it: &Choice<'a>| it.conjunct.context.within == 0 && std::ptr::eq(it.conjunct.expr, fault.origin.expr);
+            matches!(fault.kind, FaultKind::NoArm(_)) && fault.vertex.is(arm) && self.choices(arm).any(is_at_fault)
+        };
+        if partials.iter().any(|partial| is_incomplete(partial.0))
+            && (partials.iter().any(|partial| !is_incomplete(partial.0) && is_chosen(partial.0))
+                || rejected.iter().filter_map(|rejected| rejected.trial).any(failed_later))
+        {
             partials.retain(|partial| !is_incomplete(partial.0));
         }
     }
@@ -261,7 +269,7 @@ impl<'a> Evaluator<'a> {
                 .incomplete()
                 .filter(|fault| fault.class() == Class::Incomplete || matches!(fault.kind, FaultKind::Paradox))
         };
-        let children = self.fields(arm).filter(|field| field.is_regular()).chain(self.elements(arm));
+        let children = self.fields(arm).chain(self.elements(arm));
         std::iter::once(arm).chain(children).find_map(incomplete)
     }
 

@@ -2,7 +2,8 @@
 
 use cue_library::Kinds;
 
-use super::closedness::{CloserKind, OpenerKind};
+use super::closedness::OpenerKind;
+use super::closer::CloserKind;
 use super::fields::Part;
 use super::frame::{Binding, Context, Source};
 use super::references::names_definition;

@@ -5,7 +5,8 @@ use std::cell::Cell;
 use cue_library::Kinds;
 
 use super::arena::Seq;
-use super::closedness::{Closer, Opener};
+use super::closedness::Opener;
+use super::closer::Closer;
 use super::constraints::Constraint;
 use super::copying::{Copied, Subscriber};
 use super::disjunction::{Choice, Choices};

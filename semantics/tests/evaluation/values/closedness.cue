@@ -78,3 +78,44 @@ copiedInLet: named.out //= {"b":1}
 let extended = #Whole & {b: 2}
 encoded: json.Marshal(extended) //= "{\"a\":1,\"b\":2}"
 exposed: extended //= error
+
+// A definition counts once, as it was first met.
+#Once: a?: int
+embeddedFirst: {#Once, b: 1} & #Once //= {"b":1}
+embeddedLast: #Once & {#Once, b: 1} //= error
+beforeTail: [...#Once] & [{#Once, b: 1}] //= [{"b":1}]
+beforeArm: (null | #Once) & {#Once, b: 1} //= {"b":1}
+#Twice: {#Once, c?: int}
+#Again: {#Once, c?: int}
+rejoined: #Twice & #Again & {a: 1} //= {"a":1}
+
+// What relaxed a field stays behind when it is copied.
+#Slots: slot: [string]: {...}
+#Filled: {#Slots, if true {slot: one: #Once & {}}}
+relaxed: #Filled & {slot: one: z: 1} //= {"slot":{"one":{"z":1}}}
+copiedOut: relaxed.slot.one & {} //= error
+loopedOut: [for slot in relaxed.slot {slot}] //= error
+
+// A neighbouring `...` does not reach into an embedded conjunction.
+besideEllipsis: {#Once & {z: 1}, ...} //= error
+givenBeside: {#Once & {}, z: 1, ...} //= {"z":1}
+
+// In an incomplete struct, only a stray that has parts is refused.
+#Waiting: {on: bool, if on {a: 1}}
+strayAtom: #Waiting & {z: 1} //= incomplete
+strayStruct: #Waiting & {z: y: 1} //= error
+
+#Mirror: name: name
+mirrored: #Mirror & {name: "a"} //= error
+#Chosen: close(*{} | null)
+chosenTypo: #Chosen & {z: 1} //= error
+
+// A value that is handed on through typed parameters still has its errors, and gains those of a new type.
+#Takes: {#in: #Point, #all: [...#Point], ok: true}
+_good: #Point & {x: 1}
+_goods: [_good & {}]
+_bad: {x: 1, z: 2}
+handedOn: #Takes & {#in: _good, #all: _goods} //= {"ok":true}
+newlyTyped: #Takes & {#in: _bad} //= error
+_bads: [_bad & {}]
+newlyTypedList: #Takes & {#all: _bads} //= error

@@ -32,3 +32,6 @@ guardedByAbsent: {#g?: q: 1, if (#g.q & 1) != _|_ {_extra & {}}} //= {}
 
 // A reference still counts after its field has gained a constraint.
 constrainedLate: {a: "x", b: a, if b == "x" {{b: string, c: b}}} //= {"a":"x","b":"x","c":"x"}
+
+mayHaveFields: _ & {if false {a: 1}} //= {}
+addsNothing: _ & {if false {}} //= incomplete

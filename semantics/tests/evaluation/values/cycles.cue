@@ -20,3 +20,10 @@ json: #Json & {a: [1, {b: [null]}]} //= {"a":[1,{"b":[null]}]}
 // A template may be applied to its own result.
 #Wrap: {in: _, out: [in]}
 twice: (#Wrap & {in: (#Wrap & {in: 1}).out}).out //= [[1]]
+
+// An arm is followed one level beyond the data.
+#Linked: {n: int, next: #Linked | null}
+unended: #Linked & {n: 1, next: n: 2} //= incomplete
+ended: #Linked & {n: 1, next: null} //= {"n":1,"next":null}
+
+ownArm: {v: 1 | {v: 1}, v} //= {"v":1}

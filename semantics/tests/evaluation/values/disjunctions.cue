@@ -25,3 +25,17 @@ refusedRequirement: (null | close({})) & {a!: int} //= error
 _unknown: int
 uncomputable: *{note?: string, next: _unknown + 1} | "none" //= "none"
 lastArmFails: ((null | {next: _unknown + 1}) & {}) == _|_ //= true
+
+// A nested default with no rival is forgotten.
+nestedLast: (*3 | int) & (*(*2 | int) | int) //= 3
+nestedFirst: (*(*2 | int) | int) & (*3 | int) //= incomplete
+
+_maybe: n?: 1
+incompleteFirst: (_maybe.n | 2) & (1 | 3) //= error
+incompleteLast: (1 | 3) & (_maybe.n | 2) //= incomplete
+
+_word: *"a" | "b"
+typed: {[string]: string} & {w: _word} //= {"w":"a"}
+narrowed: {[string]: int} & {w: _word} //= error
+_mixed: *1 | "b"
+halved: {[string]: string} & {w: _mixed} //= {"w":"b"}

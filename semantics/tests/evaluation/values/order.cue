@@ -21,3 +21,9 @@ referred: {for k, v in {inner: _twice} {(k): v}} //= {"inner":{"h":1,"a":1}}
 embedded: [for v in [_twice] {v}] //= [{"a":1,"h":1}]
 referredTwice: _twice
 referredTwice: _twice //= {"h":1,"a":1}
+
+// A default counts as an operand of `&`; a last arm does not.
+picked: {s: 1} & (*{b: 1} | {}) //= {"b":1,"s":1}
+lastArm: {s: 1} & ({b: 1} | null) //= {"s":1,"b":1}
+closedTwice: close(_twice) //= {"h":1,"a":1}
+anded: {s: 1} & and([{b: 1}]) //= {"s":1,"b":1}

@@ -34,3 +34,8 @@ matched: #Matched & {q: b: 1} //= {"q":{"b":1}}
 // The arguments of a validator count only once it has a value to judge.
 unusedBadLimit: list.MaxItems("two") //= incomplete
 usedBadLimit: list.MaxItems("two") & [1] //= error
+
+#Some: struct.MinFields(1)
+noneInDefinition: #Some & {} //= error
+mayGrow: #Some & {...} //= incomplete
+contradictory: struct.MinFields(1) & {a: 1, b!: 1 & 2} //= error

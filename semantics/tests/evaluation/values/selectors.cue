@@ -1,0 +1,22 @@
+// An absent field is an error in a closed struct that comes earlier, or that `close` made.
+#Earlier: a: 1
+_open: a: 1
+#Copy: _open
+fromEarlier: #Earlier.z //= error
+fromCopy: #Copy.z //= error
+fromLater: #Later.z //= incomplete
+fromClose: _closed.z //= error
+fromRepeated: (#Earlier & #Earlier).z //= error
+#Later: a: 1
+_closed: close({a: 1})
+
+// A struct that comes later may be incomplete elsewhere.
+early: #Waiting.n //= 1
+#Waiting: {n: 1, on: bool, if on {a: 1}}
+late: #Waiting.n //= incomplete
+
+// Only an expression within another is checked in full.
+#Inner: {n: 1, out: n}
+#Outer: out: (#Inner & {z: 1}).out
+called: (#Inner & {z: 1}).out //= 1
+nested: (#Outer & {}).out //= error
