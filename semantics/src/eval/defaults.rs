@@ -39,14 +39,14 @@ impl<'a> Evaluator<'a> {
             .standings_if_flat(&leaves)
             .unwrap_or_else(|| self.standings(&leaves.iter().collect::<Vec<_>>(), 0, &[]));
         let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
+        let is_bare = |arm: V<'a>| self.fields(arm).next().is_none();
         let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for (leaf, standing) in leaves.iter().zip(&standings) {
-            let position = match leaf.value.atom.get().filter(|_| leaf.value.body.get().is_none()) {
+            let position = match leaf.value.atom.get().filter(|_| is_bare(leaf.value)) {
                 Some((atom, _)) if leaves.len() < FINGERPRINT_FROM => {
-                    let is_same = |arm: &(V<'a>, bool)| {
-                        arm.0.body.get().is_none() && arm.0.atom.get().is_some_and(|other| other.0 == atom)
-                    };
+                    let is_same =
+                        |arm: &(V<'a>, bool)| is_bare(arm.0) && arm.0.atom.get().is_some_and(|other| other.0 == atom);
                     arms.iter().position(is_same).unwrap_or(arms.len())
                 }
                 Some((atom, _)) => *atoms.entry(atom).or_insert(arms.len()),

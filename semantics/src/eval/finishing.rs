@@ -8,7 +8,7 @@ use super::frame::Env;
 use super::sharing::is_closed_by_place;
 use super::unify::is_reference;
 use super::vertex::Flag;
-use super::{Closer, CloserKind, Evaluator, Label, Link, V, deeper};
+use super::{Closer, CloserKind, Eval, Evaluator, Label, Link, Stop, V, deeper};
 use crate::ir::{Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
@@ -72,6 +72,22 @@ impl<'a> Evaluator<'a> {
             && env.literal().is_some_and(|(expr, _)| holds_directly(expr, operand))
     }
 
+    /// Whether `base`, the value of `named`, is finished by now, as far as the order of the text can tell.
+    pub(super) fn is_finished(&self, named: V<'a>, base: V<'a>, reader: V<'a>) -> bool {
+        self.comes_before(base, reader) || self.is_finished_through(named, reader)
+    }
+
+    /// A `!` field that is refused or contradicts itself fails whatever looks into its finished struct.
+    pub(super) fn require_requirements_hold(&self, named: V<'a>, base: V<'a>, reader: V<'a>) -> Eval<'a, ()> {
+        let has_required = |frame: Env<'a>| frame.literal().is_some_and(|(_, literal)| literal.has_required);
+        if !self.literals(base).any(has_required) || !base.is_rooted() || !base.is_struct() || !self.is_outside(base) {
+            return Ok(());
+        }
+        let mut required = self.fields(base).filter(|field| !field.is_regular());
+        let error = required.find_map(|field| self.admitted(field).error.get().or(self.evaluate(field).error.get()));
+        error.filter(|_| self.is_finished(named, base, reader)).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+    }
+
     /// Choosing an arm finishes it.
     pub(super) fn has_chosen(&self, vertex: V<'a>) -> bool {
         vertex.has(Flag::IsArm) || self.choices(vertex).next().is_some()
@@ -80,6 +96,9 @@ impl<'a> Evaluator<'a> {
     /// Whether a walk through the package is done with `base` when it comes to `reader`.
     pub(super) fn comes_before(&self, base: V<'a>, reader: V<'a>) -> bool {
         let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
+        if shared.parent.is_none() && self.is_imported(shared) {
+            return false;
+        }
         let place = |vertex: V<'a>| {
             let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
             match branch.label {

@@ -83,6 +83,11 @@ impl<'a> Evaluator<'a> {
             ExprKind::Index(pair) => self.resolve_index(&pair.0, &pair.1, expr, env),
             ExprKind::Attempt(inner) => self.vertex_of(inner, env).map_err(|stop| match stop {
                 Stop::Fault(fault) if std::ptr::eq(fault.origin.expr, &**inner) => match fault.kind {
+                    FaultKind::Undefined { base, .. }
+                        if !base.is_concrete() && self.comes_before(base, self.reader(env)) =>
+                    {
+                        stop
+                    }
                     FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
                     _ => stop,
                 },

@@ -65,7 +65,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The vertex whose value is being worked out.
-    fn reader(&self, env: Env<'a>) -> V<'a> {
+    pub(super) fn reader(&self, env: Env<'a>) -> V<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
@@ -123,12 +123,12 @@ impl<'a> Evaluator<'a> {
                 && base.is_rooted()
                 && base.error.get().is_none()
                 && !self.has_chosen(base)
-                && !self.comes_before(base, self.reader(env))
-                && !self.is_finished_through(named, self.reader(env))
+                && !self.is_finished(named, base, self.reader(env))
         };
         if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable(fault)) {
             self.require_sound(base)?;
         }
+        self.require_requirements_hold(named, base, self.reader(env))?;
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
         let is_judged_whole = self.choices(base).next().is_some() || self.is_nested_call(expr, env);
         if is_judged_whole && base.arms().is_none() && self.is_outside(base) {
@@ -153,13 +153,6 @@ impl<'a> Evaluator<'a> {
         }
         self.require_container(base, expr, env)?;
         let reader = self.reader(env);
-        let is_finished = || self.comes_before(base, reader) || self.is_finished_through(named, reader);
-        if self.fields(base).any(|field| !field.is_regular()) && self.is_outside(base) && is_finished() {
-            let mut required = self.fields(base).filter(|field| !field.is_regular());
-            required
-                .find_map(|field| self.validate(self.admitted(field)).error)
-                .map_or(Ok(()), |error| Err(Stop::Fault(error)))?;
-        }
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)

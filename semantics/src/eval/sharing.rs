@@ -50,11 +50,14 @@ impl<'a> Evaluator<'a> {
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
         let is_embedded =
             reference.context.closer.is_some_and(|node| node.kind == CloserKind::Embedded && node.at.is(vertex));
+        // Braces make a struct of a validator.
+        let is_call =
+            |it: V<'a>| it.in_definition && it.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::Call(_)));
         self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
             && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
-            && !(is_embedded && chain.clone().any(relies_on_place))
+            && !(is_embedded && chain.clone().any(|link| relies_on_place(link) || is_call(link)))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 

@@ -22,6 +22,7 @@ pub struct StructLit {
     pub is_broken: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
     pub has_regular_name: bool,
+    pub(crate) has_required: bool,
     /// See [`Expr::weight`].
     pub(super) weight: u32,
     /// The name keys of `fields` with their positions, sorted.
@@ -49,6 +50,7 @@ impl StructLit {
         StructLit {
             weight,
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
+            has_required: fields.iter().any(|field| field.presence == Presence::Required),
             name_bits: fields.iter().fold(0, |bits, field| bits | name_bit(&field.name)),
             fields: fields.into(),
             decls: decls.into(),
