@@ -8,8 +8,9 @@ use parking_lot::Mutex;
 
 use crate::ir::{Expr, Name};
 
-/// Fresh pages cost as much as a small evaluation, so a few blocks up to this size are kept for the next ones.
-const MOST_SPARE_BYTES: usize = 8 << 20;
+/// Touching fresh pages costs as much as a small evaluation. So each starts in a block that most fit in, and a few such
+/// blocks are kept for the next ones.
+const BLOCK_BYTES: usize = 8 << 20;
 const MOST_SPARES: usize = 4;
 static SPARES: Mutex<Vec<Bump>> = Mutex::new(Vec::new());
 
@@ -24,8 +25,9 @@ pub(crate) struct Arena {
 
 impl Default for Arena {
     fn default() -> Arena {
+        let spare = SPARES.lock().pop();
         Arena {
-            bump: SPARES.lock().pop().unwrap_or_default(),
+            bump: spare.unwrap_or_else(|| Bump::with_capacity(BLOCK_BYTES)),
             numbers: typed_arena::Arena::new(),
             names: typed_arena::Arena::new(),
             exprs: typed_arena::Arena::new(),
@@ -39,7 +41,7 @@ impl Drop for Arena {
         let mut bump = std::mem::take(&mut self.bump);
         bump.reset();
         let mut spares = SPARES.lock();
-        if bump.allocated_bytes() <= MOST_SPARE_BYTES && spares.len() < MOST_SPARES {
+        if bump.allocated_bytes() < 2 * BLOCK_BYTES && spares.len() < MOST_SPARES {
             spares.push(bump);
         }
     }

@@ -1,32 +1,67 @@
 //! Threads for analysis.
 
+use std::collections::VecDeque;
 use std::panic::AssertUnwindSafe;
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use cue_semantics::db::{Cancelled, STACK_SIZE};
 
 type Job = Box<dyn FnOnce() + Send>;
 
-pub(super) struct Pool(Sender<Job>);
+pub(super) struct Pool(Arc<Mutex<Queue>>);
+
+#[derive(Default)]
+struct Queue {
+    jobs: VecDeque<Job>,
+    /// The last to finish gets the next job, since its memory is warm.
+    idle: Vec<Sender<Job>>,
+    is_closed: bool,
+}
+
+fn lock(queue: &Mutex<Queue>) -> MutexGuard<'_, Queue> {
+    queue.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Nothing once the pool is dropped and its jobs are done.
+fn next_job(queue: &Mutex<Queue>) -> Option<Job> {
+    let mut waiting = lock(queue);
+    if waiting.is_closed || !waiting.jobs.is_empty() {
+        return waiting.jobs.pop_front();
+    }
+    let (sender, receiver) = channel();
+    waiting.idle.push(sender);
+    drop(waiting);
+    receiver.recv().ok()
+}
 
 impl Pool {
     pub fn new(name: &str, threads: usize) -> Pool {
-        let (sender, receiver) = channel::<Job>();
-        let receiver = Arc::new(Mutex::new(receiver));
+        let queue = Arc::<Mutex<Queue>>::default();
         for _ in 0..threads {
-            let receiver = receiver.clone();
-            let next = move || receiver.lock().ok()?.recv().ok();
-            let work = move || std::iter::from_fn(next).for_each(|job| _ = attempt(job));
+            let queue = queue.clone();
+            let work = move || std::iter::from_fn(|| next_job(&queue)).for_each(|job| _ = attempt(job));
             if let Err(error) = std::thread::Builder::new().name(name.into()).stack_size(STACK_SIZE).spawn(work) {
                 eprintln!("cue-analyzer: cannot start a thread: {error}");
             }
         }
-        Pool(sender)
+        Pool(queue)
     }
 
     pub fn run(&self, job: impl FnOnce() + Send + 'static) {
-        let _ = self.0.send(Box::new(job));
+        let mut queue = lock(&self.0);
+        match queue.idle.pop() {
+            Some(worker) => _ = worker.send(Box::new(job)),
+            None => queue.jobs.push_back(Box::new(job)),
+        }
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        let mut queue = lock(&self.0);
+        queue.is_closed = true;
+        queue.idle.clear();
     }
 }
 
