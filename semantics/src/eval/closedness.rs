@@ -138,9 +138,9 @@ impl<'a> Evaluator<'a> {
     /// The nodes that refuse a child of the vertex.
     fn refusers(&self, vertex: V<'a>, child: V<'a>) -> impl Iterator<Item = &'a Closer<'a>> + use<'a> {
         let is_served = move |closer: &'a Closer<'a>| {
-            let nodes =
-                || child.conjuncts.so_far().filter(|it| !it.names_own_field(child)).filter_map(|it| it.context.closer);
-            nodes().any(|node| closer.is_served_from(node)) || nodes().any(|node| closer.is_served_by(Some(node)))
+            let nodes = || child.conjuncts.so_far().filter_map(|it| Some((it.context.closer?, it)));
+            nodes().any(|(node, it)| closer.is_served_from(node) && !it.names_own_field(child))
+                || nodes().any(|(node, it)| closer.is_served_by(Some(node)) && !it.names_own_field(child))
         };
         let body = vertex.body.get();
         self.tally(self.closers(vertex).len() / 4);
@@ -178,6 +178,18 @@ impl<'a> Evaluator<'a> {
                 return false;
             }
             !is_lifted(closer)
+        })
+    }
+
+    /// Whether each field of a struct is allowed without the help of an embedding above this depth.
+    pub(super) fn allows_fields_unaided(&self, vertex: V<'a>, depth: u32) -> bool {
+        let is_own = |closer: &&&'a Closer<'a>| closer.is_lenient && closer.at.depth >= depth;
+        self.closers(vertex).iter().filter(is_own).all(|&closer| {
+            let serves = |node: &'a Closer<'a>| node.any_place(|place| closer.is_served_below(place, depth));
+            let is_served = |field: V<'a>| field.conjuncts.so_far().filter_map(|it| it.context.closer).any(serves);
+            !closer.is_opened
+                && (self.fields(vertex).filter(|field| field.label.is_data()).all(is_served)
+                    || self.openers(vertex).filter_map(|opener| opener.node).any(serves))
         })
     }
 

@@ -185,7 +185,12 @@ impl<'a> Closer<'a> {
         node.is_some_and(|node| node.any_place(|place| self.is_served_from(place)))
     }
 
-    pub(super) fn is_served_from(&'a self, mut theirs: &'a Closer<'a>) -> bool {
+    pub(super) fn is_served_from(&'a self, theirs: &'a Closer<'a>) -> bool {
+        self.is_served_below(theirs, 0)
+    }
+
+    /// The same, if only the embeddings of vertices at least so deep count.
+    pub(super) fn is_served_below(&'a self, mut theirs: &'a Closer<'a>, depth: u32) -> bool {
         let (mut ours, mut below) = (self, None);
         while !std::ptr::eq(ours, theirs) {
             if ours.depth >= theirs.depth {
@@ -196,7 +201,7 @@ impl<'a> Closer<'a> {
                 theirs = parent;
             }
         }
-        below.is_none_or(|node| node.kind == CloserKind::Embedded)
+        below.is_none_or(|node| node.kind == CloserKind::Embedded && node.at.depth >= depth)
     }
 
     /// The embedded value that this node and `other` both stand in, the innermost if there are several.

@@ -12,8 +12,9 @@ use super::frame::Source;
 use super::references::names_definition;
 use super::sharing::relies_on_place;
 use super::trail::{Recurrence, recurrence};
-use super::unify::{is_reference, is_top};
-use super::{Conjunct, Evaluator, FaultKind, V};
+use super::unify::{is_reference, is_top, sole_embedding};
+use super::vertex::Flag;
+use super::{Conjunct, Evaluator, FaultKind, V, deeper};
 use crate::ir::{Expr, ExprKind};
 
 /// The `x` of `[...x]`.
@@ -34,8 +35,9 @@ impl<'a> Evaluator<'a> {
     /// The field that this evaluated vertex repeats.
     pub(crate) fn original_of(&self, vertex: V<'a>) -> Option<V<'a>> {
         let is_whole = |it: V<'a>| (it.is_struct() || it.is_list()) && !self.may_lack_parts(it);
+        let conjuncts = || vertex.conjuncts.so_far().map(|conjunct| self.unbraced(vertex, conjunct));
         if vertex.body.get().is_none()
-            || !vertex.conjuncts.so_far().all(only_refers)
+            || !conjuncts().all(only_refers)
             || !is_whole(vertex)
             || vertex.error.get().is_some()
         {
@@ -43,7 +45,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut original: Option<V<'a>> = None;
         let (mut types, mut element_types) = (SmallVec::<[V<'a>; 4]>::new(), SmallVec::<[V<'a>; 4]>::new());
-        for conjunct in vertex.conjuncts.so_far() {
+        for conjunct in conjuncts() {
             let element = element_type(conjunct.expr);
             let conjunct = conjunct.part(element.unwrap_or(conjunct.expr));
             if is_top(conjunct) {
@@ -67,11 +69,42 @@ impl<'a> Evaluator<'a> {
         (is_apart
             && self.is_outside(original)
             && is_whole(original)
-            && conforms(original, &types)
+            && if types.is_empty() { self.stands_alone(original) } else { conforms(original, &types) }
             && (element_types.is_empty()
                 || self.elements(original).all(|it| conforms(self.evaluate(it), &element_types)))
             && self.holds_for_copies(original))
         .then_some(original)
+    }
+
+    /// The `x` of a vertex that is nothing but `{x}`, as the bodies of loops are.
+    fn unbraced(&self, vertex: V<'a>, conjunct: Conjunct<'a>) -> Conjunct<'a> {
+        let embedded = match (&conjunct.expr.kind, vertex.conjuncts.len()) {
+            (ExprKind::Struct(literal), 1) => sole_embedding(literal).zip(self.literals(vertex).next()),
+            _ => None,
+        };
+        embedded.map_or(conjunct, |(expr, env)| Conjunct { expr, env, ..conjunct })
+    }
+
+    /// Whether a copy, which leaves the embeddings around the vertex behind, allows all the same fields.
+    fn stands_alone(&self, vertex: V<'a>) -> bool {
+        let stands = vertex.has(Flag::StandsAlone)
+            || !relies_on_place(vertex)
+            || self.validate(vertex).error.is_none() && self.is_unaided(vertex, vertex);
+        vertex.set(Flag::StandsAlone, stands);
+        stands
+    }
+
+    fn is_unaided(&self, top: V<'a>, vertex: V<'a>) -> bool {
+        let value = self.evaluate(vertex);
+        let is_unaided = |inner: V<'a>| deeper(|| self.is_unaided(top, inner));
+        match value.arms() {
+            _ if value.key != vertex.key || value.is_scalar() => true,
+            Some(split) => split.arms.iter().all(|arm| arm.0.key != vertex.key || is_unaided(arm.0)),
+            None => {
+                let mut children = self.fields(value).filter(|field| field.is_regular()).chain(self.elements(value));
+                self.spend(1).is_ok() && self.allows_fields_unaided(value, top.depth) && children.all(is_unaided)
+            }
+        }
     }
 
     /// Whether the verdict on a vertex is final, and owes nothing to what closes its place.

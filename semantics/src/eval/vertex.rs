@@ -74,6 +74,8 @@ pub(super) enum Flag {
     IsLet,
     /// Part of an expression, and only read as data. `cue` applies no closedness there.
     IsOnlyRead,
+    /// Nothing within it needs an embedding around it to be allowed.
+    StandsAlone,
 }
 
 pub(crate) struct Vertex<'a> {
