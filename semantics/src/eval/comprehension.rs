@@ -2,7 +2,7 @@
 
 use cue_library::Kinds;
 
-use super::frame::{Binding, Context, Env};
+use super::frame::{Binding, Env};
 use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
@@ -21,10 +21,10 @@ impl<'a> Evaluator<'a> {
         task.forced.set(false);
         let tasks = &self.agenda(vertex).tasks;
         let is_loop = yields.len() > 1;
+        let context = self.past_condition(vertex, conjunct.context);
         for (body, env) in yields {
             let start = tasks.len();
-            let context =
-                Context { trail: env.context.trail, ..self.embedded(vertex, conjunct.context, literal, body) };
+            let context = self.embedded(vertex, context, literal, body);
             self.add(vertex, Conjunct::new(body, env, context));
             // Finishing each body's tasks at once keeps the agenda of a long loop short.
             if is_loop && tasks.len() > start && self.undecided(vertex) == 0 {
@@ -61,14 +61,7 @@ impl<'a> Evaluator<'a> {
         };
         let mut go_on = |env: Env<'a>| deeper(|| self.iterate(rest, body, env, yields));
         let bind = |value: V<'a>, key: Label<'a>| {
-            // A body, like a pattern, is there because of the data that the loop runs over.
-            let data = value
-                .conjuncts
-                .iter()
-                .filter(|_| !matches!(key, Label::Inline))
-                .min_by_key(|data| data.context.is_schema);
-            let context = self.activated(env.vertex, Conjunct::new(body, env, env.context), data).context;
-            self.open_frame(env, env.vertex, Binding::Value(value, key), context)
+            self.open_frame(env, env.vertex, Binding::Value(value, key), self.past_condition(env.vertex, env.context))
         };
         match clause {
             Clause::If(condition) => match self.concrete_as(condition, env, Kinds::BOOL, "a condition")? {

@@ -8,7 +8,7 @@ use super::closer::{Closer, CloserKind, Grafts};
 use super::frame::{Context, Source};
 use super::references::names_definition;
 use super::tasks::{State, Task, Work};
-use super::trail::{Repeat, leads_through};
+use super::trail::{Passage, Repeat, leads_through};
 use super::unify::embeds;
 use super::{Conjunct, Eval, Evaluator, Link, Origin, Stop, V, address, deeper};
 use crate::ir::{Expr, ExprKind};
@@ -22,7 +22,7 @@ const TARGETS_SOUGHT: usize = 64;
 pub(super) struct Subscriber<'a> {
     vertex: V<'a>,
     context: Context<'a>,
-    repeat: Repeat,
+    passage: Passage<'a>,
 }
 
 /// A target whose conjuncts were taken in, and under which closedness node and in which arm.
@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let Some(context) = self.context_of_copies(vertex, reference, target, repeat) else { return Ok(()) };
-        let subscriber = Subscriber { vertex, context, repeat };
+        let subscriber = Subscriber { vertex, context, passage: Passage { reference: Some(reference.expr), repeat } };
         let mut grafts = Grafts::default();
         let count = target.conjuncts.len();
         let feeders = || self.feeders(target).filter(|feeder| feeder.task.is_live());
@@ -199,7 +199,7 @@ impl<'a> Evaluator<'a> {
         let own = conjunct.context;
         let context = Context {
             closer: self.graft(to.vertex, own.closer, to.context.closer, target, grafts),
-            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.repeat)),
+            trail: Some(self.extend_trail(to.vertex, target, to.context.trail, own.trail, to.passage)),
             is_schema: to.context.is_schema || own.is_schema,
             is_applied: to.context.is_applied || own.is_applied,
             ..to.context

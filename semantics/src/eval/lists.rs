@@ -60,6 +60,7 @@ impl<'a> Evaluator<'a> {
                     Element::Value(expr) => computed.push(Conjunct::new(expr, conjunct.env, context)),
                     Element::Comprehension(comprehension) => {
                         let yields = self.yields(comprehension, conjunct.env)?;
+                        let context = self.past_condition(vertex, context);
                         computed.extend(yields.into_iter().map(|(body, env)| Conjunct::new(body, env, context)));
                     }
                 }

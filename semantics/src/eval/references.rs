@@ -121,7 +121,10 @@ impl<'a> Evaluator<'a> {
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
         match recurrence(vertex, target, conjunct.context.trail) {
             Recurrence::Reference => {}
-            Recurrence::Structural => self.schedule(vertex, conjunct, Work::Recur(target)),
+            Recurrence::Structural => match self.conditional_repeat(vertex, conjunct, target)? {
+                Some(repeat) => self.take_in(vertex, conjunct, target, repeat)?,
+                None => self.schedule(vertex, conjunct, Work::Recur(target)),
+            },
             Recurrence::None if is_sole && self.can_share(vertex, conjunct, target) => {
                 vertex.link.set(Link::Shared(target))
             }

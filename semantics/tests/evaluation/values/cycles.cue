@@ -27,3 +27,20 @@ unended: #Linked & {n: 1, next: n: 2} //= incomplete
 ended: #Linked & {n: 1, next: null} //= {"n":1,"next":null}
 
 ownArm: {v: 1 | {v: 1}, v} //= {"v":1}
+
+// A loop over other data does not keep a recursion going.
+spare: [1]
+looping: {for _ in spare {again: {}}}
+looping: again: looping
+//= looping: error
+
+// A template may call itself for each part of its input.
+#Mirror: {in: {...}, out: {for key, part in in {(key): (#Mirror & {in: part}).out}}}
+mirrored: (#Mirror & {in: a: b: c: d: e: {}}).out //= {"a":{"b":{"c":{"d":{"e":{}}}}}}
+#Keys: {in: {...}, out: {for key, part in in {(key): true, (#Keys & {in: part}).out}}}
+keys: (#Keys & {in: a: b: c: d: {}}).out //= {"a":true,"b":true,"c":true,"d":true}
+
+// A call that makes a field by itself is followed for two levels.
+#Product: {n: int, if n <= 1 {out: 1}, if n > 1 {out: n * (#Product & {"n": n - 1}).out}}
+shallowProduct: (#Product & {n: 3}).out //= 6
+deepProduct: (#Product & {n: 4}).out //= error
