@@ -69,7 +69,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn note_read(&self, vertex: V<'a>) {
-        if let Some(agenda) = vertex.agenda.get().filter(|agenda| agenda.running.get() > 0) {
+        if let Some(agenda) = vertex.agenda.get().filter(|agenda| agenda.running.get().is_some()) {
             agenda.own_reads.set(agenda.own_reads.get().wrapping_add(1));
         }
     }

@@ -167,12 +167,30 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Where the vertex's atom stands in the list that `or` was given. An enumeration is often computed so.
+    fn listed_atom(&self, vertex: V<'a>, choice: &Choice<'a>) -> Option<u32> {
+        let (Arms::Listed(arms), Some((own, _))) = (choice.arms, vertex.atom.get()) else { return None };
+        let is_own = |arm: &V<'a>| {
+            let value = self.evaluate(arm);
+            value.atom.get().is_some_and(|(atom, _)| atom == own)
+                && value.extra.get().is_none_or(|extra| extra.constraints.is_empty() && extra.disjunctions.is_empty())
+                && self.require_sound(value).is_ok()
+                && self.fields(value).next().is_none()
+        };
+        u32::try_from(arms.iter().position(is_own)?).ok()
+    }
+
     /// Decides in place each disjunction that has at most one arm left, and says whether there was any.
     fn narrow(&self, vertex: V<'a>) -> bool {
         let mut any = false;
         for choice in self.choices(vertex).filter(|choice| choice.chosen.get().is_none()) {
-            let (mut holding, mut unsure, mut unsure_count) = (None, None, 0);
             self.tally(choice.len() as usize / 4);
+            if let Some(index) = self.listed_atom(vertex, choice) {
+                self.choose(vertex, choice, index, true);
+                any = true;
+                continue;
+            }
+            let (mut holding, mut unsure, mut unsure_count) = (None, None, 0);
             for index in 0..choice.len() {
                 match self.glance(vertex, choice.written(index)) {
                     Glance::Fails => {}

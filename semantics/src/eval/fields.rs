@@ -366,7 +366,7 @@ impl<'a> Evaluator<'a> {
             (any_ran, blocker) = (false, None);
             self.renew_feeders(vertex);
             self.feeders_of(vertex, label, |feeder, _| {
-                if feeder.task.is_runnable() {
+                if feeder.task.is_runnable() && !self.is_waiting_round(feeder.task) {
                     self.run(feeder.task);
                     any_ran |= !feeder.task.is_live();
                 }
@@ -379,7 +379,12 @@ impl<'a> Evaluator<'a> {
                 self.renew_feeders(vertex);
                 self.hand_down_feeders(vertex, child);
             }
-            (None, Some(task)) => return Err(Stop::Blocked(task)),
+            (None, Some(task)) => {
+                if let Some(reader) = self.task_under_way(vertex) {
+                    reader.awaits.set(Some(name));
+                }
+                return Err(Stop::Blocked(task));
+            }
             (None, None) => {}
         }
         Ok(child)

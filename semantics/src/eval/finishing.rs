@@ -107,12 +107,12 @@ impl<'a> Evaluator<'a> {
                 _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
             }
         };
+        let is_data = || !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()));
         match (place(base), place(reader)) {
-            (Some(base), Some(reader)) => base < reader,
+            // The conditions of a struct come before its fields, wherever they are written.
+            (Some(base), Some(reader)) => base < reader && (!self.is_busy(shared) || is_data()),
             (None, _) => false,
-            (Some(_), None) => {
-                !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()))
-            }
+            (Some(_), None) => is_data(),
         }
     }
 }

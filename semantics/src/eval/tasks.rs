@@ -34,6 +34,8 @@ pub(crate) struct Task<'a> {
     pub(super) forced: Cell<bool>,
     /// In this run it took a field for absent that a forced task spells out.
     pub(super) assumes_absence: Cell<bool>,
+    /// The field of its own vertex that its last run had to wait for.
+    pub(super) awaits: Cell<Option<&'a Name>>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +94,8 @@ impl<'a> Task<'a> {
             _ => Stage::Wild,
         };
         let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
-        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence: Cell::new(false) }
+        let (assumes_absence, awaits) = (Cell::new(false), Cell::new(None));
+        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence, awaits }
     }
 
     pub(super) fn is_done(&self) -> bool {
@@ -200,7 +203,11 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn is_busy(&self, vertex: V<'a>) -> bool {
-        vertex.agenda.get().is_some_and(|agenda| agenda.running.get() > 0)
+        self.task_under_way(vertex).is_some()
+    }
+
+    pub(super) fn task_under_way(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
+        vertex.agenda.get()?.running.get()
     }
 
     /// Evaluates the vertex itself, not its children, and returns the vertex that stands for it.
@@ -262,6 +269,7 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn run_feeders(&self, vertex: V<'a>, wanted: impl Fn(Option<&'a Expr>) -> bool) {
         while vertex.agenda.get().is_some_and(|agenda| !agenda.feeders.is_empty()) {
+            self.tally(self.agenda(vertex).feeders.len() / 8);
             for feeder in self.feeders(vertex) {
                 if feeder.task.is_runnable() && wanted(feeder.shape) {
                     self.run(feeder.task);
@@ -345,17 +353,26 @@ impl<'a> Evaluator<'a> {
             && vertex.agenda.get().is_some_and(|agenda| agenda.tasks.so_far().take(TWINS_SOUGHT).any(is_twin))
     }
 
+    /// Whether the task and the running one are rounds of one loop, and it still lacks the field that it waited for.
+    /// Were each round to start all the others, a loop that builds on its own results would take cubic time.
+    pub(super) fn is_waiting_round(&self, task: &'a Task<'a>) -> bool {
+        let is_twin = |other: &Task<'a>| std::ptr::eq(other.conjunct.expr, task.conjunct.expr);
+        self.task_under_way(task.vertex).is_some_and(is_twin)
+            && task.awaits.get().is_some_and(|name| self.child(task.vertex, name).is_none())
+    }
+
     /// Does `work` as the given task, forcing it if it blocks on itself, and leaves the task in its new state.
     pub(super) fn while_running(&self, task: &'a Task<'a>, work: impl Fn() -> Eval<'a, ()>) -> Eval<'a, ()> {
         let running = &self.agenda(task.vertex).running;
         let outer = self.running.replace(Some(task));
         self.level.set(self.level.get() + 1);
-        running.set(running.get() + 1);
+        let own_outer = running.replace(Some(task));
         task.level.set(self.level.get());
         task.state.set(State::Running);
         task.forced.set(false);
         let outcome = loop {
             task.run.set(task.run.get().wrapping_add(1));
+            task.awaits.set(None);
             match deeper(&work) {
                 Err(Stop::Blocked(on)) if on.level.get() >= task.level.get() => {
                     if task.forced.replace(true) {
@@ -370,7 +387,7 @@ impl<'a> Evaluator<'a> {
             Ok(()) | Err(Stop::Fault(_)) => State::Done,
             Err(Stop::Blocked(on)) => State::Blocked { on, run: on.run.get() },
         });
-        running.set(running.get() - 1);
+        running.set(own_outer);
         self.level.set(self.level.get() - 1);
         self.running.set(outer);
         outcome
@@ -397,7 +414,7 @@ impl<'a> Evaluator<'a> {
         let Some(agenda) = vertex.agenda.get().filter(|_| !is_at_rest(vertex) || self.undecided(vertex) > 0) else {
             return;
         };
-        self.tally(agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) / 4);
+        self.tally((agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) + agenda.feeders.len()) / 4);
         let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
             if let (Some(shape), Label::Name(name)) = (shape, label) {
                 shapes_at(shape, name, &mut |shape| visit(Feeder { task, shape: Some(shape) }, false));
@@ -427,6 +444,9 @@ impl<'a> Evaluator<'a> {
     pub(super) fn add_feeder(&self, vertex: V<'a>, feeder: Feeder<'a>) {
         let feeders = &self.agenda(vertex).feeders;
         let shape = |feeder: Feeder<'a>| feeder.shape.map(std::ptr::from_ref);
+        if let Err(limit) = self.spend(feeders.len() / 8) {
+            return self.fail(vertex, feeder.task.conjunct.origin(), limit);
+        }
         if !feeders.iter().any(|old| std::ptr::eq(old.task, feeder.task) && shape(old) == shape(feeder)) {
             feeders.push(self.arena, feeder);
         }

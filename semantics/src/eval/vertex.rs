@@ -126,7 +126,8 @@ pub(super) struct Agenda<'a> {
     pub(super) tasks: Seq<'a, &'a Task<'a>>,
     /// Every task before this index is done.
     pub(super) first_open: Cell<u32>,
-    pub(super) running: Cell<u32>,
+    /// The innermost of its tasks that are running.
+    pub(super) running: Cell<Option<&'a Task<'a>>>,
     /// How often its fields and `let`s were read while it was busy, other than for a label.
     pub(super) own_reads: Cell<u32>,
     pub(super) comprehensions: Seq<'a, &'a Comprehension>,
