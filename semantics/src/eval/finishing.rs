@@ -96,7 +96,8 @@ impl<'a> Evaluator<'a> {
     /// Whether a walk through the package is done with `base` when it comes to `reader`.
     pub(super) fn comes_before(&self, base: V<'a>, reader: V<'a>) -> bool {
         let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
-        if shared.parent.is_none() && self.is_imported(shared) {
+        // The conditions and embeddings of a struct come before its fields, wherever they are written.
+        if self.is_busy(shared) || shared.parent.is_none() && self.is_imported(shared) {
             return false;
         }
         let place = |vertex: V<'a>| {
@@ -107,12 +108,6 @@ impl<'a> Evaluator<'a> {
                 _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
             }
         };
-        let is_data = || !base.lineage().any(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()));
-        match (place(base), place(reader)) {
-            // The conditions of a struct come before its fields, wherever they are written.
-            (Some(base), Some(reader)) => base < reader && (!self.is_busy(shared) || is_data()),
-            (None, _) => false,
-            (Some(_), None) => is_data(),
-        }
+        place(base).zip(place(reader)).is_some_and(|(base, reader)| base < reader)
     }
 }

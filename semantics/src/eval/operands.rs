@@ -118,7 +118,8 @@ impl<'a> Evaluator<'a> {
                     .map_or(Ok(Operand::Atom(atom)), |fault| Err(Stop::Fault(fault)))
             }
             (None, None) => {
-                if let Some(task) = self.blocker(value).filter(|task| !task.forced.get() || !value.is_concrete()) {
+                if let Some(task) = self.shape_blocker(value).filter(|task| !task.forced.get() || !value.is_concrete())
+                {
                     return Err(Stop::Blocked(task));
                 }
                 self.require_sound(value)?;

@@ -454,12 +454,21 @@ impl<'a> Evaluator<'a> {
 
     /// The running task, if any, that may still change an evaluated vertex.
     pub(super) fn blocker(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
+        self.blocker_among(vertex, |_| true)
+    }
+
+    /// The same for the vertex's own level. A pattern only changes what is within its fields.
+    pub(super) fn shape_blocker(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
+        self.blocker_among(vertex, |task| !(matches!(task.work, Work::Pattern(_)) && task.vertex.is(vertex)))
+    }
+
+    fn blocker_among(&self, vertex: V<'a>, counts: impl Fn(&Task<'a>) -> bool) -> Option<&'a Task<'a>> {
         vertex.agenda.get()?;
         let chooser = vertex.extra.get().and_then(|extra| extra.chooser.get());
         // Once the vertex is split, its own tasks live on in its arms.
         let own = self.open_tasks(vertex).take_while(|_| vertex.split().is_none());
         let tasks = own.chain(chooser).chain(self.feeders(vertex).map(|feeder| feeder.task));
-        tasks.fold(None, |found, task| stronger(found, task.blocker()))
+        tasks.filter(|task| counts(task)).fold(None, |found, task| stronger(found, task.blocker()))
     }
 
     /// Guards a read that later conjuncts could overturn.

@@ -69,3 +69,20 @@ fn huge_operands() {
     check("import \"list\"\na: list.Range(0, 1e15, 1)", &["limit"]);
     check("import \"math\"\na: math.Pow(9, 1e18)", &["invalid"]);
 }
+
+#[test]
+fn a_loop_on_its_own_results_that_ends_early() {
+    let round = r#"if len(s["\(i-1)"]) < 3 {"\(i)": s["\(i-1)"] + "x"}"#;
+    check(&format!("import \"list\"\n#S: {{s: \"0\": \"\", s: {{for i in list.Range(1, 200, 1) {{{round}}}}}}}"), &[]);
+}
+
+#[test]
+fn a_long_computed_enumeration() {
+    let names = r#"for i in list.Range(0, 300, 1)"#;
+    check(&format!("import \"list\"\n#E: or([{names} {{\"v\\(i)\"}}])\nx: [{names} {{#E & \"v\\(i)\"}}]"), &[]);
+}
+
+#[test]
+fn a_template_that_never_stops_calling_itself() {
+    check("#F: {n: int, out: [if n > 0 {(#F & {\"n\": n + 1}).out}]}\nx: (#F & {n: 1}).out", &["limit"]);
+}

@@ -35,3 +35,9 @@ constrainedLate: {a: "x", b: a, if b == "x" {{b: string, c: b}}} //= {"a":"x","b
 
 mayHaveFields: _ & {if false {a: 1}} //= {}
 addsNothing: _ & {if false {}} //= incomplete
+
+// A pattern adds no names, so it may depend on them.
+groups: {first: ["a", "b"], second: ["a"]}
+groups: [_]: [...or([for name, _ in members {name}])]
+members: {a: {}, b: {}, [or(groups.first)]: x: 1, [or(groups.second)]: y: 1}
+//= members: {"a":{"x":1,"y":1},"b":{"x":1}}

@@ -20,3 +20,6 @@ late: #Waiting.n //= incomplete
 #Outer: out: (#Inner & {z: 1}).out
 called: (#Inner & {z: 1}).out //= 1
 nested: (#Outer & {}).out //= error
+
+// The conditions of a struct come before its fields.
+beforeFields: {part: #Earlier & {}, if part.z {b: 1}} //= incomplete
