@@ -3,7 +3,8 @@
 //! Each closing node of the vertex's tree (`closer`) demands *evidence* for a field: a conjunct of that field, or a
 //! `...`, that stands below the node. Only nodes above some struct literal count, which is why `#A: {x: _}` leaves `x`
 //! open. Classic embedding widens this: for a node within an embedded value, evidence from any other member of the
-//! embedding literal will do.
+//! embedding literal will do. Where such literals nest, however deep, the outermost counts, and the inner ones are
+//! relaxed in the same way.
 
 use smallvec::SmallVec;
 
@@ -170,14 +171,17 @@ impl<'a> Evaluator<'a> {
                     || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer))
             })
         };
-        // What serves a node serves those above it too, and they come next.
-        let mut served = None;
+        // What stands below a node stands below those above it too, and they come next.
+        let mut holder = None;
         self.closers(vertex).iter().copied().filter(move |closer| {
-            if served.is_some_and(|served| closer.is_above(served)) || is_served(closer) {
-                served = Some(*closer);
+            let holds = |it: Conjunct<'a>| {
+                it.context.closer.is_some_and(|node| closer.is_above(node)) && !it.names_own_field(child)
+            };
+            if holder.is_some_and(|holder| closer.is_above(holder)) || child.conjuncts.so_far().any(holds) {
+                holder = Some(*closer);
                 return false;
             }
-            !is_lifted(closer)
+            !is_served(closer) && !is_lifted(closer)
         })
     }
 

@@ -25,6 +25,9 @@ pub(crate) struct Closer<'a> {
     depth: u32,
     /// The vertex at which the node arose.
     pub(crate) at: V<'a>,
+    /// The depth of the vertex of the outermost group from here up, a package's aside. To `cue`, the groups within
+    /// that one are just more of its members.
+    scope: Option<u32>,
     /// For a group, a definition that it embeds, which closes the whole group.
     pub(crate) embeds: Cell<Option<&'a Closer<'a>>>,
     /// For postfix `...`, the strongest closing that it lifted at its own level.
@@ -192,16 +195,24 @@ impl<'a> Closer<'a> {
     /// The same, if only the embeddings of vertices at least so deep count.
     pub(super) fn is_served_below(&'a self, mut theirs: &'a Closer<'a>, depth: u32) -> bool {
         let (mut ours, mut below) = (self, None);
+        let mut is_member = matches!(self.kind, CloserKind::Group | CloserKind::Reference);
         while !std::ptr::eq(ours, theirs) {
             if ours.depth >= theirs.depth {
                 let Some(parent) = ours.parent else { return false };
+                is_member |= ours.kind == CloserKind::Embedded;
                 (ours, below) = (parent, Some(ours));
             } else {
                 let Some(parent) = theirs.parent else { return false };
                 theirs = parent;
             }
         }
-        below.is_none_or(|node| node.kind == CloserKind::Embedded && node.at.depth >= depth)
+        match (below, ours.scope) {
+            (None, _) => true,
+            (Some(_), Some(scope)) if is_member && scope >= depth => true,
+            // The files of a package only relax what stands in no other group.
+            (Some(_), None) if self.scope.is_some() => false,
+            (Some(node), _) => node.kind == CloserKind::Embedded && node.at.depth >= depth,
+        }
     }
 
     /// The embedded value that this node and `other` both stand in, the innermost if there are several.
@@ -264,6 +275,9 @@ impl<'a> Evaluator<'a> {
             parent,
             depth: parent.map_or(0, |parent| parent.depth + 1),
             at,
+            scope: parent
+                .and_then(|parent| parent.scope)
+                .or((kind == CloserKind::Group && at.parent.is_some()).then_some(at.depth)),
             embeds: Cell::new(None),
             lifted: Cell::new(None),
             is_shallow: Cell::new(false),

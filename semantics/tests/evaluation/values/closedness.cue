@@ -119,3 +119,12 @@ handedOn: #Takes & {#in: _good, #all: _goods} //= {"ok":true}
 newlyTyped: #Takes & {#in: _bad} //= error
 _bads: [_bad & {}]
 newlyTypedList: #Takes & {#all: _bads} //= error
+
+// A literal that embeds a definition is open to the rest of a literal around it that embeds too.
+#Part: a?: int
+_extended: {#Part, b: 1}
+extendedAlone: _extended & {c: 1} //= error
+extendedInLoop: {for name in ["x"] {(name): _extended & {c: 1}}} //= {"x":{"b":1,"c":1}}
+extendedFromOutside: {for name in ["x"] {(name): _extended}} & {x: c: 1} //= error
+#Extended: {#Part, b: 1}
+definedInLoop: {for name in ["x"] {(name): #Extended & {c: 1}}} //= error
