@@ -8,12 +8,17 @@ use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
 use crate::ir::{Clause, Comprehension, Expr, ExprKind, Presence};
 
+fn is_only_optional(body: &Expr) -> bool {
+    matches!(&body.kind, ExprKind::Struct(literal)
+        if literal.decls.is_empty() && literal.fields.iter().all(|field| field.presence == Presence::Optional))
+}
+
 impl<'a> Evaluator<'a> {
     pub(super) fn add_comprehension(&self, task: &'a Task<'a>, comprehension: &'a Comprehension) -> Eval<'a, ()> {
         let (vertex, conjunct) = (task.vertex, task.conjunct);
         task.assumes_absence.set(false);
         let yields = self.yields(comprehension, conjunct.env)?;
-        if task.assumes_absence.get() && !yields.is_empty() {
+        if task.assumes_absence.get() && yields.iter().any(|(body, _)| !is_only_optional(body)) {
             return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Paradox));
         }
         let Some((_, literal)) = conjunct.env.literal() else { return Ok(()) };

@@ -6,9 +6,9 @@
 
 use super::frame::Env;
 use super::sharing::is_closed_by_place;
-use super::unify::is_reference;
+use super::unify::{is_reference, is_top};
 use super::vertex::Flag;
-use super::{Closer, CloserKind, Eval, Evaluator, Label, Link, Stop, V, deeper};
+use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, deeper};
 use crate::ir::{Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
@@ -86,6 +86,27 @@ impl<'a> Evaluator<'a> {
         let mut required = self.fields(base).filter(|field| !field.is_regular());
         let error = required.find_map(|field| self.admitted(field).error.get().or(self.evaluate(field).error.get()));
         error.filter(|_| self.is_finished(named, base, reader)).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+    }
+
+    /// Comparing a field with `_|_` finishes it, unless it is a plain atom or only names another value.
+    pub(super) fn note_tested(&self, field: V<'a>, value: V<'a>) {
+        let is_finished = (value.is_struct() || value.is_list() || self.has_chosen(field))
+            && !field.conjuncts.iter().all(|it| is_reference(it.expr) || is_top(it));
+        self.running.get().into_iter().for_each(|task| task.tested.set(Some(field).filter(|_| is_finished)));
+    }
+
+    /// Whether the conjunct is yielded by a condition that has finished this very vertex, as in
+    /// `if a != _|_ {a: b: 1}`. `cue` ignores it, but leaves the vertex incomplete if it spells out a new field.
+    pub(super) fn comes_after_test(&self, vertex: V<'a>, conjunct: Conjunct<'a>) -> bool {
+        let is_late = self.running.get().and_then(|task| task.tested.get()).is_some_and(|tested| tested.is(vertex));
+        if let (true, ExprKind::Struct(literal)) = (is_late, &conjunct.expr.kind)
+            && !self.has_chosen(vertex)
+            && literal.fields.iter().any(|field| self.child(vertex, &field.name).is_none())
+        {
+            let cause = "a condition compares it with `_|_` before this adds a field to it";
+            self.fail(vertex, conjunct.origin(), FaultKind::Incomplete(cause));
+        }
+        is_late
     }
 
     /// Choosing an arm finishes it.

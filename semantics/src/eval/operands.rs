@@ -245,6 +245,7 @@ impl<'a> Evaluator<'a> {
         if let Some(task) = references.filter_map(Task::blocker).next() {
             return Err(Stop::Blocked(task));
         }
+        self.note_tested(vertex, value);
         let Some(value) = self.default_of(value) else { return Ok(false) };
         if !value.is_concrete() {
             return Ok(value.kinds() != Kinds::ANY || self.blocker(value).is_some());

@@ -34,6 +34,8 @@ pub(crate) struct Task<'a> {
     pub(super) forced: Cell<bool>,
     /// In this run it took a field for absent that a forced task spells out.
     pub(super) assumes_absence: Cell<bool>,
+    /// The value that its condition found to be no `_|_`, and so finished.
+    pub(super) tested: Cell<Option<V<'a>>>,
     /// The field of its own vertex that its last run had to wait for.
     pub(super) awaits: Cell<Option<&'a Name>>,
 }
@@ -94,8 +96,8 @@ impl<'a> Task<'a> {
             _ => Stage::Wild,
         };
         let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
-        let (assumes_absence, awaits) = (Cell::new(false), Cell::new(None));
-        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence, awaits }
+        let (assumes_absence, tested, awaits) = (Cell::new(false), Cell::new(None), Cell::new(None));
+        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence, tested, awaits }
     }
 
     pub(super) fn is_done(&self) -> bool {
@@ -373,6 +375,7 @@ impl<'a> Evaluator<'a> {
         let outcome = loop {
             task.run.set(task.run.get().wrapping_add(1));
             task.awaits.set(None);
+            task.tested.set(None);
             match deeper(&work) {
                 Err(Stop::Blocked(on)) if on.level.get() >= task.level.get() => {
                     if task.forced.replace(true) {

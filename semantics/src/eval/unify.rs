@@ -45,7 +45,11 @@ pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
 }
 
 fn spells_data(body: &Expr) -> bool {
-    let has_one = |decl: &Decl| matches!(&decl.kind, DeclKind::Comprehension(inner) if bodies(inner).any(spells_data));
+    let has_one = |decl: &Decl| match &decl.kind {
+        DeclKind::Comprehension(inner) => bodies(inner).any(spells_data),
+        DeclKind::Embedding(inner) => spells_data(inner),
+        _ => false,
+    };
     matches!(&body.kind, ExprKind::Struct(literal) if literal.has_regular_name || literal.decls.iter().any(has_one))
 }
 
@@ -102,6 +106,9 @@ impl<'a> Evaluator<'a> {
 
     /// Gives a vertex one more conjunct, even if it has been evaluated already.
     pub(super) fn push_conjunct(&self, vertex: V<'a>, conjunct: Conjunct<'a>) {
+        if vertex.has(Flag::Expanded) && self.comes_after_test(vertex, conjunct) {
+            return;
+        }
         vertex.conjuncts.push(self.arena, conjunct);
         if vertex.has(Flag::Expanded) {
             self.add_late(vertex, conjunct);

@@ -41,3 +41,12 @@ groups: {first: ["a", "b"], second: ["a"]}
 groups: [_]: [...or([for name, _ in members {name}])]
 members: {a: {}, b: {}, [or(groups.first)]: x: 1, [or(groups.second)]: y: 1}
 //= members: {"a":{"x":1,"y":1},"b":{"x":1}}
+
+// A comparison with `_|_` finishes a struct, so the same comprehension cannot add to it.
+testedThenTyped: {part: a: 1, if part != _|_ {part: a: string}} //= {"part":{"a":1}}
+testedThenGrown: {part: a: 1, if part != _|_ {part: b: 2}} //= incomplete
+testedAtom: {part: 1, if part != _|_ {part: >1}} //= error
+
+// An optional field does not overturn a test for its absence.
+absentThenOptional: {n?: int, if n == _|_ {n?: >0}} //= {}
+embeddedInIdleBody: _ & {if false {{a: 1}}} //= {}
