@@ -170,6 +170,8 @@ impl<'a> Evaluator<'a> {
     /// Where the vertex's atom stands in the list that `or` was given. An enumeration is often computed so.
     fn listed_atom(&self, vertex: V<'a>, choice: &Choice<'a>) -> Option<u32> {
         let (Arms::Listed(arms), Some((own, _))) = (choice.arms, vertex.atom.get()) else { return None };
+        // An element may refer to the vertex, and only a running chooser keeps that from starting over.
+        self.extra(vertex).chooser.get()?.blocker()?;
         let is_own = |arm: &V<'a>| {
             let value = self.evaluate(arm);
             value.atom.get().is_some_and(|(atom, _)| atom == own)

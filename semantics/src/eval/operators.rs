@@ -123,6 +123,12 @@ impl<'a> Evaluator<'a> {
             };
             self.invalid(expr, env, format!("`{}` cannot combine {left_text} and {right_text}{hint}", symbol(op)))
         };
+        // Without short circuits the right operand must have a value, but of any kind.
+        if let (BinaryOp::And, Operand::Atom(decided @ Atom::Bool(false)))
+        | (BinaryOp::Or, Operand::Atom(decided @ Atom::Bool(true))) = (op, left)
+        {
+            return Ok(decided);
+        }
         if let Some(is_equal) = equality(op) {
             let is_alike = |kinds: Kinds| kinds.contains(left.kinds() | right.kinds());
             let is_comparable = left.kinds() == Kinds::NULL

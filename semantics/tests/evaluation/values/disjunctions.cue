@@ -39,3 +39,5 @@ typed: {[string]: string} & {w: _word} //= {"w":"a"}
 narrowed: {[string]: int} & {w: _word} //= error
 _mixed: *1 | "b"
 halved: {[string]: string} & {w: _mixed} //= {"w":"b"}
+
+listsItself: {n: 1, n: or([n, 2])} //= {"n":1}

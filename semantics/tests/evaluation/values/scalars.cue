@@ -20,3 +20,4 @@ boundByType: >=int //= error
 negatedType: -int //= error
 _holder: {}
 absentFunction: _holder.f(1) //= error
+decidedByLeft: true || 0 //= true
