@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
                 || nodes().any(|(node, it)| closer.is_served_by(Some(node)) && !it.names_own_field(child))
         };
         let body = vertex.body.get();
-        self.tally(self.closers(vertex).len() / 4);
+        self.tally(self.closers(vertex).len() * child.conjuncts.len().max(8) / 32);
         // A `...` in or beside an embedded value lifts that value's checks, for fields that come from outside it.
         let is_lifted = move |closer: &'a Closer<'a>| {
             let open = closer

@@ -280,6 +280,7 @@ impl<'a> Evaluator<'a> {
         let applied = self.arena.alloc(AppliedPattern { pattern, conjunct, filter });
         body.patterns.push(self.arena, applied);
         for child in body.children.iter().take(body.children.len()) {
+            self.tally(child.conjuncts.len() / 8);
             let activator = child
                 .conjuncts
                 .iter()
@@ -390,13 +391,12 @@ impl<'a> Evaluator<'a> {
         Ok(child)
     }
 
-    /// Finds a field by its name alone, in the struct that a literal was unified into.
-    pub(super) fn lookup_in_scope(&self, vertex: V<'a>, name: &'a Name) -> Eval<'a, Option<V<'a>>> {
+    /// Readies the struct that a literal was unified into for finding a field by its name alone.
+    pub(super) fn open_scope(&self, vertex: V<'a>) {
         if self.open_tasks(vertex).next().is_some() && vertex.split().is_none() {
             let reach = if self.is_busy(vertex) || self.undecided(vertex) > 0 { Stage::Eager } else { Stage::Wild };
             self.run_stages(vertex, 0, reach);
         }
-        self.lookup(vertex, name)
     }
 
     pub(super) fn hand_down_feeders(&self, vertex: V<'a>, child: V<'a>) {

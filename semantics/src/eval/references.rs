@@ -99,7 +99,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn field_in_scope(&self, scope: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        match self.lookup_in_scope(scope, name)? {
+        self.open_scope(scope);
+        self.spend(0).map_err(|limit| self.stop(expr, env, limit))?;
+        match self.lookup(scope, name)? {
             Some(child) => self.present(scope, child, expr, env),
             // Lowering reports a name that nothing declares.
             None => Err(self.stop(expr, env, FaultKind::Unknown)),

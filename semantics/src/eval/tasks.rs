@@ -309,12 +309,17 @@ impl<'a> Evaluator<'a> {
             if self.open_tasks(vertex).next().is_none() {
                 break;
             }
+            self.tally(agenda.tasks.len().saturating_sub(start.max(agenda.first_open.get() as usize)) / 8);
             for task in agenda.tasks.iter_from(start.max(agenda.first_open.get() as usize)) {
                 if task.stage <= stage && task.is_runnable() {
                     self.run(task);
                     any_ended |= !task.is_live();
                     if self.undecided(vertex) > undecided {
                         return true;
+                    }
+                    // Once the budget is spent, one pass over the tasks is enough: the outermost.
+                    if self.exhausted().is_some() && self.is_busy(vertex) {
+                        return false;
                     }
                 }
             }
