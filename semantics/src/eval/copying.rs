@@ -32,6 +32,7 @@ pub(super) struct Copied<'a> {
     node: usize,
     within: u32,
     generation: u8,
+    is_lenient: bool,
     /// The node that it closes by, if it is a definition and no part of a cycle.
     definition: Option<&'a Closer<'a>>,
 }
@@ -123,20 +124,30 @@ impl<'a> Evaluator<'a> {
         let is_around = |old: &Copied<'a>| old.within == 0 || old.within == context.within;
         // Closedness means nothing to a scalar, so there a target counts once wherever it stands.
         let is_same_place = |old: &Copied<'a>| is_around(old) && (vertex.is_scalar() || old.node == node);
+        // `cue` looks into a field's first reference only once it has met a literal there.
+        let is_first = |old: &Copied<'a>| {
+            !old.is_lenient
+                || old.generation < context.generation
+                || context.closer.is_some_and(|node| node.is_lenient)
+                || reference.env.vertex.is(vertex)
+                || self.literals(vertex).any(|frame| frame.context.generation == 0)
+        };
         let rejoins = |old: &Copied<'a>| {
-            let first = old.definition.filter(|_| is_around(old));
-            // `cue` looks into a field's first reference only once it has met a literal there.
-            let is_first = |first: &&Closer<'a>| {
-                !first.is_lenient
-                    || old.generation < context.generation
-                    || context.closer.is_some_and(|node| node.is_lenient)
-                    || reference.env.vertex.is(vertex)
-                    || self.literals(vertex).any(|frame| frame.context.generation == 0)
-            };
-            first.filter(is_first).is_some_and(|first| self.rejoin(vertex, first, reference))
+            let first = old.definition.filter(|_| is_around(old) && is_first(old));
+            first.is_some_and(|first| self.rejoin(vertex, first, reference))
+        };
+        // No other value has a node to rejoin, so there the later reference must be one that nothing closes.
+        let is_relaxed = |old: &Copied<'a>| {
+            old.is_lenient
+                && !is_definition
+                && is_around(old)
+                && is_first(old)
+                && context.closer.is_none_or(|node| node.parent.is_none() && node.at.parent.is_none())
         };
         let earlier = || copied.so_far().take(TARGETS_SOUGHT).filter(|old| old.target.is(target));
-        if earlier().any(|old| is_same_place(&old)) || may_rejoin && earlier().any(|old| rejoins(&old)) {
+        if earlier().any(|old| is_same_place(&old) || is_relaxed(&old))
+            || may_rejoin && earlier().any(|old| rejoins(&old))
+        {
             return None;
         }
         context.route = self.longer_route(vertex, reference, target);
@@ -154,7 +165,8 @@ impl<'a> Evaluator<'a> {
         }
         let Context { within, generation, .. } = context;
         let definition = context.closer.filter(|_| may_rejoin);
-        copied.push(self.arena, Copied { target, node, within, generation, definition });
+        let is_lenient = context.closer.is_some_and(|node| node.is_lenient);
+        copied.push(self.arena, Copied { target, node, within, generation, is_lenient, definition });
         let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
         context.aliases =
             if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
