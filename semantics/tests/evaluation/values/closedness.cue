@@ -128,4 +128,4 @@ extendedInLoop: {for name in ["x"] {(name): _extended & {c: 1}}} //= {"x":{"b":1
 extendedFromOutside: {for name in ["x"] {(name): _extended}} & {x: c: 1} //= error
 #Extended: {#Part, b: 1}
 definedInLoop: {for name in ["x"] {(name): #Extended & {c: 1}}} //= error
-embeddedFirst: {_extended, c: 1} & _extended //= {"b":1,"c":1}
+extendedFirst: {_extended, c: 1} & _extended //= {"b":1,"c":1}
