@@ -48,10 +48,25 @@ impl<'a> Evaluator<'a> {
             return true;
         }
         match base.label {
-            Label::Inline => nodes().any(is_composed_definition),
+            Label::Inline if !base.has(Flag::IsLet) => nodes().any(is_composed_definition),
             _ if reader.is_within(base) => is_closed_by_place(base),
             _ => self.comes_before(base, reader),
         }
+    }
+
+    /// The field on a path that shares what it embeds. To `cue` it is a copy, and finished in its own time.
+    pub(super) fn copy_on_path(&self, path: &'a Expr, env: Env<'a>) -> Option<V<'a>> {
+        let operand = |expr: &&'a Expr| match &expr.kind {
+            ExprKind::Select(select) => Some(&select.operand),
+            ExprKind::Index(pair) => Some(&pair.0),
+            _ => None,
+        };
+        let is_copy = |field: &V<'a>| {
+            matches!(field.link.get(), Link::Shared(_))
+                && field.conjuncts.iter().any(|it| matches!(it.expr.kind, ExprKind::Struct(_)))
+        };
+        let prefixes = std::iter::successors(Some(path), operand).skip(1);
+        prefixes.filter_map(|prefix| self.vertex_of(prefix, env).ok()).find(is_copy)
     }
 
     /// A value is finished along with a field or an expression that shares it.
@@ -117,16 +132,31 @@ impl<'a> Evaluator<'a> {
     /// Whether a walk through the package is done with `base` when it comes to `reader`.
     pub(super) fn comes_before(&self, base: V<'a>, reader: V<'a>) -> bool {
         let Some(shared) = base.lineage().find(|outer| reader.is_within(outer)) else { return false };
-        // The conditions and embeddings of a struct come before its fields, wherever they are written.
-        if self.is_busy(shared) || shared.parent.is_none() && self.is_imported(shared) {
+        // The conditions and embeddings of a struct come before its fields, wherever they are written. And of an
+        // expression, only what is asked for is evaluated.
+        if self.is_busy(shared) || !shared.is_rooted() || shared.parent.is_none() && self.is_imported(shared) {
             return false;
         }
+        // What a reference brings arrives after the struct's own fields, those of its comprehensions included.
+        let arrival = |env: Env<'a>| {
+            let frames = std::iter::successors(Some(env), |frame| frame.parent);
+            frames
+                .take_while(|frame| frame.vertex.is(env.vertex))
+                .map(|frame| u32::from(frame.context.generation))
+                .min()
+                .unwrap_or(0)
+        };
         let place = |vertex: V<'a>| {
             let branch = vertex.lineage().find(|outer| outer.depth == shared.depth + 1)?;
             match branch.label {
                 Label::Index(index) => Some((index, None)),
-                Label::Inline if base.is_within(branch) => Some((0, None)),
-                _ => Some((0, Some(self.position(branch.conjuncts.first()?.expr.site)))),
+                Label::Inline if base.is_within(branch) && !branch.has(Flag::IsLet) => Some((0, None)),
+                _ => branch
+                    .conjuncts
+                    .iter()
+                    .map(|it| (arrival(it.env), it.expr))
+                    .min_by_key(|it| it.0)
+                    .map(|(arrival, first)| (arrival, Some(self.position(first.site)))),
             }
         };
         place(base).zip(place(reader)).is_some_and(|(base, reader)| base < reader)

@@ -157,6 +157,7 @@ impl<'a> Evaluator<'a> {
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
                     && !(selects_from_literal(expr) && base.is_rooted())
+                    && self.copy_on_path(expr, env).is_none_or(|copy| self.comes_before(copy, reader))
                     && (self.is_known_closed(base, reader) || self.is_finished_through(named, reader)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }

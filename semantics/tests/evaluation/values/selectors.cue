@@ -23,3 +23,10 @@ nested: (#Outer & {}).out //= error
 
 // The conditions of a struct come before its fields.
 beforeFields: {part: #Earlier & {}, if part.z {b: 1}} //= incomplete
+
+// A `let` has its place among the fields, and what is embedded comes after them.
+letLater: {n: Part.z, let Part = #Earlier & {a: 1}} //= incomplete
+letEarlier: {let Part = #Earlier & {a: 1}, n: Part.z} //= error
+#Nested: inner: a: 1
+embeddedLater: X={#Nested, n: X.inner.z} //= incomplete
+copyLater: {n: part.inner.z, part: {#Nested}} //= incomplete
