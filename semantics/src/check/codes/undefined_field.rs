@@ -71,8 +71,10 @@ pub(in crate::check) fn sealed_warning<'a>(
     let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import(_)))
         && !scene.eval.may_lack_parts(base)
         && scene.eval.child(base, name).is_none();
-    let is_own = fault.vertex.key == field.key && (is_imported || scene.eval.is_sealed_against(base, name));
-    is_own.then(|| Finding { severity: Severity::Warning, ..error(scene, field, fault, base, label) })
+    // Part of an expression is no field, so the field that uses it has to tell.
+    let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
+    (is_own && (is_imported || scene.eval.is_sealed_against(base, name)))
+        .then(|| Finding { severity: Severity::Warning, ..error(scene, field, fault, base, label) })
 }
 
 /// For a selector into a struct that nothing else will fill, which `cue` only calls incomplete.
@@ -100,6 +102,13 @@ pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &
 #[cfg(test)]
 mod tests {
     use crate::testing::{check, fix};
+
+    #[test]
+    fn is_found_within_a_call() {
+        check(
+            "#S: port: 1\n_get: {in: _, out: in.prot} //! undefined-field prot `port`?\nx: (_get & {in: #S & {}}).out",
+        );
+    }
 
     #[test]
     fn is_silent_where_something_may_fill_the_struct() {
