@@ -7,8 +7,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::feeders::shapes_at;
 use super::fields::{Declaration, Part};
-use super::tasks::{Work, bodies, shapes_at};
+use super::tasks::{Work, bodies};
 use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 

@@ -3,8 +3,9 @@
 use cue_library::Kinds;
 
 use super::arena::Seq;
+use super::feeders::stronger;
 use super::frame::{Binding, Env};
-use super::tasks::{Stage, State, stronger};
+use super::tasks::Stage;
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address, deeper};
@@ -397,15 +398,6 @@ impl<'a> Evaluator<'a> {
             let reach = if self.is_busy(vertex) || self.undecided(vertex) > 0 { Stage::Eager } else { Stage::Wild };
             self.run_stages(vertex, 0, reach);
         }
-    }
-
-    pub(super) fn hand_down_feeders(&self, vertex: V<'a>, child: V<'a>) {
-        self.feeders_of(vertex, child.label, |feeder, is_weak| {
-            // Were a task that only might feed it to count while it runs, it would block all its own reads.
-            if !is_weak || matches!(feeder.task.state.get(), State::Blocked { .. } | State::Unknown) {
-                self.add_feeder(child, feeder);
-            }
-        });
     }
 
     /// The fields of an evaluated struct that are not merely optional, in no particular order.

@@ -27,6 +27,7 @@ mod disjunction;
 mod document;
 mod equality;
 mod fault;
+mod feeders;
 mod fields;
 mod finishing;
 mod frame;

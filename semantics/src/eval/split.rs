@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::defaults::{Leaf, Path};
 use super::disjunction::{Choice, Choices, Glance};
-use super::tasks::{Stage, Task, Work, stronger};
+use super::feeders::stronger;
+use super::tasks::{Stage, Task, Work};
 use super::vertex::{Flag, Vertex};
 use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V};
 use crate::ir::{Expr, mix};

@@ -1,20 +1,19 @@
 //! The order of evaluation, which must never show in the result.
 //!
-//! Whatever needs evaluation is a *task* of its vertex. A task may *feed* fields: a comprehension feeds the paths that
-//! its body spells out; an embedded value or a computed label might feed any. Before a value is read, the tasks that
-//! may feed it are run. Those that cannot finish yet are handed down to the children that they may reach, as
-//! [`Feeder`]s, so that reading `spec.a` does not wait for a task that only writes `spec.b`.
+//! Whatever needs evaluation is a *task* of its vertex. Before a value is read, the tasks that may add to it are run
+//! (`feeders`).
 //!
-//! A read that later conjuncts could overturn (a default, an absence, the set of fields) is *blocked* while one of its
-//! feeders is running. The blocked task is tried again once that one has ended. A task that is blocked only on itself
+//! A read that later conjuncts could overturn (a default, an absence, the set of fields) is *blocked* while one of
+//! those is running. The blocked task is tried again once that one has ended. A task that is blocked only on itself
 //! truly depends on its own result; it is run once more, *forced*, and then no longer holds up its own reads.
 
 use std::cell::Cell;
 
+use super::feeders::is_wild;
 use super::frame::Source;
 use super::vertex::{Agenda, Extra, Flag};
-use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Limit, Link, Stop, V, deeper};
-use crate::ir::{Comprehension, DeclKind, DynamicField, Expr, ExprKind, ListLit, Name, Pattern, StructLit};
+use super::{Class, Conjunct, Eval, Evaluator, FaultKind, Limit, Link, Stop, V, deeper};
+use crate::ir::{Comprehension, DynamicField, Expr, ExprKind, ListLit, Name, Pattern};
 
 /// Chains of references may be long, but each link takes stack.
 const MOST_RUNNING: u32 = 200_000;
@@ -80,14 +79,6 @@ pub(super) enum State<'a> {
     Done,
 }
 
-/// A task of another vertex that may add to this one.
-#[derive(Clone, Copy)]
-pub(super) struct Feeder<'a> {
-    pub(super) task: &'a Task<'a>,
-    /// What it would add; `None` for anything.
-    pub(super) shape: Option<&'a Expr>,
-}
-
 impl<'a> Task<'a> {
     pub(super) fn new(vertex: V<'a>, conjunct: Conjunct<'a>, work: Work<'a>) -> Task<'a> {
         let stage = match work {
@@ -127,7 +118,7 @@ impl<'a> Task<'a> {
     }
 
     /// Whether it can give its vertex fields.
-    fn may_add_fields(&self) -> bool {
+    pub(super) fn may_add_fields(&self) -> bool {
         match self.work {
             Work::Compute => matches!(self.conjunct.expr.kind, ExprKind::Call(_)),
             Work::List(_) => false,
@@ -138,7 +129,7 @@ impl<'a> Task<'a> {
 
 /// Whether there is surely nothing to do for the vertex.
 #[inline]
-fn is_at_rest(vertex: V<'_>) -> bool {
+pub(super) fn is_at_rest(vertex: V<'_>) -> bool {
     let is_chosen = |extra: &Extra<'_>| extra.undecided.get() > 0 && extra.chooser.get().is_some_and(Task::is_done);
     let is_idle = |agenda: &Agenda<'_>| agenda.first_open.get() as usize >= agenda.tasks.len();
     let (agenda, extra) = (vertex.agenda.get(), vertex.extra.get());
@@ -148,34 +139,8 @@ fn is_at_rest(vertex: V<'_>) -> bool {
             || agenda.is_none_or(is_idle) && extra.is_none_or(|extra| extra.undecided.get() == 0))
 }
 
-/// Of two blockers, the one to wait for: one that is not forced, and then the one further out.
-pub(super) fn stronger<'a>(left: Option<&'a Task<'a>>, right: Option<&'a Task<'a>>) -> Option<&'a Task<'a>> {
-    left.into_iter().chain(right).min_by_key(|task| (task.forced.get(), task.level.get()))
-}
-
 pub(super) fn bodies(comprehension: &Comprehension) -> impl Iterator<Item = &Expr> {
     std::iter::once(&comprehension.body).chain(&comprehension.fallback)
-}
-
-/// Whether unifying this may touch fields that it does not spell out.
-fn is_wild(shape: &Expr) -> bool {
-    let ExprKind::Struct(literal) = &shape.kind else { return true };
-    literal.decls.iter().any(|decl| match &decl.kind {
-        DeclKind::Comprehension(comprehension) => bodies(comprehension).any(is_wild),
-        _ => true,
-    })
-}
-
-/// Visits what `shape` spells out for the field `name`.
-pub(super) fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) {
-    let ExprKind::Struct(literal) = &shape.kind else { return };
-    let literal: &StructLit = literal;
-    literal.fields_named(name).for_each(|field| visit(&field.value));
-    for decl in &literal.decls {
-        if let DeclKind::Comprehension(comprehension) = &decl.kind {
-            bodies(comprehension).for_each(|body| shapes_at(body, name, visit));
-        }
-    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -198,10 +163,6 @@ impl<'a> Evaluator<'a> {
             }
             agenda.tasks.iter_from(agenda.first_open.get() as usize)
         })
-    }
-
-    pub(super) fn feeders(&self, vertex: V<'a>) -> impl Iterator<Item = Feeder<'a>> + use<'a> {
-        vertex.agenda.get().into_iter().flat_map(|agenda| agenda.feeders.iter())
     }
 
     pub(super) fn is_busy(&self, vertex: V<'a>) -> bool {
@@ -269,37 +230,6 @@ impl<'a> Evaluator<'a> {
         while self.decide(vertex) && self.run_stages(vertex, 0, reach) {}
     }
 
-    pub(super) fn run_feeders(&self, vertex: V<'a>, wanted: impl Fn(Option<&'a Expr>) -> bool) {
-        while vertex.agenda.get().is_some_and(|agenda| !agenda.feeders.is_empty()) {
-            self.tally(self.agenda(vertex).feeders.len() / 8);
-            for feeder in self.feeders(vertex) {
-                if feeder.task.is_runnable() && wanted(feeder.shape) {
-                    self.run(feeder.task);
-                }
-            }
-            if !self.renew_feeders(vertex) {
-                return;
-            }
-        }
-    }
-
-    /// Replaces the feeders that are done by the tasks that they left behind, and says whether there were any.
-    pub(super) fn renew_feeders(&self, vertex: V<'a>) -> bool {
-        let Some(agenda) =
-            vertex.agenda.get().filter(|agenda| agenda.feeders.so_far().any(|feeder| feeder.task.is_done()))
-        else {
-            return false;
-        };
-        let open: Vec<_> = agenda.feeders.iter().filter(|feeder| !feeder.task.is_done()).collect();
-        agenda.feeders.truncate(0);
-        open.into_iter().for_each(|feeder| agenda.feeders.push(self.arena, feeder));
-        if let Some(parent) = vertex.parent.filter(|_| !matches!(vertex.label, Label::Inline)) {
-            deeper(|| self.renew_feeders(parent));
-            self.hand_down_feeders(parent, vertex);
-        }
-        true
-    }
-
     /// Runs the tasks from index `start` on, and says whether any ended. It stops early at a new disjunction.
     pub(super) fn run_stages(&self, vertex: V<'a>, start: usize, reach: Stage) -> bool {
         let Some(agenda) = vertex.agenda.get() else { return false };
@@ -360,14 +290,6 @@ impl<'a> Evaluator<'a> {
             && vertex.agenda.get().is_some_and(|agenda| agenda.tasks.so_far().take(TWINS_SOUGHT).any(is_twin))
     }
 
-    /// Whether the task and the running one are rounds of one loop, and it still lacks the field that it waited for.
-    /// Were each round to start all the others, a loop that builds on its own results would take cubic time.
-    pub(super) fn is_waiting_round(&self, task: &'a Task<'a>) -> bool {
-        let is_twin = |other: &Task<'a>| std::ptr::eq(other.conjunct.expr, task.conjunct.expr);
-        self.task_under_way(task.vertex).is_some_and(is_twin)
-            && task.awaits.get().is_some_and(|name| self.child(task.vertex, name).is_none())
-    }
-
     /// Does `work` as the given task, forcing it if it blocks on itself, and leaves the task in its new state.
     pub(super) fn while_running(&self, task: &'a Task<'a>, work: impl Fn() -> Eval<'a, ()>) -> Eval<'a, ()> {
         let running = &self.agenda(task.vertex).running;
@@ -414,86 +336,5 @@ impl<'a> Evaluator<'a> {
             Work::List(list) => self.add_computed_list(task, list),
             Work::Choose => Ok(()),
         }
-    }
-
-    /// Visits the unfinished tasks that may feed the field `label` of `vertex`, with what they would add to it.
-    /// A task of the vertex itself that only might feed it is *weak*.
-    pub(super) fn feeders_of(&self, vertex: V<'a>, label: Label<'a>, mut visit: impl FnMut(Feeder<'a>, bool)) {
-        let Some(agenda) = vertex.agenda.get().filter(|_| !is_at_rest(vertex) || self.undecided(vertex) > 0) else {
-            return;
-        };
-        self.tally((agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) + agenda.feeders.len()) / 4);
-        let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
-            if let (Some(shape), Label::Name(name)) = (shape, label) {
-                shapes_at(shape, name, &mut |shape| visit(Feeder { task, shape: Some(shape) }, false));
-            }
-            if shape.is_none_or(|shape| Atom::of_literal(&shape.kind).is_none() && is_wild(shape)) {
-                visit(Feeder { task, shape: None }, is_weak);
-            }
-        };
-        for feeder in self.feeders(vertex).filter(|feeder| !feeder.task.is_done()) {
-            descend(feeder.task, feeder.shape, false);
-        }
-        for task in self.open_tasks(vertex).filter(|task| !task.is_done()) {
-            match task.work {
-                Work::Comprehension(comprehension) => {
-                    bodies(comprehension).for_each(|body| descend(task, Some(body), true))
-                }
-                Work::List(_) if matches!(label, Label::Index(_)) => descend(task, None, true),
-                _ if task.may_add_fields() => descend(task, None, true),
-                _ => {}
-            }
-        }
-        if let Some(chooser) = vertex.extra.get().and_then(|extra| extra.chooser.get()).filter(|task| task.is_live()) {
-            descend(chooser, None, false);
-        }
-    }
-
-    pub(super) fn add_feeder(&self, vertex: V<'a>, feeder: Feeder<'a>) {
-        let feeders = &self.agenda(vertex).feeders;
-        let shape = |feeder: Feeder<'a>| feeder.shape.map(std::ptr::from_ref);
-        if let Err(limit) = self.spend(feeders.len() / 8) {
-            return self.fail(vertex, feeder.task.conjunct.origin(), limit);
-        }
-        if !feeders.iter().any(|old| std::ptr::eq(old.task, feeder.task) && shape(old) == shape(feeder)) {
-            feeders.push(self.arena, feeder);
-        }
-    }
-
-    /// The running task, if any, that may still change an evaluated vertex.
-    pub(super) fn blocker(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
-        self.blocker_among(vertex, |_| true)
-    }
-
-    /// The same for the vertex's own level. A pattern only changes what is within its fields.
-    pub(super) fn shape_blocker(&self, vertex: V<'a>) -> Option<&'a Task<'a>> {
-        self.blocker_among(vertex, |task| !(matches!(task.work, Work::Pattern(_)) && task.vertex.is(vertex)))
-    }
-
-    fn blocker_among(&self, vertex: V<'a>, counts: impl Fn(&Task<'a>) -> bool) -> Option<&'a Task<'a>> {
-        vertex.agenda.get()?;
-        let chooser = vertex.extra.get().and_then(|extra| extra.chooser.get());
-        // Once the vertex is split, its own tasks live on in its arms.
-        let own = self.open_tasks(vertex).take_while(|_| vertex.split().is_none());
-        let tasks = own.chain(chooser).chain(self.feeders(vertex).map(|feeder| feeder.task));
-        tasks.filter(|task| counts(task)).fold(None, |found, task| stronger(found, task.blocker()))
-    }
-
-    /// Guards a read that later conjuncts could overturn.
-    pub(super) fn require_settled(&self, vertex: V<'a>) -> Eval<'a, ()> {
-        match self.blocker(vertex) {
-            Some(task) if !task.forced.get() => Err(Stop::Blocked(task)),
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether a task that might have added to the vertex has not, or not yet.
-    pub(crate) fn may_lack_parts(&self, vertex: V<'a>) -> bool {
-        let is_missing = |task: &Task<'a>| !task.is_done() && task.may_add_fields();
-        vertex.agenda.get().is_some()
-            && (self.open_tasks(vertex).any(is_missing)
-                || self.feeders(vertex).any(|feeder| is_missing(feeder.task))
-                || self.undecided(vertex) > 0)
-            || vertex.incomplete().is_some()
     }
 }

@@ -1,6 +1,7 @@
 //! Evaluates a value all the way down, to learn whether anything in it fails.
 
-use super::tasks::{Task, stronger};
+use super::feeders::stronger;
+use super::tasks::Task;
 use super::vertex::Flag;
 use super::{Class, Evaluator, Fault, FaultKind, Label, Link, V, deeper};
 use crate::ir::Presence;
