@@ -119,7 +119,8 @@ impl<'a> Evaluator<'a> {
         }
         let is_result = |place: V<'a>| !matches!(place.label, Label::Inline) || place.kinds() == Kinds::LIST;
         let is_call = !vertex.is_rooted()
-            && (is_result(reference.env.vertex)
+            && (vertex.parent.is_some_and(is_result)
+                || is_result(reference.env.vertex)
                 || reference.env.literal().is_none()
                 || conditions().any(|step| is_result(step.at)));
         let is_new = own().all(|step| step.by.reference.is_none_or(|old| !std::ptr::eq(old, reference.expr)));
