@@ -134,11 +134,15 @@ impl<'a, 'e> Walker<'a, 'e> {
         if standing.stand_in.is_none() {
             vertex.errors().for_each(|fault| self.error(vertex, fault));
         }
-        if let Some(fault) = vertex.incomplete().filter(|_| !(self.concrete && standing.is_exported)) {
-            self.add(vertex, undefined_field::sealed_warning(self.scene, vertex, fault));
-        }
+        self.warn_of_sealed(vertex, vertex, standing);
         if standing.is_exported && vertex.error.get().is_none() {
             self.exported(vertex, standing);
+        }
+    }
+
+    fn warn_of_sealed(&mut self, vertex: V<'a>, value: V<'a>, standing: Standing<'a>) {
+        if let Some(fault) = value.incomplete().filter(|_| !(self.concrete && standing.is_exported)) {
+            self.add(vertex, undefined_field::sealed_warning(self.scene, vertex, fault));
         }
     }
 
@@ -165,6 +169,9 @@ impl<'a, 'e> Walker<'a, 'e> {
         let Link::Shared(target) = vertex.link.get() else { return self.visit(vertex, standing, None) };
         if self.is_out_of_budget(vertex, vertex) {
             return;
+        }
+        if !target.is_rooted() {
+            self.warn_of_sealed(vertex, target, standing);
         }
         match error {
             Some(_) if standing.stand_in.is_some() => {}
