@@ -318,6 +318,14 @@ impl<'a> Evaluator<'a> {
         used
     }
 
+    /// Whether the struct would refuse this field from data, or from one of its own conjuncts. A `...` beside an
+    /// embedded value only lets in what comes from outside that value.
+    pub(crate) fn may_refuse(&self, vertex: V<'a>, name: &'a Name) -> bool {
+        self.has_closers(vertex)
+            && (self.would_refuse(vertex, name).is_some()
+                || !self.closers(vertex).is_empty() && self.imagined_child(vertex, name).conjuncts.is_empty())
+    }
+
     /// Why data could not give an evaluated struct this field.
     pub(crate) fn would_refuse(&self, vertex: V<'a>, name: &'a Name) -> Option<Refusal<'a>> {
         let child = self.child(vertex, name).unwrap_or_else(|| self.imagined_child(vertex, name));

@@ -117,7 +117,7 @@ impl<'a, 'e> Prober<'a, 'e> {
 fn gather_enclosed<'a>(eval: &Evaluator<'a>, vertex: V<'a>, stranger: &'a Name, found: &mut FxHashSet<Site>) {
     let value = eval.evaluate(vertex);
     let Some(value) = eval.default_of(value).filter(|value| value.key == vertex.key) else { return };
-    if eval.has_closers(value) && eval.would_refuse(value, stranger).is_some() {
+    if eval.may_refuse(value, stranger) {
         found.extend(eval.literals(value).filter_map(|frame| Some(frame.literal()?.0.site)));
     }
     for child in eval.fields(value).filter(|field| field.is_regular()).chain(eval.elements(value)) {

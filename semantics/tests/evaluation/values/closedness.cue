@@ -129,3 +129,10 @@ extendedFromOutside: {for name in ["x"] {(name): _extended}} & {x: c: 1} //= err
 #Extended: {#Part, b: 1}
 definedInLoop: {for name in ["x"] {(name): #Extended & {c: 1}}} //= error
 extendedFirst: {_extended, c: 1} & _extended //= {"b":1,"c":1}
+
+// A `...` beside an embedded value does not let in what that value itself brings.
+#Anything: {...}
+#Kinded: kind?: string
+#Patched: {patch: _, made: #Anything, if true {made: #Kinded & patch}}
+patched: #Patched & {patch: kind: "a"}
+//= patched.patch: closed
