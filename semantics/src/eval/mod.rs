@@ -42,6 +42,7 @@ mod originals;
 mod probe;
 mod program;
 mod references;
+mod rehearsal;
 mod render;
 mod route;
 mod selection;
@@ -99,6 +100,7 @@ pub(crate) struct Evaluator<'a> {
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
     watch: Cell<Option<&'a watch::Watch<'a>>>,
+    rehearsal: Option<rehearsal::Rehearsal<'a>>,
     /// The innermost running task, and how many are running.
     running: Cell<Option<&'a Task<'a>>>,
     level: Cell<u32>,
@@ -136,6 +138,7 @@ impl<'a> Evaluator<'a> {
             imports: RefCell::default(),
             owners: RefCell::default(),
             watch: Cell::new(None),
+            rehearsal: None,
             loop_sources: Cell::new(0),
             searches: Cell::new(0),
             trials: Cell::new(0),

@@ -218,6 +218,12 @@ impl<'a> Evaluator<'a> {
             None => self.vertex_of(expr, env).and_then(|vertex| self.is_bottom_vertex(vertex)),
         };
         match outcome {
+            // `cue` finds the field on a second look, and gives up on the condition.
+            Err(Stop::Fault(Fault { kind: FaultKind::Overlooked { .. }, origin, .. }))
+                if std::ptr::eq(origin.expr, expr) =>
+            {
+                outcome
+            }
             Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
             Err(Stop::Blocked(task)) if task.forced.get() => {
                 self.running

@@ -74,6 +74,11 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// The package that is being evaluated, as opposed to those that it imports.
+    pub(super) fn main_instance(&self) -> Option<Instance> {
+        self.packages.borrow().first().map(|package| package.instance)
+    }
+
     /// Whether the vertex is a field of another package than the one that is being evaluated.
     pub(crate) fn is_imported(&self, vertex: V<'a>) -> bool {
         let packages = self.packages.borrow();

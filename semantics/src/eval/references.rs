@@ -38,6 +38,7 @@ impl<'a> Evaluator<'a> {
                 self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, address(expr) as u64)));
             let context = Context { closer: None, route: self.inline_route(env.context.route), ..env.context.inner() };
             vertex.conjuncts.push(self.arena, Conjunct::new(expr, env, context));
+            self.rehearsal.iter().for_each(|rehearsal| rehearsal.note_operand(vertex));
             vertex
         })
     }

@@ -25,6 +25,7 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
+        self.require_seen(named, Label::Name(name), expr, env)?;
         let look = || self.select(named, self.base(named, operand, env)?, name, expr, env);
         look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
     }
@@ -37,6 +38,9 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
+        if let Some(label) = self.literal_label(key) {
+            self.require_seen(named, label, expr, env)?;
+        }
         let base = self.base(named, operand, env)?;
         let index = self.operand(key, env)?;
         if index.kinds() == Kinds::ANY {
@@ -51,6 +55,14 @@ impl<'a> Evaluator<'a> {
                 None => Err(self.invalid(expr, env, format!("index {number} is out of range"))),
             },
             _ => Err(self.stop(expr, env, FaultKind::Unknown)),
+        }
+    }
+
+    fn literal_label(&self, key: &'a Expr) -> Option<Label<'a>> {
+        match Atom::of_literal(&key.kind)? {
+            Atom::String(text) => Some(Label::Name(self.arena.name(Name::regular(text)))),
+            Atom::Number(number) => u32::try_from(number.to_i64()?).ok().map(Label::Index),
+            _ => None,
         }
     }
 

@@ -3,7 +3,7 @@
 use crate::check::finding::{Aim, Finding, Mark, Remedy};
 use crate::check::marks::{Scene, reference_text, subject};
 use crate::diagnostics::{Code, Severity, nearest};
-use crate::eval::{Fault, FaultKind, Label, V, shorten};
+use crate::eval::{Fault, FaultKind, Label, V, path_text, shorten};
 use crate::ir::{ExprKind, Name};
 
 pub(in crate::check) fn error<'a>(
@@ -99,6 +99,22 @@ pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &
     })
 }
 
+/// For a selector that is right, but that keeps `cue` from exporting the package.
+pub(in crate::check) fn overlooked<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>, is_error: bool) -> Option<Finding> {
+    let FaultKind::Overlooked { named, label } = fault.kind else { return None };
+    let (sought, nudge) = match label {
+        Label::Name(name) => (format!("the field `{}`", shorten(&name.to_string(), 60)), "{}"),
+        _ => ("this element".to_owned(), "[...]"),
+    };
+    let path = shorten(&path_text(named), 120);
+    let message =
+        format!("cue overlooks {sought} in the default of `{path}`; it finds it if `{path}` is unified with `{nudge}`");
+    let site = fault.origin.expr.site;
+    let finding = Finding::new(Code::UndefinedField, scene.blame(fault.vertex, fault.origin), message);
+    let severity = if is_error { Severity::Error } else { Severity::Warning };
+    Some(Finding { severity, mistake: site.key, ..finding.relate(site, "selected here") })
+}
+
 #[cfg(test)]
 mod tests {
     use crate::testing::{check, fix};
@@ -115,6 +131,14 @@ mod tests {
         check("a: port: 1\nb: a.prot //! undefined-field prot `port`?");
         check("a: {port: 1, ...}\nb: a.prot\nc: {}\nd: c.x");
         check("a: [1]\nb: a[1] //! undefined-field a[1] range");
+    }
+
+    #[test]
+    fn tells_once_of_a_default_that_cue_overlooks() {
+        let rest = "\nb: a\nmode: #Mode\n#Mode: *{n: 1} | null";
+        check(&format!("a: mode.n //! undefined-field mode.n overlooks `{{}}`{rest}"));
+        check(&format!("a: mode.n\nmode: {{}}{rest}"));
+        check(&format!("_first: mode.n\na: mode.n{rest}"));
     }
 
     #[test]

@@ -30,3 +30,22 @@ letEarlier: {let Part = #Earlier & {a: 1}, n: Part.z} //= error
 #Nested: inner: a: 1
 embeddedLater: X={#Nested, n: X.inner.z} //= incomplete
 copyLater: {n: part.inner.z, part: {#Nested}} //= incomplete
+
+// The first use of a disjunction misses its default, if it selects through a field that only names it.
+firstUse: chosen.size //= incomplete
+secondUse: chosen.size //= 1
+firstElement: row[0] //= incomplete
+tested: {if flag.on != _|_ {a: 1}} //= incomplete
+unified: helped.size //= 2
+usedBefore: {spare?: #Spare}
+afterUse: spare.size //= 3
+chosen: #Chosen
+row:    #Row
+flag:   #Flag
+helped: #Helped & {}
+spare:  #Spare
+#Chosen: *{size: 1} | null
+#Row: *[1] | [2]
+#Flag: *{on: true} | null
+#Helped: *{size: 2} | null
+#Spare: *{size: 3} | null

@@ -1,0 +1,157 @@
+//! The one selector that `cue` lets miss a default.
+//!
+//! In `y: s.h`, `s: T`, `T: *{h: 1} | {}`, `cue` finds no field `h`: it takes the default of `s` before it has chosen
+//! among the arms of `T`. Only the first use of `T` in the whole package can go wrong so, but it leaves the package
+//! without an export. Users have to hear of that.
+//!
+//! Our own order of evaluation must not show, and each unit has another. So a *rehearsal* goes through the package
+//! once, in the order of `cue`, and notes which *look* into each such disjunction is its first use. Where it cannot
+//! tell, nothing is missed: so it evaluates more than `cue` rather than less, and gives up after a few steps.
+
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::frame::{Env, Source};
+use super::unify::{is_reference, is_top};
+use super::vertex::Flag;
+use super::{Arena, Budget, Conjunct, Eval, Evaluator, FaultKind, Label, Layout, Link, V, address, deeper};
+use crate::db::Db;
+use crate::ir::Expr;
+use crate::load::Instance;
+
+/// A longer rehearsal is only held if the shorter ones did not come as far as the look.
+const REHEARSAL_STEPS: [u64; 3] = [1_500, 6_000, 24_000];
+
+/// A selector or index, and the field whose value needs it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Look {
+    site: u64,
+    reader: u64,
+}
+
+/// For the key of each disjunction that was looked into, the look that misses it, if one does.
+type Misses = FxHashMap<u64, Option<Look>>;
+
+#[derive(Default)]
+pub(super) struct Rehearsal<'a> {
+    misses: RefCell<Misses>,
+    visited: RefCell<FxHashSet<usize>>,
+    /// Expressions of which we may have evaluated less than `cue` has.
+    operands: RefCell<Vec<V<'a>>>,
+}
+
+impl<'a> Rehearsal<'a> {
+    pub(super) fn note_operand(&self, operand: V<'a>) {
+        self.operands.borrow_mut().push(operand);
+    }
+
+    fn next_operand(&self) -> Option<V<'a>> {
+        self.operands.borrow_mut().pop()
+    }
+}
+
+#[derive(PartialEq, Eq)]
+struct Outcome {
+    misses: Misses,
+    is_whole: bool,
+}
+
+#[salsa::tracked]
+fn rehearse(db: &dyn Db, instance: Instance, steps: u64) -> Outcome {
+    let arena = Arena::default();
+    let mut eval = Evaluator::new(db, &arena, Layout::Outline, Budget { steps, ..Budget::default() });
+    eval.rehearsal = Some(Rehearsal::default());
+    // It then shares only what `cue` shares.
+    eval.keeps_order.set(true);
+    eval.go_through(eval.root(instance));
+    let is_whole = eval.exhausted().is_none();
+    Outcome { misses: eval.rehearsal.unwrap_or_default().misses.into_inner(), is_whole }
+}
+
+/// The first conjunct of a field that has only references and `_`.
+fn first_of_references(field: V<'_>) -> Option<Conjunct<'_>> {
+    let mut conjuncts = field.conjuncts.so_far().filter(|&it| !is_top(it));
+    let is_named = |it: &Conjunct<'_>| matches!(it.source, Source::Expr) && is_reference(it.expr);
+    conjuncts.next().filter(|first| is_named(first) && conjuncts.all(|other| is_named(&other)))
+}
+
+impl<'a> Evaluator<'a> {
+    /// Fails the look at `label` in `named` if `cue` would miss it.
+    pub(super) fn require_seen(&self, named: V<'a>, label: Label<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
+        let Some(reference) = first_of_references(named) else { return Ok(()) };
+        let reader = self.reader(env);
+        let look = Look { site: expr.site.key, reader: reader.key };
+        let miss = match &self.rehearsal {
+            Some(rehearsal) => self.rehearse_look(rehearsal, (named, reference), label, (reader, look)),
+            None => self.rehearsed_miss(named, reference, reader),
+        };
+        if miss == Some(look) { Err(self.stop(expr, env, FaultKind::Overlooked { named, label })) } else { Ok(()) }
+    }
+
+    /// The look that misses the disjunction that `named` refers to, unless it surely is none of `reader`'s.
+    fn rehearsed_miss(&self, named: V<'a>, reference: Conjunct<'a>, reader: V<'a>) -> Option<Look> {
+        self.open(named).arms()?;
+        let target = self.vertex_of(reference.expr, reference.env).ok()?;
+        if !reader.is_rooted() || !named.is_rooted() || [named, target].iter().any(|it| self.comes_before(it, reader)) {
+            return None;
+        }
+        let instance = self.main_instance()?;
+        let mut outcomes = REHEARSAL_STEPS.iter().map(|&steps| rehearse(self.db, instance, steps));
+        let outcome = outcomes.find(|outcome| outcome.is_whole || outcome.misses.contains_key(&target.key))?;
+        *outcome.misses.get(&target.key)?
+    }
+
+    /// Notes whether the look misses, unless the disjunction has had one, and gives the one that does.
+    fn rehearse_look(
+        &self,
+        rehearsal: &Rehearsal<'a>,
+        (named, reference): (V<'a>, Conjunct<'a>),
+        label: Label<'a>,
+        (reader, look): (V<'a>, Look),
+    ) -> Option<Look> {
+        let target = self.vertex_of(reference.expr, reference.env).ok()?;
+        // `cue` goes through expressions and arms in ways of their own.
+        let is_plain = |vertex: V<'a>| vertex.is_rooted() && !vertex.lineage().any(|outer| self.has_chosen(outer));
+        let is_first_use = || {
+            !named.has(Flag::Expanded)
+                && !target.has(Flag::Expanded)
+                && self.level.get() == 1
+                && first_of_references(target).is_none()
+                && [reader, named].into_iter().chain(target.parent).all(is_plain)
+        };
+        while let Some(operand) = is_first_use().then(|| rehearsal.next_operand()).flatten() {
+            self.go_through(operand);
+        }
+        let is_first_use = is_first_use();
+        let value = self.open(named);
+        let default = value.arms().and(self.default_of(value)).filter(|_| self.exhausted().is_none())?;
+        let has_label = |value: V<'a>| match label {
+            Label::Name(name) => self.child(value, name).is_some(),
+            Label::Index(index) => self.element(value, index as usize).is_some(),
+            Label::Package | Label::Inline => false,
+        };
+        let misses =
+            is_first_use && matches!(named.link.get(), Link::Shared(_)) && has_label(default) && !has_label(target);
+        *rehearsal.misses.borrow_mut().entry(target.key).or_insert(misses.then_some(look))
+    }
+
+    /// Evaluates all that `cue` might: failed arms, `let`s and optional fields too.
+    fn go_through(&self, vertex: V<'a>) {
+        let value = self.evaluate(vertex);
+        let is_new = |rehearsal: &Rehearsal<'a>| rehearsal.visited.borrow_mut().insert(address(value));
+        if self.spend(1).is_err() || !self.rehearsal.as_ref().is_some_and(is_new) {
+            return;
+        }
+        let splits = || vertex.split().into_iter().chain(value.split());
+        let failed = splits().flat_map(|split| split.rejected).filter_map(|rejected| Some(rejected.trial?.0));
+        let arms = splits().flat_map(|split| split.arms).map(|arm| arm.0).chain(failed);
+        let lets = self.literals(value).flat_map(|frame| {
+            frame.literal().into_iter().flat_map(|(_, literal)| &literal.lets).map(|value| self.inline(value, frame))
+        });
+        let fields = self.labels_by_arrival(value).into_iter().filter_map(|name| self.lookup(value, name).ok()?);
+        let inner = arms.chain(lets).chain(fields).chain(self.elements(value));
+        inner.take_while(|_| self.exhausted().is_none()).for_each(|inner| deeper(|| self.go_through(inner)));
+        self.finish(value);
+    }
+}
