@@ -84,6 +84,7 @@ pub(super) fn lower_file(db: &dyn Db, file: File, format: Format) -> Lowered {
         free_names: Default::default(),
         imports: Vec::new(),
         injections: Vec::new(),
+        ranges: Recorder::default(),
     }
 }
 

@@ -56,7 +56,7 @@ impl<'a> Lowerer<'a> {
             dialect: Dialect::of_module(db, file),
             package_names,
             scopes: Scopes::default(),
-            recorder: Recorder::default(),
+            recorder: Recorder::active(),
             diagnostics: Vec::new(),
             free_names: FxHashSet::default(),
             salvaged: FxHashSet::default(),
@@ -73,7 +73,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn file(mut self) -> (Lowered, Recorder) {
+    pub fn file(mut self) -> Lowered {
         let parsed = cue_syntax::parse(self.text);
         let source = parsed.file();
         let site = root_site(self.db, self.file);
@@ -89,15 +89,15 @@ impl<'a> Lowerer<'a> {
         self.close_scope();
         let literal = self.with_library_members(literal, site);
         self.add_syntax_errors(parsed.errors());
-        let lowered = Lowered {
+        Lowered {
             ir: Expr { site, kind: ExprKind::Struct(Arc::new(literal)) },
             diagnostics: self.diagnostics,
             exported_names,
             free_names: self.free_names,
             imports: self.imports,
             injections: self.injections,
-        };
-        (lowered, self.recorder)
+            ranges: self.recorder.shrunk(),
+        }
     }
 
     pub fn lone_expression(mut self, text: &'a str) -> Result<Expr, String> {

@@ -2,8 +2,8 @@
 //!
 //! A file is first lowered knowing nothing of its siblings: a name that it does not declare is taken for a predeclared
 //! one, or else for a field of the package. Nearly always that is right, and the file is parsed just once. Where the
-//! package's names prove it wrong, a second pass has them at hand. No syntax tree is kept, and the source map comes
-//! from a pass of its own, for the few files that need one.
+//! package's names prove it wrong, a second pass has them at hand. No syntax tree is kept, only the range of each
+//! site, so that the first error that points into a large imported file does not have it parsed again.
 
 mod comprehensions;
 pub(crate) mod data;
@@ -47,6 +47,7 @@ pub(crate) struct Lowered {
     free_names: FxHashSet<Name>,
     imports: Vec<(String, TextRange)>,
     pub injections: Vec<InjectionUse>,
+    ranges: positions::Recorder,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -91,7 +92,7 @@ fn lowered(db: &dyn Db, instance: Instance, file: File) -> &Lowered {
 pub(crate) fn first_pass(db: &dyn Db, instance: Instance, file: File) -> Lowered {
     match data_format(file.path(db)) {
         Some(format) => data::lower_file(db, file, format),
-        None => Lowerer::new(db, instance, file, None).file().0,
+        None => Lowerer::new(db, instance, file, None).file(),
     }
 }
 
@@ -103,7 +104,7 @@ fn second_pass(db: &dyn Db, instance: Instance, file: File) -> Option<Lowered> {
     }
     let declared = package_names(db, instance);
     let was_misjudged = |name: &Name| declared.contains(name) == predeclared::is_predeclared(name.text());
-    free_names.iter().any(was_misjudged).then(|| Lowerer::new(db, instance, file, Some(declared)).file().0)
+    free_names.iter().any(was_misjudged).then(|| Lowerer::new(db, instance, file, Some(declared)).file())
 }
 
 #[salsa::tracked(returns(deref))]

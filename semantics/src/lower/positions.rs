@@ -3,8 +3,7 @@
 use cue_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 
-use super::lowerer::Lowerer;
-use super::{data, package_names, root_site, second_pass};
+use super::{data, lowered, root_site};
 use crate::db::{Db, File};
 use crate::ir::{FileId, Site};
 use crate::load::{self, Instance};
@@ -15,18 +14,28 @@ pub struct SourceMap {
     ranges: FxHashMap<u64, TextRange>,
 }
 
-/// The ranges of a file's sites, gathered only if a map is wanted.
-#[derive(Default)]
-pub(super) struct Recorder(Option<FxHashMap<u64, TextRange>>);
+/// The ranges of a file's sites, as a plain list. The default gathers none.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Recorder(Option<Vec<(u64, TextRange)>>);
 
 impl Recorder {
     pub fn active() -> Recorder {
-        Recorder(Some(FxHashMap::default()))
+        Recorder(Some(Vec::new()))
+    }
+
+    pub fn shrunk(mut self) -> Recorder {
+        self.0.iter_mut().for_each(Vec::shrink_to_fit);
+        self
+    }
+
+    /// A later range of a site replaces an earlier one.
+    fn table(&self) -> FxHashMap<u64, TextRange> {
+        self.0.as_deref().unwrap_or_default().iter().copied().collect()
     }
 
     pub fn record(&mut self, site: Site, range: impl FnOnce() -> TextRange) -> Site {
         if let Some(ranges) = &mut self.0 {
-            ranges.insert(site.key, range());
+            ranges.push((site.key, range()));
         }
         site
     }
@@ -35,15 +44,11 @@ impl Recorder {
 /// For a file of the instance, or a data file that one of them embeds.
 #[salsa::tracked(lru = 128)]
 pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
-    let recorder = if load::is_source(db, instance, file) {
-        let declared = second_pass(db, instance, file).as_ref().map(|_| package_names(db, instance));
-        let mut lowerer = Lowerer::new(db, instance, file, declared);
-        lowerer.recorder = Recorder::active();
-        lowerer.file().1
-    } else {
-        data::record(db, file)
+    let ranges = match load::is_source(db, instance, file) {
+        true => lowered(db, instance, file).ranges.table(),
+        false => data::record(db, file).table(),
     };
-    SourceMap { file: root_site(db, file).file, ranges: recorder.0.unwrap_or_default() }
+    SourceMap { file: root_site(db, file).file, ranges }
 }
 
 /// The place of each of a file's sites in the order of the text. Unlike the map, it outlasts a new comment.
