@@ -8,7 +8,7 @@ use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
 use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, address, deeper, path_text};
-use crate::ir::{Name, Site};
+use crate::ir::{ExprKind, Name, Site};
 use crate::load::Instance;
 use crate::outline::{Scope, Unit};
 
@@ -16,6 +16,12 @@ use crate::outline::{Scope, Unit};
 const MOST_FINDINGS: usize = 2_000;
 /// Warnings of a limit must not crowd out the errors.
 const MOST_LIMIT_FINDINGS: usize = 100;
+
+/// Whether `cue` copies a value that we share, and so meets its errors again.
+fn is_copied_by_cue(vertex: V<'_>, target: V<'_>) -> bool {
+    vertex.in_definition && !target.in_definition
+        || vertex.conjuncts.iter().any(|conjunct| matches!(conjunct.expr.kind, ExprKind::Struct(_)))
+}
 
 pub(super) struct Walker<'a, 'e> {
     pub scene: Scene<'a, 'e>,
@@ -177,7 +183,7 @@ impl<'a, 'e> Walker<'a, 'e> {
             Some(_) if standing.stand_in.is_some() => {}
             Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             // Its own package reports it, and `cue` does not look there on behalf of a helper.
-            Some(_) if !standing.is_exported && eval.is_imported(target) && !vertex.in_definition => {}
+            Some(_) if !standing.is_exported && eval.is_imported(target) && !is_copied_by_cue(vertex, target) => {}
             Some(_) => self.inherited_errors(vertex, target),
             None if !standing.is_exported => {}
             None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),
