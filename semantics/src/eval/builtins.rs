@@ -203,7 +203,13 @@ impl<'a> Evaluator<'a> {
             }
         }
         let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
-        self.add(vertex, Conjunct::new(value, conjunct.env, context));
+        // What it names is taken in past any definition on the way, and so is closed at its top only.
+        let source = if is_reference(value) {
+            Source::Vertex(self.aliased(named).last().unwrap_or(named))
+        } else {
+            Source::Expr
+        };
+        self.add(vertex, Conjunct::new(value, conjunct.env, context).with_source(source));
         Ok(())
     }
 

@@ -47,11 +47,12 @@ impl<'a> Evaluator<'a> {
         vertex.body.get().into_iter().flat_map(|body| body.openers.iter())
     }
 
-    /// Closedness as selectors and validators see it: a definition counts even if it only brings a validator, and any
-    /// `...` opens the struct.
+    /// Closedness as selectors and validators see it: a definition counts even if it only brings a validator or `_`, and
+    /// any `...` opens the struct.
     pub(super) fn is_marked_closed(&self, vertex: V<'a>) -> bool {
-        let mut validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
-        (self.is_closed_somehow(vertex) || validators.any(Closer::is_in_definition))
+        let validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
+        let tops = vertex.extra.get().into_iter().flat_map(|extra| extra.tops.iter());
+        (self.is_closed_somehow(vertex) || validators.chain(tops).any(Closer::is_in_definition))
             && self.openers(vertex).all(|opener| opener.kind == OpenerKind::Validator)
     }
 
@@ -214,7 +215,7 @@ impl<'a> Evaluator<'a> {
         };
         let is_pending = || {
             !child.conjuncts.iter().all(is_literal)
-                && self.evaluate(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
+                && self.finish(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
         };
         let is_hidden =
             || self.fails_silently(vertex) && (!self.is_stray_with_fields(vertex, child) || self.fails_silently(child));

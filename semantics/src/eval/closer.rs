@@ -252,8 +252,6 @@ impl<'a> Evaluator<'a> {
         if kind == CloserKind::Close {
             node.flatten_definitions(vertex);
         }
-        // `close(#A)` closes one level too.
-        node.is_shallow.set(node.parent.is_some_and(|outer| outer.closes_argument(source.0)));
         Context { closer: Some(node), ..context }
     }
 

@@ -115,7 +115,7 @@ impl<'a> Evaluator<'a> {
         let mut members = self.fields_as_declared(container);
         members.retain(|field| field.label.is_data());
         match members.iter().find(|field| field.presence.get() == Presence::Required) {
-            Some(unfilled) => Err(self.unfilled(unfilled, source, env)),
+            Some(unfilled) => Err(self.unfilled(unfilled, false, source, env)),
             None => Ok(members),
         }
     }

@@ -5,24 +5,34 @@
 //! they are used whole.
 
 use super::frame::Env;
-use super::sharing::is_closed_by_place;
+use super::references::names_definition;
+use super::sharing::{first_of_references, is_closed_by_place};
 use super::unify::{is_reference, is_top};
 use super::vertex::Flag;
 use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, deeper};
-use crate::ir::{Expr, ExprKind};
+use crate::ir::{Decl, DeclKind, Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
-fn is_composed_definition<'a>(node: &'a Closer<'a>) -> bool {
+fn is_composed_definition(literal: Env<'_>) -> bool {
+    let Some(node) = literal.context.closer else { return false };
     let differ = |operands: &[Expr]| {
         operands.iter().any(|it| !is_reference(it) || operands.first().is_some_and(|first| first.kind != it.kind))
     };
     let has_operands =
-        |target: V<'a>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
+        |target: V<'_>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
     node.chain().any(|node| node.target.is_some_and(has_operands))
+        || embeds_explicitly(literal) && node.is_in_definition()
         || node
             .chain()
             .skip_while(|node| node.kind != CloserKind::Embedded)
             .any(|node| node.kind == CloserKind::Definition)
+}
+
+/// Under explicitopen an embedding has no node. This holds of a literal that embeds a value, and of a body that it yields.
+fn embeds_explicitly(frame: Env<'_>) -> bool {
+    let is_embedding = |decl: &Decl| matches!(decl.kind, DeclKind::Embedding(_));
+    let is_body = frame.parent.is_some_and(|outer| outer.vertex.is(frame.vertex));
+    frame.literal().is_some_and(|(_, own)| own.explicit_open && (is_body || own.decls.iter().any(is_embedding)))
 }
 
 /// Whether `inner` stands in `outer` with no list or struct in between.
@@ -48,7 +58,7 @@ impl<'a> Evaluator<'a> {
             return true;
         }
         match base.label {
-            Label::Inline if !base.has(Flag::IsLet) => nodes().any(is_composed_definition),
+            Label::Inline if !base.has(Flag::IsLet) => self.literals(base).any(is_composed_definition),
             _ if reader.is_within(base) => is_closed_by_place(base),
             _ => self.comes_before(base, reader),
         }
@@ -67,6 +77,20 @@ impl<'a> Evaluator<'a> {
         };
         let prefixes = std::iter::successors(Some(path), operand).skip(1);
         prefixes.filter_map(|prefix| self.vertex_of(prefix, env).ok()).find(is_copy)
+    }
+
+    /// The `#D.m` of a field `x: #D.m` that is finished before `reader`. `cue` then goes from `x` straight to that
+    /// member, and so does not pass the definition that would close it.
+    pub(super) fn member_behind(&self, field: V<'a>, reader: V<'a>) -> Option<V<'a>> {
+        let is_in_text =
+            || field.is_rooted() || field.has(Flag::IsLet) && field.parent.is_some_and(|it| it.is_rooted());
+        if first_of_references(field).is_none() || reader.is_scalar() || !is_in_text() {
+            return None;
+        }
+        let passes_definition = |link: V<'a>| first_of_references(link).is_some_and(|it| names_definition(it.expr));
+        let last = self.aliased(field).last().filter(|last| !last.label.is_definition())?;
+        let mut links = std::iter::once(field).chain(self.aliased(field)).take_while(|link| !link.is(last));
+        (links.any(passes_definition) && self.comes_before(field, reader)).then_some(last)
     }
 
     /// A value is finished along with a field or an expression that shares it.

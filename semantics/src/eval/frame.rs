@@ -122,10 +122,20 @@ impl<'a> Conjunct<'a> {
         Conjunct { source, ..self }
     }
 
-    /// The value of `name: name`, which says nothing, and so does not even declare the field to a closed struct.
+    /// The value of `name: name` or `a: name: a.name`, which says nothing, and so does not even declare the field to a
+    /// closed struct.
     pub(crate) fn names_own_field(&self, field: V<'a>) -> bool {
-        matches!((&self.expr.kind, self.source), (ExprKind::Field { up: 0, name }, Source::Expr)
-            if name.key() == field.label.key() && field.parent.is_some_and(|parent| parent.is(self.env.vertex)))
+        let is_field = |expr: &Expr, field: V<'a>| {
+            matches!(&expr.kind, ExprKind::Field { up, name }
+                if name.key() == field.label.key() && field.parent.is_some_and(|it| it.is(self.env.up(*up).vertex)))
+        };
+        match (&self.expr.kind, self.source) {
+            (ExprKind::Select(select), Source::Expr) => {
+                select.name.key() == field.label.key() && field.parent.is_some_and(|it| is_field(&select.operand, it))
+            }
+            (_, Source::Expr) => is_field(self.expr, field),
+            _ => false,
+        }
     }
 
     pub(crate) fn origin(&self) -> Origin<'a> {

@@ -97,7 +97,12 @@ impl<'a> Evaluator<'a> {
         if let Some(atom) = self.imported_literal(vertex) {
             return Ok(Operand::Atom(atom));
         }
-        if vertex.is_rooted() && !self.is_imported(vertex) {
+        // A condition that has to wait leaves its own struct incomplete, and so unchecked.
+        let is_awaited = || {
+            vertex.parent.is_some_and(|parent| self.is_busy(parent))
+                && self.default_of(self.evaluate(vertex)).is_none_or(|value| !value.is_concrete())
+        };
+        if vertex.is_rooted() && !self.is_imported(vertex) && !is_awaited() {
             self.admitted(vertex);
         }
         if let Some(error) = vertex.error.get() {

@@ -69,11 +69,18 @@ impl<'a> Evaluator<'a> {
         (is_apart
             && self.is_outside(original)
             && is_whole(original)
+            && self.has_chosen_alike(vertex, original)
             && if types.is_empty() { self.stands_alone(original) } else { conforms(original, &types) }
             && (element_types.is_empty()
                 || self.elements(original).all(|it| conforms(self.evaluate(it), &element_types)))
             && self.holds_for_copies(original))
         .then_some(original)
+    }
+
+    /// A copy tries all arms again, those that failed in the original too.
+    fn has_chosen_alike(&self, copy: V<'a>, original: V<'a>) -> bool {
+        let chosen = |vertex: V<'a>| self.choices(vertex).map(|choice| (choice.key, choice.chosen.get()));
+        !copy.has(Flag::IsArm) || chosen(copy).all(|own| chosen(original).any(|theirs| own == theirs))
     }
 
     /// The `x` of a vertex that is nothing but `{x}`, as the bodies of loops are.

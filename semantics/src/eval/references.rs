@@ -1,7 +1,5 @@
 //! Resolves references, and unifies them: by sharing the target (`sharing`), or by taking in its conjuncts (`copying`).
 
-use cue_library::Kinds;
-
 use super::frame::{Binding, Context, Env, Source};
 use super::tasks::Work;
 use super::trail::{Recurrence, Repeat, recurrence};
@@ -118,7 +116,7 @@ impl<'a> Evaluator<'a> {
             Source::Vertex(target) => target,
             _ => self
                 .resolve(conjunct.expr, conjunct.env)
-                .or_else(|stop| self.unfilled_target(vertex, conjunct, stop))?,
+                .or_else(|stop| self.unfilled_target(vertex, conjunct, is_sole, stop))?,
         };
         self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 4))
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
@@ -131,18 +129,26 @@ impl<'a> Evaluator<'a> {
             Recurrence::None if is_sole && self.can_share(vertex, conjunct, target) => {
                 vertex.link.set(Link::Shared(target))
             }
-            Recurrence::None => self.take_in(vertex, conjunct, target, Repeat::No)?,
+            Recurrence::None => {
+                let is_new = |member: &V<'a>| recurrence(vertex, member, conjunct.context.trail) == Recurrence::None;
+                let target = self.member_behind(target, vertex).filter(is_new).unwrap_or(target);
+                self.take_in(vertex, conjunct, target, Repeat::No)?
+            }
         }
         Ok(())
     }
 
     /// A reference to a `!` field that nothing fills is incomplete, but it still brings that field's constraints.
-    fn unfilled_target(&self, vertex: V<'a>, reference: Conjunct<'a>, stop: Stop<'a>) -> Eval<'a, V<'a>> {
+    fn unfilled_target(
+        &self,
+        vertex: V<'a>,
+        reference: Conjunct<'a>,
+        is_sole: bool,
+        stop: Stop<'a>,
+    ) -> Eval<'a, V<'a>> {
         match stop {
             Stop::Fault(fault @ Fault { kind: FaultKind::Unfilled(field), origin, .. })
-                if std::ptr::eq(origin.expr, reference.expr)
-                    && self.evaluate(field).is_scalar()
-                    && vertex.kinds.get() != Kinds::ANY =>
+                if std::ptr::eq(origin.expr, reference.expr) && !is_sole =>
             {
                 self.record(vertex, fault);
                 Ok(field)

@@ -12,8 +12,8 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frame::{Env, Source};
-use super::unify::{is_reference, is_top};
+use super::frame::Env;
+use super::sharing::first_of_references;
 use super::vertex::Flag;
 use super::{Arena, Budget, Conjunct, Eval, Evaluator, FaultKind, Label, Layout, Link, V, address, deeper};
 use crate::db::Db;
@@ -67,13 +67,6 @@ fn rehearse(db: &dyn Db, instance: Instance, steps: u64) -> Outcome {
     eval.go_through(eval.root(instance));
     let is_whole = eval.exhausted().is_none();
     Outcome { misses: eval.rehearsal.unwrap_or_default().misses.into_inner(), is_whole }
-}
-
-/// The first conjunct of a field that has only references and `_`.
-fn first_of_references(field: V<'_>) -> Option<Conjunct<'_>> {
-    let mut conjuncts = field.conjuncts.so_far().filter(|&it| !is_top(it));
-    let is_named = |it: &Conjunct<'_>| matches!(it.source, Source::Expr) && is_reference(it.expr);
-    conjuncts.next().filter(|first| is_named(first) && conjuncts.all(|other| is_named(&other)))
 }
 
 impl<'a> Evaluator<'a> {

@@ -3,14 +3,11 @@
 use cue_library::Kinds;
 
 use super::frame::Env;
-use super::sharing::is_closed_by_place;
+use super::sharing::{MOST_LINKS, is_closed_by_place};
 use super::unify::is_reference;
 use super::value::Operand;
 use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V};
 use crate::ir::{Expr, ExprKind, Name, Presence};
-
-/// A chain of shared values is only searched so far.
-const MOST_LINKS: usize = 4;
 
 fn selects_from_literal(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Struct(_)))
@@ -26,8 +23,7 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
         self.require_seen(named, Label::Name(name), expr, env)?;
-        let look = || self.select(named, self.base(named, operand, env)?, name, expr, env);
-        look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
+        self.look_into(named, || self.select(named, self.base(named, operand, env)?, name, expr, env))
     }
 
     pub(super) fn resolve_index(
@@ -41,7 +37,14 @@ impl<'a> Evaluator<'a> {
         if let Some(label) = self.literal_label(key) {
             self.require_seen(named, label, expr, env)?;
         }
-        let base = self.base(named, operand, env)?;
+        self.look_into(named, || self.select_by_key(named, self.base(named, operand, env)?, key, expr, env))
+    }
+
+    fn look_into(&self, named: V<'a>, look: impl Fn() -> Eval<'a, V<'a>>) -> Eval<'a, V<'a>> {
+        look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
+    }
+
+    fn select_by_key(&self, named: V<'a>, base: V<'a>, key: &'a Expr, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         let index = self.operand(key, env)?;
         if index.kinds() == Kinds::ANY {
             return Err(self.invalid(key, env, "an index must be a string or an int, not _"));
@@ -69,7 +72,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn present(&self, base: V<'a>, child: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         match child.presence.get() {
             Presence::Regular => Ok(child),
-            Presence::Required => Err(self.unfilled(child, expr, env)),
+            Presence::Required => Err(self.unfilled(child, true, expr, env)),
             Presence::Optional => {
                 Err(self.stop(expr, env, FaultKind::Undefined { base, label: child.label, is_final: false }))
             }
@@ -81,13 +84,14 @@ impl<'a> Evaluator<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
-    /// Why a `!` field cannot be read.
-    pub(super) fn unfilled(&self, field: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
+    /// Why a `!` field cannot be read. A selector evaluates it, but a loop only comes across it.
+    pub(super) fn unfilled(&self, field: V<'a>, is_selected: bool, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
         let reader = self.reader(env);
         let is_finished =
             field.parent.is_some_and(|parent| self.is_outside(parent) && self.comes_before(parent, reader));
         let error = match is_finished {
             true => self.validate(self.admitted(field)).error,
+            false if !is_selected => None,
             false => self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..))),
         };
         error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
@@ -103,10 +107,13 @@ impl<'a> Evaluator<'a> {
         let next = |vertex: &V<'a>| self.shared_through(vertex).next();
         let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
         let closed = chain.iter().position(|&link| is_closed_by_place(link));
-        let copies =
+        let links =
             closed.filter(|_| base.is_struct() && !self.is_closed_somehow(base)).and_then(|last| chain.get(..=last));
-        copies.into_iter().flatten().for_each(|link| self.unshare(link));
-        copies.is_some()
+        let Some((copy, earlier)) = links.and_then(<[_]>::split_last) else { return false };
+        self.unshare(copy);
+        // Their links may lead past the copy.
+        earlier.iter().for_each(|link| self.forget_link(link));
+        true
     }
 
     /// The struct or list that a selector or index looks into.
@@ -163,7 +170,11 @@ impl<'a> Evaluator<'a> {
         if !reopened.is(base) {
             return self.select(named, reopened, name, expr, env);
         }
-        self.require_container(base, expr, env)?;
+        // Even a scalar may gain a hidden field or a definition.
+        match base.is_scalar() && !name.is_regular() {
+            true => self.require_sound(base)?,
+            false => self.require_container(base, expr, env)?,
+        }
         let reader = self.reader(env);
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)

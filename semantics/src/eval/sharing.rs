@@ -8,11 +8,14 @@ use cue_library::Kinds;
 
 use super::closer::CloserKind;
 use super::frame::Source;
-use super::unify::is_reference;
+use super::references::names_definition;
+use super::unify::{is_reference, is_top, repeated_reference};
 use super::vertex::Flag;
 use super::{Conjunct, Evaluator, Label, Link, V};
 use crate::ir::{Expr, ExprKind};
 
+/// A chain of shared values is only searched so far.
+pub(super) const MOST_LINKS: usize = 4;
 const MOST_REPEATED_REFERENCES: usize = 8;
 const MOST_TYPED_CONJUNCTS: usize = 16;
 
@@ -29,6 +32,21 @@ pub(super) fn is_typed_reference(vertex: V<'_>) -> bool {
     vertex.conjuncts.len() <= MOST_TYPED_CONJUNCTS
         && all().all(|it| matches!(it.source, Source::Expr) && (is_type(it) || is_reference(it.expr)))
         && all().any(is_type)
+}
+
+/// Its conjuncts but for `_`, with `x & x` as `x`.
+fn references_of(field: V<'_>) -> impl Iterator<Item = Conjunct<'_>> {
+    field.conjuncts.so_far().filter(|&it| !is_top(it)).map(|it| match (&it.expr.kind, it.source) {
+        (ExprKind::Unify(operands), Source::Expr) => repeated_reference(operands).map_or(it, |only| it.part(only)),
+        _ => it,
+    })
+}
+
+/// The first conjunct of a field that has only references and `_`.
+pub(super) fn first_of_references(field: V<'_>) -> Option<Conjunct<'_>> {
+    let mut conjuncts = references_of(field);
+    let is_named = |it: &Conjunct<'_>| matches!(it.source, Source::Expr) && is_reference(it.expr);
+    conjuncts.next().filter(|first| is_named(first) && conjuncts.all(|other| is_named(&other)))
 }
 
 /// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
@@ -50,6 +68,7 @@ impl<'a> Evaluator<'a> {
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
         let is_embedded =
             reference.context.closer.is_some_and(|node| node.kind == CloserKind::Embedded && node.at.is(vertex));
+        let is_braced = is_embedded || reference.env.vertex.is(vertex) && reference.env.literal().is_some();
         // Braces make a struct of a validator.
         let is_call =
             |it: V<'a>| it.in_definition && it.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::Call(_)));
@@ -57,7 +76,7 @@ impl<'a> Evaluator<'a> {
             && !vertex.has(Flag::NeverShare)
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
             && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
-            && !(is_embedded && chain.clone().any(|link| relies_on_place(link) || is_call(link)))
+            && !(is_braced && chain.clone().any(|link| is_embedded && relies_on_place(link) || is_call(link)))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
@@ -132,6 +151,20 @@ impl<'a> Evaluator<'a> {
         owner.is_some_and(|owner| owner.has(Flag::IsLet)) && reader.is_rooted() && !self.is_busy(field)
     }
 
+    /// The values that `cue` shares one after the other, from a field that only names the first. Nothing is evaluated
+    /// but the references.
+    pub(super) fn aliased(&self, field: V<'a>) -> impl Iterator<Item = V<'a>> {
+        let named = |it: Conjunct<'a>| self.vertex_of(it.expr, it.env).ok();
+        let is_alias_of_definition = |it: V<'a>| first_of_references(it).is_some_and(|it| names_definition(it.expr));
+        let next = move |link: &V<'a>| {
+            let next = named(first_of_references(link)?)?;
+            let is_same = |it: Conjunct<'a>| named(it).is_some_and(|other| other.is(next));
+            let keeps_closedness = !link.in_definition || next.in_definition || is_alias_of_definition(next);
+            (keeps_closedness && references_of(link).skip(1).all(is_same)).then_some(next)
+        };
+        std::iter::successors(Some(field), next).skip(1).take(MOST_LINKS)
+    }
+
     /// What the references of a sharing vertex name. Its link may lead further.
     pub(crate) fn shared_through(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
         let shares = matches!(vertex.link.get(), Link::Shared(_));
@@ -142,13 +175,18 @@ impl<'a> Evaluator<'a> {
         references.filter_map(|it| self.vertex_of(it.expr, it.env).ok())
     }
 
+    /// Has a sharing vertex resolve its reference anew.
+    pub(super) fn forget_link(&self, vertex: V<'a>) {
+        vertex.reset();
+        self.forget_choices(vertex);
+    }
+
     /// Evaluates a vertex on its own although it could share its target.
     pub(crate) fn unshare(&self, vertex: V<'a>) {
         vertex.set(Flag::NeverShare, true);
         let is_shared = |vertex: V<'a>| matches!(vertex.link.get(), Link::Shared(_));
         if is_shared(vertex) {
-            vertex.reset();
-            self.forget_choices(vertex);
+            self.forget_link(vertex);
         } else if vertex.split().is_some_and(|split| split.has_shared_arm) {
             self.undo_split(vertex);
         }

@@ -54,7 +54,7 @@ fn spells_data(body: &Expr) -> bool {
 }
 
 /// The `x.y` of `x.y & x.y` or `x.y & _`.
-fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
+pub(super) fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
     let is_same_path = |mut left: &Expr, mut right: &Expr| loop {
         match (&left.kind, &right.kind) {
             (ExprKind::Select(one), ExprKind::Select(other)) if one.name == other.name => {

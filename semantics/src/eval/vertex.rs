@@ -39,6 +39,10 @@ impl Label<'_> {
         }
     }
 
+    pub(crate) fn is_definition(self) -> bool {
+        matches!(self, Label::Name(name) if name.is_definition())
+    }
+
     /// Whether the field is part of its parent's data, unlike a definition or a hidden field.
     pub(crate) fn is_data(self) -> bool {
         !matches!(self, Label::Name(name) if !name.is_regular())
@@ -261,10 +265,11 @@ impl<'a> Vertex<'a> {
         self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
     }
 
-    /// Whether it is part of an expression that a library function reads as data, and no arm lies in between.
+    /// Whether it is part of an expression that a library function reads as data, and no disjunction lies in between.
     pub(super) fn is_only_read(&'a self) -> bool {
-        let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || it.has(Flag::IsArm) || matches!(it.label, Label::Inline);
-        self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead))
+        let has_arms = |it: V<'a>| it.extra.get().is_some_and(|extra| !extra.disjunctions.is_empty());
+        let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || has_arms(it) || matches!(it.label, Label::Inline);
+        self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead) && !has_arms(top))
     }
 
     pub(crate) fn is_regular(&self) -> bool {

@@ -136,3 +136,12 @@ extendedFirst: {_extended, c: 1} & _extended //= {"b":1,"c":1}
 #Patched: {patch: _, made: #Anything, if true {made: #Kinded & patch}}
 patched: #Patched & {patch: kind: "a"}
 //= patched.patch: closed
+
+// A struct is not checked while its condition waits, nor a field while its validator does.
+#OnlyP: p?: 1
+waits: #OnlyP & {on: bool, if on {}} //= incomplete
+decided: #OnlyP & {on: true, if on {}} //= error
+
+// A field that is nothing but itself declares nothing.
+#Selfish: a: b: a.b
+selfish: #Selfish & {} //= error

@@ -18,3 +18,11 @@ instance: template & {name: "a"} //= {"name":"a","label":"app-a","loud":"a!"}
 aliases: {X="a b": 1, c: X, d: V={e: 1, f: V.e}} //= {"a b":1,"c":1,"d":{"e":1,"f":1}}
 nothing: template.nope //= incomplete
 beyond: [1][1] //= error
+
+// A `!` field that nothing fills still brings its constraints, but a loop does not evaluate it.
+#Needs: {part!: {n: int}, size!: int}
+_text: "a"
+partConflicts: #Needs.part & {n: "a"} //= error
+sizeConflicts: #Needs.size & _text //= error
+partWaits: #Needs.part & {n: 1} //= incomplete
+loopWaits: {for k, v in {n!: 1, n!: 2} {(k): v}} //= incomplete

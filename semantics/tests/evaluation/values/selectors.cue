@@ -49,3 +49,15 @@ spare:  #Spare
 #Flag: *{on: true} | null
 #Helped: *{size: 2} | null
 #Spare: *{size: 3} | null
+
+// Even `_` makes a definition's field closed to a selector.
+#Getter: {in: _, out: in.name}
+#Indexer: {in: _, let In = in, out: In["name"]}
+_argument: nmae: 1
+fromTop: (#Getter & {in: nmae: 1}).out //= error
+fromShared: #Indexer & {in: _argument} //= error
+fromOpened: (#Getter & {in: {nmae: 1, ...}}).out //= incomplete
+
+// A scalar may yet gain a hidden field.
+_three: 3
+fromScalar: _three._unit //= incomplete
