@@ -200,6 +200,12 @@ mod tests {
     }
 
     #[test]
+    fn a_shared_import_answers_for_itself() {
+        let library = "-- cue.mod/gen/v.test/s/s.cue --\npackage s\n#A: {}\n#Broken: #A & {y: 1}";
+        check(&format!("{MODULE}-- a.cue --\nimport \"v.test/s\"\n#Mine: s.#Broken\n{library}"));
+    }
+
+    #[test]
     fn a_dependency_is_not_edited() {
         let files =
             "-- a.cue --\nimport \"v.test/s\"\na: s.#A & {y: 1}\n-- cue.mod/gen/v.test/s/s.cue --\npackage s\n#A: {}";

@@ -21,3 +21,6 @@ found: {try {a: source.there?}} //= {"a":1}
 skipped: {try {a: source.maybe?} else {b: 2}} //= {"b":2}
 empty: [for x in [] {x} otherwise {0}] //= [0]
 sameArm: #Base | #Base... //= {"a":1,"n":{"b":1}}
+
+#Wrapped: {source}
+absentFromWrapped: ({} & #Wrapped).nope //= error

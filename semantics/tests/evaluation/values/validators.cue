@@ -1,4 +1,5 @@
 import (
+	"encoding/json"
 	"list"
 	"strings"
 	"struct"
@@ -39,3 +40,7 @@ usedBadLimit: list.MaxItems("two") & [1] //= error
 noneInDefinition: #Some & {} //= error
 mayGrow: #Some & {...} //= incomplete
 contradictory: struct.MinFields(1) & {a: 1, b!: 1 & 2} //= error
+
+// Choosing an arm checks it, even in a value that is only read.
+#Sized: size?: int
+encodedArm: json.Marshal((null | #Sized) & {stray: 1}) //= error
