@@ -8,7 +8,7 @@ use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
 use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, address, deeper, path_text};
-use crate::ir::{ExprKind, Name, Site};
+use crate::ir::{Name, Site};
 use crate::load::Instance;
 use crate::outline::{Scope, Unit};
 
@@ -19,8 +19,7 @@ const MOST_LIMIT_FINDINGS: usize = 100;
 
 /// Whether `cue` copies a value that we share, and so meets its errors again.
 fn is_copied_by_cue(vertex: V<'_>, target: V<'_>) -> bool {
-    vertex.in_definition && !target.in_definition
-        || vertex.conjuncts.iter().any(|conjunct| matches!(conjunct.expr.kind, ExprKind::Struct(_)))
+    vertex.in_definition && !target.in_definition || vertex.has_braced_conjunct()
 }
 
 pub(super) struct Walker<'a, 'e> {

@@ -5,8 +5,7 @@
 //! they are used whole.
 
 use super::frame::Env;
-use super::references::names_definition;
-use super::sharing::{first_of_references, is_closed_by_place};
+use super::sharing::{first_of_references, is_alias_through_definition, is_closed_by_place};
 use super::unify::{is_reference, is_top};
 use super::vertex::Flag;
 use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, deeper};
@@ -71,10 +70,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Index(pair) => Some(&pair.0),
             _ => None,
         };
-        let is_copy = |field: &V<'a>| {
-            matches!(field.link.get(), Link::Shared(_))
-                && field.conjuncts.iter().any(|it| matches!(it.expr.kind, ExprKind::Struct(_)))
-        };
+        let is_copy = |field: &V<'a>| matches!(field.link.get(), Link::Shared(_)) && field.has_braced_conjunct();
         let prefixes = std::iter::successors(Some(path), operand).skip(1);
         prefixes.filter_map(|prefix| self.vertex_of(prefix, env).ok()).find(is_copy)
     }
@@ -87,10 +83,10 @@ impl<'a> Evaluator<'a> {
         if first_of_references(field).is_none() || reader.is_scalar() || !is_in_text() {
             return None;
         }
-        let passes_definition = |link: V<'a>| first_of_references(link).is_some_and(|it| names_definition(it.expr));
-        let last = self.aliased(field).last().filter(|last| !last.label.is_definition())?;
-        let mut links = std::iter::once(field).chain(self.aliased(field)).take_while(|link| !link.is(last));
-        (links.any(passes_definition) && self.comes_before(field, reader)).then_some(last)
+        let aliased: Vec<V<'a>> = self.aliased(field).collect();
+        let last = aliased.last().copied().filter(|last| !last.label.is_definition())?;
+        let mut links = std::iter::once(field).chain(aliased).take_while(|link| !link.is(last));
+        (links.any(is_alias_through_definition) && self.comes_before(field, reader)).then_some(last)
     }
 
     /// A value is finished along with a field or an expression that shares it.

@@ -49,6 +49,11 @@ pub(super) fn first_of_references(field: V<'_>) -> Option<Conjunct<'_>> {
     conjuncts.next().filter(|first| is_named(first) && conjuncts.all(|other| is_named(&other)))
 }
 
+/// Whether a field has only references, and the first is a path through a definition.
+pub(super) fn is_alias_through_definition(field: V<'_>) -> bool {
+    first_of_references(field).is_some_and(|first| names_definition(first.expr))
+}
+
 /// Whether its conjuncts may agree only because an embedding around it relaxes them, which a copy leaves behind.
 pub(super) fn relies_on_place(vertex: V<'_>) -> bool {
     vertex.conjuncts.len() > 1
@@ -155,11 +160,10 @@ impl<'a> Evaluator<'a> {
     /// but the references.
     pub(super) fn aliased(&self, field: V<'a>) -> impl Iterator<Item = V<'a>> {
         let named = |it: Conjunct<'a>| self.vertex_of(it.expr, it.env).ok();
-        let is_alias_of_definition = |it: V<'a>| first_of_references(it).is_some_and(|it| names_definition(it.expr));
         let next = move |link: &V<'a>| {
             let next = named(first_of_references(link)?)?;
             let is_same = |it: Conjunct<'a>| named(it).is_some_and(|other| other.is(next));
-            let keeps_closedness = !link.in_definition || next.in_definition || is_alias_of_definition(next);
+            let keeps_closedness = !link.in_definition || next.in_definition || is_alias_through_definition(next);
             (keeps_closedness && references_of(link).skip(1).all(is_same)).then_some(next)
         };
         std::iter::successors(Some(field), next).skip(1).take(MOST_LINKS)

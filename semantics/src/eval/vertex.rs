@@ -17,7 +17,7 @@ use super::split::Split;
 use super::tasks::Task;
 use super::validate::Summary;
 use super::{Atom, Conjunct, Evaluator, Fault, Origin};
-use crate::ir::{Comprehension, Name, Presence, mix};
+use crate::ir::{Comprehension, ExprKind, Name, Presence, mix};
 
 pub(crate) type V<'a> = &'a Vertex<'a>;
 
@@ -165,8 +165,7 @@ impl<'a> Vertex<'a> {
     pub(super) fn new(parent: Option<V<'a>>, label: Label<'a>, key: u64) -> Vertex<'a> {
         let in_definition = match label {
             Label::Package | Label::Inline => false,
-            Label::Name(name) if name.is_definition() => true,
-            _ => parent.is_some_and(|parent| parent.in_definition),
+            _ => label.is_definition() || parent.is_some_and(|parent| parent.in_definition),
         };
         Vertex {
             parent,
@@ -270,6 +269,11 @@ impl<'a> Vertex<'a> {
         let has_arms = |it: V<'a>| it.extra.get().is_some_and(|extra| !extra.disjunctions.is_empty());
         let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || has_arms(it) || matches!(it.label, Label::Inline);
         self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead) && !has_arms(top))
+    }
+
+    /// Whether one of its conjuncts is written in braces.
+    pub(crate) fn has_braced_conjunct(&self) -> bool {
+        self.conjuncts.iter().any(|conjunct| matches!(conjunct.expr.kind, ExprKind::Struct(_)))
     }
 
     pub(crate) fn is_regular(&self) -> bool {

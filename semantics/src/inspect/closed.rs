@@ -39,8 +39,7 @@ impl<'a, 'e> Prober<'a, 'e> {
             (None, Some(split)) => split.arms.iter().all(|arm| arm.0.is_struct()),
             (default, _) => default.is_some_and(|default| default.is_struct()),
         };
-        let is_top =
-            |outer: &V<'a>| outer.depth <= 1 || matches!(outer.label, Label::Name(name) if name.is_definition());
+        let is_top = |outer: &V<'a>| outer.depth <= 1 || outer.label.is_definition();
         let top = vertex.lineage().find(is_top).filter(|_| is_struct)?;
         let path: Vec<Label<'a>> =
             vertex.lineage().take_while(|inner| !inner.is(top)).map(|inner| inner.label).collect();

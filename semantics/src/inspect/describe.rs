@@ -317,8 +317,7 @@ impl<'a> Describer<'a, '_> {
                 (Cause::ClosedBy(closing.reason), Some(closing.site))
             }
             Some(Refusal::InDefinition) => {
-                let definition =
-                    value.lineage().find(|outer| matches!(outer.label, Label::Name(name) if name.is_definition()));
+                let definition = value.lineage().find(|outer| outer.label.is_definition());
                 let site = definition.and_then(|definition| Some(self.scene.declarations(definition).first()?.site));
                 match definition.filter(|definition| definition.depth < value.depth) {
                     Some(outer) => (Cause::InDefinition(path(outer)), site),
