@@ -170,15 +170,21 @@ impl<'a, 'e> Walker<'a, 'e> {
     /// A shared value is checked where it stands. Here it only matters whether it fails, or is exported only here.
     fn visit_shared(&mut self, vertex: V<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
-        let error = eval.validate(vertex).error;
+        let summary = eval.validate(vertex);
         let Link::Shared(target) = vertex.link.get() else { return self.visit(vertex, standing, None) };
         if self.is_out_of_budget(vertex, vertex) {
             return;
         }
+        // What the target merely lacks, a definition that copies it may rule out.
+        let lacks_own_field = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Undefined { base, .. } if base.is_within(target) && fault.vertex.is_within(target));
+        if vertex.in_definition && !target.in_definition && summary.incomplete.is_some_and(lacks_own_field) {
+            eval.unshare(vertex);
+            return self.visit(vertex, standing, None);
+        }
         if !target.is_rooted() {
             self.warn_of_sealed(vertex, target, standing);
         }
-        match error {
+        match summary.error {
             Some(_) if standing.stand_in.is_some() => {}
             Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             // Its own package reports it, and `cue` does not look there on behalf of a helper.

@@ -15,14 +15,18 @@ use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
 /// Visits the labels that a literal spells out for its own level, in source order.
 fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
-    let ExprKind::Struct(literal) = &expr.kind else { return };
+    let literal = match &expr.kind {
+        ExprKind::Struct(literal) => literal,
+        ExprKind::Unify(_) | ExprKind::Open(_) => return expr.for_each_child(|inner| spelt_labels(inner, visit)),
+        _ => return,
+    };
     let mut fields = literal.fields.iter();
     let mut seen = 0;
     for decl in &literal.decls {
         fields.by_ref().take((decl.after_fields - seen) as usize).for_each(|field| visit(&field.name));
         seen = decl.after_fields;
         match &decl.kind {
-            DeclKind::Comprehension(comprehension) => bodies(comprehension).for_each(|body| spelt_labels(body, visit)),
+            DeclKind::Comprehension(comprehension) => spelt_labels(&comprehension.body, visit),
             DeclKind::Embedding(embedded) => spelt_labels(embedded, visit),
             DeclKind::Dynamic(_) | DeclKind::Pattern(_) => {}
         }

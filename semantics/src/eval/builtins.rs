@@ -8,6 +8,7 @@ use super::disjunction::Arms;
 use super::frame::{Env, Source};
 use super::unify::is_reference;
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address};
 use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
 
@@ -176,29 +177,19 @@ impl<'a> Evaluator<'a> {
         let named = self.vertex_of(value, conjunct.env)?;
         let alone = self.evaluate(named);
         if !self.is_busy(alone) {
-            let operand = self.value_of(alone, value, conjunct.env)?;
+            let operand = self.value_of(named, value, conjunct.env)?;
             if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(Kinds::STRUCT))
             {
                 return Err(self.invalid(value, conjunct.env, "the argument of `close` must be a concrete struct"));
             }
             self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
-            if let (Operand::Vertex(arm), true) = (operand, alone.arms().is_some()) {
-                // `cue` closes no arm, and of a default it keeps only the fields that are there.
-                let empty = self.data_expr(&Data::Struct(Vec::new()), conjunct.expr.site);
-                self.add(vertex, conjunct.part(self.arena.expr(empty)));
-                for field in self.fields_as_declared(arm).into_iter().filter(|field| field.is_regular()) {
-                    if let Label::Name(name) = field.label {
-                        self.add_field(
-                            vertex,
-                            name,
-                            Conjunct { source: Source::Vertex(field), context: conjunct.context.inner(), ..conjunct },
-                        );
-                    }
+            if let (Operand::Vertex(arm), true) = (operand, self.has_chosen(alone) || named.split().is_some()) {
+                // `cue` closes no arm, though it calls the result closed.
+                vertex.set(Flag::IsCalledClosed, true);
+                match alone.arms() {
+                    Some(_) => self.add_present_fields(vertex, conjunct, arm),
+                    None => self.add(vertex, conjunct.part(value).with_source(Source::Vertex(named))),
                 }
-                return Ok(());
-            }
-            if named.split().is_some() {
-                self.add(vertex, conjunct.part(value).with_source(Source::Vertex(named)));
                 return Ok(());
             }
         }
@@ -211,6 +202,18 @@ impl<'a> Evaluator<'a> {
         };
         self.add(vertex, Conjunct::new(value, conjunct.env, context).with_source(source));
         Ok(())
+    }
+
+    /// Of a default, `close` keeps only the fields that are there.
+    fn add_present_fields(&self, vertex: V<'a>, call: Conjunct<'a>, default: V<'a>) {
+        let empty = self.data_expr(&Data::Struct(Vec::new()), call.expr.site);
+        self.add(vertex, call.part(self.arena.expr(empty)));
+        for field in self.fields_as_declared(default).into_iter().filter(|field| field.is_regular()) {
+            if let Label::Name(name) = field.label {
+                let value = Conjunct { source: Source::Vertex(field), context: call.context.inner(), ..call };
+                self.add_field(vertex, name, value);
+            }
+        }
     }
 
     /// `__reclose` closes a literal as far as the values that it embeds with `...` were closed.

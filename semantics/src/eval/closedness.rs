@@ -47,13 +47,18 @@ impl<'a> Evaluator<'a> {
         vertex.body.get().into_iter().flat_map(|body| body.openers.iter())
     }
 
-    /// Closedness as selectors and validators see it: a definition counts even if it only brings a validator or `_`, and
-    /// any `...` opens the struct.
+    /// Closedness as selectors and validators see it: any `...` opens the struct.
     pub(super) fn is_marked_closed(&self, vertex: V<'a>) -> bool {
+        self.has_closing_mark(vertex) && self.openers(vertex).all(|opener| opener.kind == OpenerKind::Validator)
+    }
+
+    /// Whether `cue` calls the struct closed. A definition counts even if it only brings a validator or `_`.
+    pub(super) fn has_closing_mark(&self, vertex: V<'a>) -> bool {
         let validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
         let tops = vertex.extra.get().into_iter().flat_map(|extra| extra.tops.iter());
-        (self.is_closed_somehow(vertex) || validators.chain(tops).any(Closer::is_in_definition))
-            && self.openers(vertex).all(|opener| opener.kind == OpenerKind::Validator)
+        self.is_closed_somehow(vertex)
+            || vertex.has(Flag::IsCalledClosed)
+            || validators.chain(tops).any(Closer::is_in_definition)
     }
 
     /// The nodes that close a struct and that no `...` lifts, innermost first.
@@ -208,13 +213,14 @@ impl<'a> Evaluator<'a> {
         let is_whole = !self.may_lack_parts(vertex);
         let refuser = self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, closer));
         child.set(Flag::Admitted, is_whole || refuser.is_some());
-        // `cue` lets a field pass while its own value cannot be evaluated.
+        // `cue` lets a field pass while a value of its own cannot be evaluated.
         let is_literal = |conjunct: Conjunct<'a>| {
             matches!(&conjunct.expr.kind, ExprKind::Struct(literal) if literal.decls.is_empty())
                 || Atom::of_literal(&conjunct.expr.kind).is_some()
         };
         let is_pending = || {
             !child.conjuncts.iter().all(is_literal)
+                && !self.is_shared_by_cue(child)
                 && self.finish(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
         };
         let is_hidden =
@@ -271,7 +277,10 @@ impl<'a> Evaluator<'a> {
     /// A definition that has no place for a field has none for the fields within it, and there `cue` does check.
     fn is_stray_with_fields(&self, vertex: V<'a>, field: V<'a>) -> bool {
         let is_deep = |closer: &'a Closer<'a>| closer.closes(field);
-        field.label.is_data() && self.refusers(vertex, field).any(is_deep) && self.has_fields_within(field)
+        field.label.is_data()
+            && self.refusers(vertex, field).any(is_deep)
+            && !self.is_shared_by_cue(field)
+            && self.has_fields_within(field)
     }
 
     fn has_fields_within(&self, vertex: V<'a>) -> bool {

@@ -146,6 +146,15 @@ impl<'a> Closer<'a> {
         }
     }
 
+    /// The same for `_`. A literal that embeds such a definition is open itself, but closed for those who refer to it.
+    pub(super) fn note_top(&'a self, vertex: V<'a>) {
+        let mut nodes = self.chain().take_while(|outer| outer.at.is(vertex) && !outer.is_opened);
+        let definition = nodes.find(|node| node.kind == CloserKind::Definition && node.is_lenient);
+        if let Some(reference) = nodes.find(|node| node.kind == CloserKind::Reference) {
+            reference.embeds.set(reference.embeds.get().or(definition));
+        }
+    }
+
     /// Whether this is the call `close(argument)`.
     pub(super) fn closes_argument(&self, argument: &Expr) -> bool {
         let ExprKind::Call(call) = &self.expr.kind else { return false };

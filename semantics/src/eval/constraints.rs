@@ -108,6 +108,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn add_kinds(&self, vertex: V<'a>, kinds: Kinds, conjunct: Conjunct<'a>) {
         self.note_value(vertex, &conjunct);
+        if kinds == Kinds::STRUCT {
+            vertex.set(Flag::MayHaveFields, true);
+        }
         self.narrow_kinds(vertex, kinds, Side { origin: conjunct.origin(), shown: Shown::Kinds(kinds) });
     }
 

@@ -39,7 +39,8 @@ impl<'a> Evaluator<'a> {
         if vertex.presence.get() == Presence::Required {
             return Err(Gap::Unfilled(vertex));
         }
-        let value = self.evaluate(vertex);
+        // A mere copy has been spared its validators so far.
+        let value = self.finish(vertex);
         // Values share their parts, and data does not.
         let size = match value.atom.get() {
             _ if purpose == Purpose::Check => 0,

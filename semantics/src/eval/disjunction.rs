@@ -72,6 +72,10 @@ impl<'a> Choice<'a> {
         self.written(index).is_some_and(|arm| arm.is_default)
     }
 
+    pub(super) fn chose_default(&self) -> bool {
+        self.chosen.get().is_some_and(|index| self.is_default(index))
+    }
+
     pub(super) fn is_marked(&self) -> bool {
         (0..self.len()).any(|index| self.is_default(index))
     }

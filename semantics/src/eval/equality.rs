@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::constraints::{Constraint, Rule};
 use super::frame::Env;
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Closer, CloserKind, Eval, Evaluator, Label, V, address, deeper};
 use crate::ir::{Expr, Name, Presence, mix};
 
@@ -170,9 +171,12 @@ impl<'a> Evaluator<'a> {
                 .map(|frame| frame.context)
                 .chain(self.choices(arm).map(|choice| choice.conjunct.context));
             let mut nodes = contexts.filter_map(|context| context.closer).flat_map(Closer::chain);
-            self.is_closed_somehow(arm) || nodes.any(|node| node.kind == CloserKind::Definition)
+            self.has_closing_mark(arm) || nodes.any(|node| node.kind == CloserKind::Definition)
         };
-        if self.is_open_list(left) != self.is_open_list(right)
+        // Arms that go on from one list share with each other whether it is open.
+        let extends_list =
+            |arm: V<'a>| arm.has(Flag::IsArm) && self.list_conjuncts(arm).any(|list| list.context.within == 0);
+        if self.is_open_list(left) != self.is_open_list(right) && !(extends_list(left) && extends_list(right))
             || left.is_struct() && is_closed(left) != is_closed(right)
         {
             return false;

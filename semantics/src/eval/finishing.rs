@@ -6,17 +6,15 @@
 
 use super::frame::Env;
 use super::sharing::{first_of_references, is_alias_through_definition, is_closed_by_place};
-use super::unify::{is_reference, is_top};
+use super::unify::{is_reference, is_top, repeated_reference};
 use super::vertex::Flag;
-use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, deeper};
+use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, V, deeper};
 use crate::ir::{Decl, DeclKind, Expr, ExprKind};
 
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
 fn is_composed_definition(literal: Env<'_>) -> bool {
     let Some(node) = literal.context.closer else { return false };
-    let differ = |operands: &[Expr]| {
-        operands.iter().any(|it| !is_reference(it) || operands.first().is_some_and(|first| first.kind != it.kind))
-    };
+    let differ = |operands: &[Expr]| repeated_reference(operands).is_none();
     let has_operands =
         |target: V<'_>| target.conjuncts.iter().any(|it| matches!(&it.expr.kind, ExprKind::Unify(all) if differ(all)));
     node.chain().any(|node| node.target.is_some_and(has_operands))
@@ -52,27 +50,28 @@ impl<'a> Evaluator<'a> {
         let is_bare_call = matches!(base.label, Label::Inline)
             && base.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::Call(_)));
         if base.lineage().take_while(|outer| !reader.is_within(outer)).any(|outer| self.has_chosen(outer))
-            || !is_bare_call && nodes().flat_map(Closer::chain).any(is_own_close)
+            || !is_bare_call && (base.has(Flag::IsCalledClosed) || nodes().flat_map(Closer::chain).any(is_own_close))
         {
             return true;
         }
         match base.label {
             Label::Inline if !base.has(Flag::IsLet) => self.literals(base).any(is_composed_definition),
             _ if reader.is_within(base) => is_closed_by_place(base),
+            _ if base.is_in_expression() && !is_closed_by_place(base) => {
+                self.literals(base).any(is_composed_definition)
+            }
             _ => self.comes_before(base, reader),
         }
     }
 
     /// The field on a path that shares what it embeds. To `cue` it is a copy, and finished in its own time.
     pub(super) fn copy_on_path(&self, path: &'a Expr, env: Env<'a>) -> Option<V<'a>> {
-        let operand = |expr: &&'a Expr| match &expr.kind {
-            ExprKind::Select(select) => Some(&select.operand),
-            ExprKind::Index(pair) => Some(&pair.0),
-            _ => None,
-        };
         let is_copy = |field: &V<'a>| matches!(field.link.get(), Link::Shared(_)) && field.has_braced_conjunct();
-        let prefixes = std::iter::successors(Some(path), operand).skip(1);
-        prefixes.filter_map(|prefix| self.vertex_of(prefix, env).ok()).find(is_copy)
+        path.operands().filter_map(|prefix| self.vertex_of(prefix, env).ok()).find(is_copy)
+    }
+
+    pub(super) fn is_finished_copy(&self, copy: V<'a>, reader: V<'a>) -> bool {
+        (!copy.is_in_expression() || is_closed_by_place(copy)) && self.comes_before(copy, reader)
     }
 
     /// The `#D.m` of a field `x: #D.m` that is finished before `reader`. `cue` then goes from `x` straight to that
@@ -112,15 +111,17 @@ impl<'a> Evaluator<'a> {
         self.comes_before(base, reader) || self.is_finished_through(named, reader)
     }
 
-    /// A `!` field that is refused or contradicts itself fails whatever looks into its finished struct.
-    pub(super) fn require_requirements_hold(&self, named: V<'a>, base: V<'a>, reader: V<'a>) -> Eval<'a, ()> {
-        let has_required = |frame: Env<'a>| frame.literal().is_some_and(|(_, literal)| literal.has_required);
-        if !self.literals(base).any(has_required) || !base.is_rooted() || !base.is_struct() || !self.is_outside(base) {
-            return Ok(());
+    /// Passes on what only finishing brings to light in `value`, the value of `named`, if `cue` has come that far.
+    pub(super) fn require_finished_sound(&self, named: V<'a>, value: V<'a>, env: Env<'a>) -> Eval<'a, ()> {
+        if value.constraints().next().is_some()
+            && value.is_concrete()
+            && self.is_outside(value)
+            && self.is_finished(named, value, self.reader(env))
+        {
+            let was_sound = self.require_sound(value).is_ok();
+            self.require_sound(self.finish(value)).or_else(|stop| if was_sound { Err(stop) } else { Ok(()) })?;
         }
-        let mut required = self.fields(base).filter(|field| !field.is_regular());
-        let error = required.find_map(|field| self.admitted(field).error.get().or(self.evaluate(field).error.get()));
-        error.filter(|_| self.is_finished(named, base, reader)).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+        self.require_requirements_hold(named, value, env)
     }
 
     /// Comparing a field with `_|_` finishes it, unless it is a plain atom or only names another value.

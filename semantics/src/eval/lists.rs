@@ -6,7 +6,7 @@ use super::frame::Source;
 use super::tasks::Task;
 use super::vertex::Flag;
 use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Shown, Side, Stop, V, address, deeper};
-use crate::ir::{Element, Expr, ListLit};
+use crate::ir::{Element, Expr, ExprKind, ListLit};
 
 /// One list among a vertex's conjuncts.
 pub(super) struct ListPart<'a> {
@@ -85,17 +85,34 @@ impl<'a> Evaluator<'a> {
 
     /// Adds a closed list whose elements exist already.
     pub(super) fn add_list_of(&self, vertex: V<'a>, conjunct: Conjunct<'a>, sources: impl Iterator<Item = Source<'a>>) {
+        self.add_list_from(vertex, conjunct, sources, false);
+    }
+
+    /// The same; if it is open, any elements may follow.
+    pub(super) fn add_list_from(
+        &self,
+        vertex: V<'a>,
+        conjunct: Conjunct<'a>,
+        sources: impl Iterator<Item = Source<'a>>,
+        is_open: bool,
+    ) {
         let inner = Conjunct { context: conjunct.context.inner(), ..conjunct };
         let items: Vec<_> = sources.map(|source| inner.with_source(source)).collect();
+        let tail =
+            is_open.then(|| self.arena.expr(Expr { site: conjunct.expr.site, kind: ExprKind::Type(Kinds::ANY) }));
         self.add_kinds(vertex, Kinds::LIST, conjunct);
-        self.add_list_part(vertex, ListPart { conjunct, items: Items::Computed(self.arena.slice(&items)), tail: None });
+        self.add_list_part(vertex, ListPart { conjunct, items: Items::Computed(self.arena.slice(&items)), tail });
     }
 
     fn add_list_part(&self, vertex: V<'a>, part: ListPart<'a>) {
         let body = self.body(vertex);
         let is_too_short = |short: &ListPart<'a>, long: &ListPart<'a>| short.tail.is_none() && short.len() < long.len();
         if let Some(other) = body.lists.iter().find(|other| is_too_short(other, &part) || is_too_short(&part, other)) {
-            return self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
+            self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
+            // An importer may still read the elements (`unfinished`).
+            if !self.is_imported(vertex) {
+                return;
+            }
         }
         let part = self.arena.alloc(part);
         body.lists.push(self.arena, part);

@@ -4,6 +4,7 @@ use cue_library::Kinds;
 
 use super::constraints::Constraint;
 use super::frame::{Context, Env, Source};
+use super::required::Search;
 use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::Flag;
@@ -36,8 +37,10 @@ impl<'a> Evaluator<'a> {
         if let Some(cycle) = summary.error.filter(|fault| is_cycle_of(fault, at.expr)) {
             return Err(Stop::Fault(cycle));
         }
-        let unfilled = || summary.unfilled.map(|field| self.fault(field, at.origin(), FaultKind::Unfilled(field)));
-        match (summary.error, summary.blocker, summary.incomplete) {
+        let unfilled =
+            || self.surely_unfilled(trial).map(|field| self.fault(field, at.origin(), FaultKind::Unfilled(field)));
+        let broken = || summary.unfilled.and_then(|_| self.broken_requirement(self.evaluate(trial), Search::Written));
+        match (summary.error.or_else(broken), summary.blocker, summary.incomplete) {
             (None, Some(task), _) if !task.forced.get() => Err(Stop::Blocked(task)),
             (None, _, Some(fault)) if fault.class() == Class::Unknown => Err(Stop::Fault(fault)),
             (error, _, incomplete) => {
@@ -97,10 +100,12 @@ impl<'a> Evaluator<'a> {
         schemas: V<'a>,
     ) -> Eval<'a, ()> {
         let at = constraint.conjunct;
-        let schemas = self.value_of(schemas, at.expr, at.env)?;
-        if schemas.kinds() == Kinds::ANY {
-            return Err(self.invalid(at.expr, at.env, "the second argument of `matchN` must be a list, not _"));
+        let written = self.evaluate(schemas);
+        if self.require_sound(written).is_ok() && self.default_of(written).is_none_or(|it| it.kinds() == Kinds::ANY) {
+            let message = format!("the second argument of `matchN` must be a list, not {}", self.describe(written));
+            return Err(self.invalid(at.expr, at.env, message));
         }
+        let schemas = self.value_of(schemas, at.expr, at.env)?;
         let Operand::Vertex(schemas) =
             self.require_kinds(schemas, at.expr, at.env, Kinds::LIST, "the second argument of `matchN`")?
         else {
@@ -169,13 +174,16 @@ impl<'a> Evaluator<'a> {
             self.add_atom_from(vertex, atom, origin, conjunct);
             return Ok(());
         }
+        if let Some(fault) = value.incomplete() {
+            self.record(vertex, fault);
+        }
         let written = self.kinds_side(value).map_or(conjunct.expr, |side| side.origin.expr);
         let at = Conjunct { expr: written, ..conjunct };
         if value.is_list() {
             // An element still lacks what it lacked, though a field does not.
             let source =
                 |it: V<'a>| if self.validate(it).unfilled.is_some() { Source::Vertex(it) } else { Source::Data(it) };
-            self.add_list_of(vertex, at, self.elements(value).map(source));
+            self.add_list_from(vertex, at, self.elements(value).map(source), self.is_open_list(value));
         } else if value.is_struct() {
             self.add_kinds(vertex, Kinds::STRUCT, at);
             self.body(vertex).has_struct.set(true);

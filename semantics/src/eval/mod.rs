@@ -14,6 +14,7 @@
 
 mod arena;
 mod arrival;
+mod bottom;
 mod budget;
 mod builtins;
 mod closedness;
@@ -44,12 +45,14 @@ mod program;
 mod references;
 mod rehearsal;
 mod render;
+mod required;
 mod route;
 mod selection;
 mod sharing;
 mod split;
 mod tasks;
 mod trail;
+mod unfinished;
 mod unify;
 mod validate;
 mod validators;

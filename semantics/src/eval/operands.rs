@@ -5,7 +5,6 @@ use cue_library::{Kinds, Number};
 use super::constraints::Rule;
 use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
-use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Shown, Stop, V, deeper};
 use crate::ir::{Comparison, Expr, ExprKind, Slice};
@@ -54,7 +53,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of an expression that can only give an atom; nothing for any other.
-    fn compute(&self, expr: &'a Expr, env: Env<'a>) -> Option<Eval<'a, Atom<'a>>> {
+    pub(super) fn compute(&self, expr: &'a Expr, env: Env<'a>) -> Option<Eval<'a, Atom<'a>>> {
         Some(match &expr.kind {
             ExprKind::Interpolation { bytes, parts } => deeper(|| self.interpolate(expr, *bytes, parts, env)),
             ExprKind::Unary(op, operand) => {
@@ -128,17 +127,10 @@ impl<'a> Evaluator<'a> {
                     return Err(Stop::Blocked(task));
                 }
                 self.require_sound(value)?;
+                self.require_finished_sound(vertex, value, env)?;
                 Ok(Operand::Vertex(value))
             }
         }
-    }
-
-    /// `cue` reads no further than a literal in a field of an imported package, which nothing else makes it check.
-    fn imported_literal(&self, vertex: V<'a>) -> Option<Atom<'a>> {
-        let written = vertex.conjuncts.iter().filter(|conjunct| matches!(conjunct.source, Source::Expr));
-        let mut atoms = written.filter_map(|conjunct| Atom::of_literal(&conjunct.expr.kind));
-        let first = atoms.next()?;
-        (atoms.all(|other| other == first) && self.is_imported(vertex)).then_some(first)
     }
 
     /// The vertex, once its parent's closedness has been applied to it.
@@ -210,65 +202,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// `expr == _|_`: whether it fails, is absent, or is a scalar that is not concrete.
-    pub(super) fn is_bottom(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, bool> {
-        if let ExprKind::Select(select) = &expr.kind
-            && !super::unify::is_reference(&select.operand)
-            && self.validate(self.inline(&select.operand, env)).error.is_some()
-        {
-            return Ok(true);
-        }
-        let outcome = match self.compute(expr, env) {
-            Some(atom) => atom.map(|_| false),
-            None => self.vertex_of(expr, env).and_then(|vertex| self.is_bottom_vertex(vertex)),
-        };
-        match outcome {
-            // `cue` finds the field on a second look, and gives up on the condition.
-            Err(Stop::Fault(Fault { kind: FaultKind::Overlooked { .. }, origin, .. }))
-                if std::ptr::eq(origin.expr, expr) =>
-            {
-                outcome
-            }
-            Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
-            Err(Stop::Blocked(task)) if task.forced.get() => {
-                self.running
-                    .get()
-                    .into_iter()
-                    .for_each(|reader| reader.assumes_absence.set(task.stage == Stage::Named));
-                Ok(true)
-            }
-            outcome => outcome,
-        }
-    }
-
-    fn is_bottom_vertex(&self, vertex: V<'a>) -> Eval<'a, bool> {
-        let value = self.evaluate(self.admitted(vertex));
-        self.require_sound(vertex)?;
-        self.require_sound(value)?;
-        if !value.is_concrete() {
-            self.require_settled(value)?;
-        }
-        // An operand of `&` that cannot be found yet decides the whole expression.
-        let is_expression =
-            matches!(value.label, Label::Inline) && self.choices(value).next().is_none() && !self.is_busy(value);
-        let references =
-            self.open_tasks(value).filter(|task| is_expression && matches!(task.work, Work::Reference { .. }));
-        if let Some(task) = references.filter_map(Task::blocker).next() {
-            return Err(Stop::Blocked(task));
-        }
-        self.note_tested(vertex, value);
-        let Some(value) = self.default_of(value) else { return Ok(false) };
-        if !value.is_concrete() {
-            return Ok(value.kinds() != Kinds::ANY || self.blocker(value).is_some());
-        }
-        let summary = self.validate(value);
-        match summary.incomplete {
-            Some(fault) if matches!(fault.kind, FaultKind::Limit(_)) => Err(Stop::Fault(fault)),
-            Some(_) if self.choices(value).next().is_some() && self.incomplete_near_top(value).is_some() => Ok(true),
-            _ => Ok(summary.error.is_some() || value.incomplete().is_some()),
-        }
-    }
-
     fn interpolate(&self, expr: &'a Expr, is_bytes: bool, parts: &'a [Expr], env: Env<'a>) -> Eval<'a, Atom<'a>> {
         let mut text = Vec::new();
         let printable = Kinds::BOOL | Kinds::NUMBER | Kinds::STRING | Kinds::BYTES;
@@ -295,7 +228,12 @@ impl<'a> Evaluator<'a> {
 
     fn add_slice(&self, vertex: V<'a>, conjunct: Conjunct<'a>, slice: &'a Slice) -> Eval<'a, ()> {
         let (expr, env) = (conjunct.expr, conjunct.env);
-        let whole = self.concrete_as(&slice.operand, env, Kinds::LIST | Kinds::BYTES, "a sliced value")?;
+        let whole = self.operand(&slice.operand, env)?;
+        if matches!(whole, Operand::Vertex(open) if !open.is_concrete()) {
+            let message = format!("a sliced value must be concrete, not {}", self.describe_operand(whole));
+            return Err(self.invalid(&slice.operand, env, message));
+        }
+        let whole = self.require_kinds(whole, &slice.operand, env, Kinds::LIST | Kinds::BYTES, "a sliced value")?;
         let len = match whole {
             Operand::Atom(Atom::Bytes(bytes)) => bytes.len(),
             Operand::Vertex(list) => self.list_len(list),

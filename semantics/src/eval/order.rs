@@ -89,20 +89,28 @@ impl<'a> Evaluator<'a> {
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
     }
 
-    /// The fields that `close` takes from a default, which stand where they were written.
+    /// The fields that `close` takes from a default, by the literals that declare them. Each stands where it opens.
     fn given_runs(&self, singles: &[&'a Declaration<'a>]) -> Vec<Run<'a>> {
-        let run = |single: &&'a Declaration<'a>| {
-            let ConjunctSource::Vertex(field) = single.value.source else { return None };
-            let position = self.position(field.conjuncts.first()?.expr.site);
-            Some(Run {
-                names: vec![single.name],
-                literal: address(*single),
-                position,
-                is_computed: false,
-                is_conjoined: false,
-            })
+        let given = |single: &&'a Declaration<'a>| match single.value.source {
+            ConjunctSource::Vertex(field) => Some((single.name, field)),
+            _ => None,
         };
-        singles.iter().filter_map(run).collect()
+        let mut runs: Vec<Run<'a>> = Vec::new();
+        for (name, field) in singles.iter().filter_map(given) {
+            if let Some((expr, literal)) = field.conjuncts.first().and_then(|first| first.env.literal()) {
+                match runs.last_mut().filter(|run| run.literal == address(literal)) {
+                    Some(run) => run.names.push(name),
+                    None => runs.push(Run {
+                        names: vec![name],
+                        literal: address(literal),
+                        position: self.position(expr.site),
+                        is_computed: false,
+                        is_conjoined: false,
+                    }),
+                }
+            }
+        }
+        runs
     }
 
     fn sources(
@@ -150,7 +158,8 @@ impl<'a> Evaluator<'a> {
         let mut references: FxHashMap<Site, (usize, FxHashSet<usize>)> = FxHashMap::default();
         let conjuncts =
             labels.iter().filter_map(|name| self.child(vertex, name)).flat_map(|field| field.conjuncts.iter());
-        for (time, conjunct) in conjuncts.filter(|conjunct| !conjunct.context.is_repeat()).enumerate() {
+        let is_placing = |it: &Conjunct<'a>| !it.context.is_repeat() && matches!(it.source, ConjunctSource::Expr);
+        for (time, conjunct) in conjuncts.filter(is_placing).enumerate() {
             let frame =
                 if matches!(conjunct.env.binding, Binding::Matched(_)) { conjunct.env.up(1) } else { conjunct.env };
             let Some((_, literal)) = frame.literal() else { continue };
@@ -163,11 +172,17 @@ impl<'a> Evaluator<'a> {
         }
         // A literal also goes with a reference that it embeds.
         for (_, literal) in self.literals(vertex).filter_map(|frame| frame.literal()) {
+            let mut has_computed = false;
             for decl in &literal.decls {
+                has_computed |= matches!(decl.kind, DeclKind::Dynamic(_));
                 if let DeclKind::Embedding(embedded) = &decl.kind
                     && let Some(brought) = references.get_mut(&embedded.site)
                 {
                     brought.1.insert(address(literal));
+                    // To `cue` a computed label that is written first also arrives first.
+                    if has_computed {
+                        own.remove(&address(literal));
+                    }
                 }
             }
         }

@@ -5,7 +5,7 @@ use super::tasks::Work;
 use super::trail::{Recurrence, Repeat, recurrence};
 use super::unify::is_reference;
 use super::vertex::{Flag, Vertex};
-use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
+use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, mix};
 
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
@@ -112,11 +112,12 @@ impl<'a> Evaluator<'a> {
         if is_sole && matches!(vertex.link.get(), Link::Shared(_)) {
             return Ok(());
         }
-        let target = match conjunct.source {
-            Source::Vertex(target) => target,
-            _ => self
-                .resolve(conjunct.expr, conjunct.env)
-                .or_else(|stop| self.unfilled_target(vertex, conjunct, is_sole, stop))?,
+        let (target, is_sole) = match conjunct.source {
+            Source::Vertex(target) => (target, is_sole),
+            _ => match self.resolve(conjunct.expr, conjunct.env) {
+                Ok(target) => (target, is_sole),
+                Err(stop) => (self.unfilled_target(vertex, conjunct, stop)?, false),
+            },
         };
         self.spend(conjunct.context.trail.map_or(0, |trail| trail.len as usize / 4))
             .map_err(|limit| self.stop(conjunct.expr, conjunct.env, limit))?;
@@ -136,25 +137,6 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(())
-    }
-
-    /// A reference to a `!` field that nothing fills is incomplete, but it still brings that field's constraints.
-    fn unfilled_target(
-        &self,
-        vertex: V<'a>,
-        reference: Conjunct<'a>,
-        is_sole: bool,
-        stop: Stop<'a>,
-    ) -> Eval<'a, V<'a>> {
-        match stop {
-            Stop::Fault(fault @ Fault { kind: FaultKind::Unfilled(field), origin, .. })
-                if std::ptr::eq(origin.expr, reference.expr) && !is_sole =>
-            {
-                self.record(vertex, fault);
-                Ok(field)
-            }
-            _ => Err(stop),
-        }
     }
 
     pub(super) fn add_recurrence(&self, vertex: V<'a>, conjunct: Conjunct<'a>, target: V<'a>) -> Eval<'a, ()> {

@@ -23,7 +23,7 @@ impl<'a> Evaluator<'a> {
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
         self.require_seen(named, Label::Name(name), expr, env)?;
-        self.look_into(named, || self.select(named, self.base(named, operand, env)?, name, expr, env))
+        self.look_into(named, operand, env, |base| self.select(named, base, name, expr, env))
     }
 
     pub(super) fn resolve_index(
@@ -37,10 +37,18 @@ impl<'a> Evaluator<'a> {
         if let Some(label) = self.literal_label(key) {
             self.require_seen(named, label, expr, env)?;
         }
-        self.look_into(named, || self.select_by_key(named, self.base(named, operand, env)?, key, expr, env))
+        self.look_into(named, operand, env, |base| self.select_by_key(named, base, key, expr, env))
     }
 
-    fn look_into(&self, named: V<'a>, look: impl Fn() -> Eval<'a, V<'a>>) -> Eval<'a, V<'a>> {
+    /// Finds a field or element in the value of `named`, which `operand` names.
+    fn look_into(
+        &self,
+        named: V<'a>,
+        operand: &'a Expr,
+        env: Env<'a>,
+        find: impl Fn(V<'a>) -> Eval<'a, V<'a>>,
+    ) -> Eval<'a, V<'a>> {
+        let look = || find(self.base(named, operand, env).or_else(|stop| self.unfinished_base(named, stop))?);
         look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
     }
 
@@ -82,19 +90,6 @@ impl<'a> Evaluator<'a> {
     /// The vertex whose value is being worked out.
     pub(super) fn reader(&self, env: Env<'a>) -> V<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
-    }
-
-    /// Why a `!` field cannot be read. A selector evaluates it, but a loop only comes across it.
-    pub(super) fn unfilled(&self, field: V<'a>, is_selected: bool, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let reader = self.reader(env);
-        let is_finished =
-            field.parent.is_some_and(|parent| self.is_outside(parent) && self.comes_before(parent, reader));
-        let error = match is_finished {
-            true => self.validate(self.admitted(field)).error,
-            false if !is_selected => None,
-            false => self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..))),
-        };
-        error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
     /// A field that is absent from an open value may be ruled out by a definition that shares that value. Says whether
@@ -147,7 +142,7 @@ impl<'a> Evaluator<'a> {
         if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable(fault)) {
             self.require_sound(base)?;
         }
-        self.require_requirements_hold(named, base, self.reader(env))?;
+        self.require_finished_sound(named, base, env)?;
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
         let is_judged_whole = self.choices(base).next().is_some() || self.is_nested_call(expr, env);
         if is_judged_whole && base.arms().is_none() && self.is_outside(base) {
@@ -180,7 +175,7 @@ impl<'a> Evaluator<'a> {
             && (!base.kinds().intersects(Kinds::STRUCT)
                 || self.is_sealed_against(base, name)
                     && !(selects_from_literal(expr) && base.is_rooted())
-                    && self.copy_on_path(expr, env).is_none_or(|copy| self.comes_before(copy, reader))
+                    && self.copy_on_path(expr, env).is_none_or(|copy| self.is_finished_copy(copy, reader))
                     && (self.is_known_closed(base, reader) || self.is_finished_through(named, reader)));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
     }

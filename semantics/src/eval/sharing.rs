@@ -5,6 +5,7 @@
 //! whatever is selected from an expression, so `(#F & {in: typo: 1}).out` is no error.
 
 use cue_library::Kinds;
+use smallvec::SmallVec;
 
 use super::closer::CloserKind;
 use super::frame::Source;
@@ -40,6 +41,24 @@ fn references_of(field: V<'_>) -> impl Iterator<Item = Conjunct<'_>> {
         (ExprKind::Unify(operands), Source::Expr) => repeated_reference(operands).map_or(it, |only| it.part(only)),
         _ => it,
     })
+}
+
+/// The conjuncts of a vertex and their operands of `&`, if they are a few references and nothing else.
+fn only_references(vertex: V<'_>) -> Option<SmallVec<[Conjunct<'_>; 2]>> {
+    let mut all: SmallVec<[Conjunct<'_>; 2]> = vertex.conjuncts.iter().take(MOST_REPEATED_REFERENCES + 1).collect();
+    let mut checked = 0;
+    while let Some(&next) = all.get(checked) {
+        match (&next.expr.kind, next.source) {
+            _ if all.len() > MOST_REPEATED_REFERENCES => return None,
+            (ExprKind::Unify(operands), Source::Expr) => {
+                all.remove(checked);
+                all.extend(operands.iter().take(MOST_REPEATED_REFERENCES + 1).map(|operand| next.part(operand)));
+            }
+            (_, Source::Expr) if is_reference(next.expr) => checked += 1,
+            _ => return None,
+        }
+    }
+    Some(all)
 }
 
 /// The first conjunct of a field that has only references and `_`.
@@ -111,18 +130,19 @@ impl<'a> Evaluator<'a> {
 
     /// `cue` shares a target that is named several times too, which only the order of fields can show.
     pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
-        self.keeps_order.get()
-            && vertex.conjuncts.len() <= MOST_REPEATED_REFERENCES
-            && vertex.conjuncts.iter().all(|it| matches!(it.source, Source::Expr) && is_reference(it.expr))
+        self.keeps_order.get() && only_references(vertex).is_some()
     }
 
     fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        let end = |named: V<'a>| self.aliased(named).last().unwrap_or(named);
         let names_it = |conjunct: Conjunct<'a>| {
-            self.vertex_of(conjunct.expr, conjunct.env).is_ok_and(|named| {
-                named.is(target) || matches!(named.link.get(), Link::Shared(shared) if shared.is(target))
-            })
+            self.vertex_of(conjunct.expr, conjunct.env)
+                .is_ok_and(|named| named.is(target) || end(named).is(end(target)))
         };
-        self.has_sole_conjunct(vertex) || self.may_repeat_one_reference(vertex) && vertex.conjuncts.iter().all(names_it)
+        match self.keeps_order.get().then(|| only_references(vertex)).flatten() {
+            Some(references) if references.len() > 1 => references.into_iter().all(names_it),
+            _ => self.has_sole_conjunct(vertex),
+        }
     }
 
     fn would_sharing_show(&self, vertex: V<'a>, reference: &Expr, target: V<'a>) -> bool {
@@ -167,6 +187,10 @@ impl<'a> Evaluator<'a> {
             (keeps_closedness && references_of(link).skip(1).all(is_same)).then_some(next)
         };
         std::iter::successors(Some(field), next).skip(1).take(MOST_LINKS)
+    }
+
+    pub(super) fn is_shared_by_cue(&self, field: V<'a>) -> bool {
+        self.aliased(field).next().is_some_and(|target| target.is_rooted())
     }
 
     /// What the references of a sharing vertex name. Its link may lead further.

@@ -78,9 +78,7 @@ impl<'a> Evaluator<'a> {
         let needs_outcome =
             |fault: &&'a Fault<'a>| matches!(fault.kind, FaultKind::Circular) && fault.vertex.key == base.key;
         let mut lost_defaults = rejected.iter().filter_map(|rejected| rejected.trial).filter(|(arm, _)| {
-            self.choices(arm).last().is_some_and(|choice| {
-                choice.conjunct.context.within == 0 && choice.chosen.get().is_some_and(|index| choice.is_default(index))
-            })
+            self.choices(arm).last().is_some_and(|choice| choice.conjunct.context.within == 0 && choice.chose_default())
         });
         if let Some(fault) = lost_defaults.find_map(|trial| Some(trial.1).filter(needs_outcome)) {
             leaves
@@ -200,9 +198,7 @@ impl<'a> Evaluator<'a> {
     fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) -> Eval<'a, ()> {
         let undecided =
             |arm: V<'a>| self.choices(arm).filter(|choice| choice.chosen.get().is_none()).map(|choice| choice.key);
-        let defaults = |arm: V<'a>| {
-            self.choices(arm).filter(|choice| choice.chosen.get().is_some_and(|index| choice.is_default(index))).count()
-        };
+        let defaults = |arm: V<'a>| self.choices(arm).filter(|choice| choice.chose_default()).count();
         let mut kept: Vec<(V<'a>, Path, &'a Expr)> = Vec::new();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for partial in partials.drain(..) {

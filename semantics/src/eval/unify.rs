@@ -1,6 +1,7 @@
 //! Folds conjuncts into a vertex. Nothing here evaluates: what needs that is left as a task.
 
 use cue_library::Kinds;
+use smallvec::SmallVec;
 
 use super::closedness::OpenerKind;
 use super::closer::CloserKind;
@@ -39,9 +40,12 @@ pub(super) fn embeds(literal: &StructLit) -> bool {
 
 /// A literal is a struct unless it embeds something and has no data of its own, as in `{3, #unit: "m"}`.
 pub(super) fn is_surely_struct(literal: &StructLit) -> bool {
-    !embeds(literal)
-        || literal.has_regular_name
-            && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
+    !embeds(literal) || has_data(literal)
+}
+
+fn has_data(literal: &StructLit) -> bool {
+    literal.has_regular_name
+        && literal.fields.iter().any(|field| field.name.is_regular() && field.presence != Presence::Optional)
 }
 
 fn spells_data(body: &Expr) -> bool {
@@ -50,7 +54,7 @@ fn spells_data(body: &Expr) -> bool {
         DeclKind::Embedding(inner) => spells_data(inner),
         _ => false,
     };
-    matches!(&body.kind, ExprKind::Struct(literal) if literal.has_regular_name || literal.decls.iter().any(has_one))
+    matches!(&body.kind, ExprKind::Struct(literal) if has_data(literal) || literal.decls.iter().any(has_one))
 }
 
 /// The `x.y` of `x.y & x.y` or `x.y & _`.
@@ -81,6 +85,21 @@ pub(super) fn sole_embedding(literal: &StructLit) -> Option<&Expr> {
         },
         _ => None,
     }
+}
+
+/// The atoms that stand in a vertex's conjuncts as literals, which `cue` knows before it evaluates anything.
+pub(super) fn written_atoms(vertex: V<'_>) -> SmallVec<[Atom<'_>; 2]> {
+    let written = vertex.conjuncts.iter().filter(|conjunct| matches!(conjunct.source, Source::Expr));
+    let mut open: SmallVec<[&Expr; 8]> = written.map(|conjunct| conjunct.expr).collect();
+    let mut atoms = SmallVec::new();
+    while let Some(expr) = open.pop() {
+        match &expr.kind {
+            ExprKind::Unify(operands) => open.extend(operands.iter()),
+            ExprKind::Struct(literal) => open.extend(sole_embedding(literal)),
+            kind => atoms.extend(Atom::of_literal(kind)),
+        }
+    }
+    atoms
 }
 
 impl<'a> Evaluator<'a> {
@@ -153,6 +172,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Type(Kinds::ANY) => {
                 vertex.set(Flag::HasTop, true);
                 self.add_top(vertex, conjunct.context);
+                conjunct.context.closer.into_iter().for_each(|node| node.note_top(vertex));
             }
             ExprKind::Type(kinds) => self.add_kinds(vertex, *kinds, conjunct),
             ExprKind::Struct(literal) => deeper(|| self.add_struct(vertex, conjunct, literal, is_sole)),
@@ -172,7 +192,8 @@ impl<'a> Evaluator<'a> {
                 let is_opened = context.closer.is_some_and(|node| node.is_opened);
                 let context =
                     if is_opened { self.under(vertex, context, CloserKind::Conjunction, expr) } else { context };
-                operands.iter().for_each(|operand| self.add(vertex, Conjunct::new(operand, conjunct.env, context)));
+                let is_sole = is_sole && self.may_repeat_one_reference(vertex);
+                operands.iter().for_each(|it| self.add_to(vertex, Conjunct::new(it, conjunct.env, context), is_sole));
             }),
             ExprKind::Disjunction(arms) => deeper(|| self.add_disjunction(vertex, conjunct, arms.into(), is_sole)),
             ExprKind::Bound(op, operand) => match Atom::of_literal(&operand.kind) {

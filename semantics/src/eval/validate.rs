@@ -6,9 +6,6 @@ use super::vertex::Flag;
 use super::{Class, Evaluator, Fault, FaultKind, Label, Link, V, deeper};
 use crate::ir::Presence;
 
-/// How far below a refused field a contradiction is looked for.
-const CONTRADICTION_DEPTH: u32 = 2;
-
 /// The first fault of each class in a value.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Summary<'a> {
@@ -80,57 +77,6 @@ impl<'a> Evaluator<'a> {
             vertex.summary.set(Some(self.arena.alloc(summary)));
         }
         summary
-    }
-
-    /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
-    /// except within an arm of a disjunction or a value that has a validator, and where `is_final` asks for data.
-    pub(crate) fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
-        let own = || field.error.get().or_else(|| self.evaluate(field).error.get());
-        if is_final {
-            return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
-        }
-        if field.parent.is_some_and(|parent| self.is_judged_whole(parent)) {
-            own().or_else(|| self.validate(field).error)
-        } else {
-            None
-        }
-    }
-
-    /// Whether the vertex stands in a value that has a disjunction or a validator.
-    fn is_judged_whole(&self, vertex: V<'a>) -> bool {
-        let mut outer =
-            std::iter::successors(Some(vertex), |inner| inner.parent.filter(|_| !matches!(inner.label, Label::Inline)));
-        outer.any(|outer| self.choices(outer).next().is_some() || outer.constraints().next().is_some())
-    }
-
-    /// A `!` field that contradicts itself is not reported, but `cue` checks the structs around it no further.
-    pub(super) fn fails_silently(&self, vertex: V<'a>) -> bool {
-        !self.is_judged_whole(vertex)
-            && !self.is_busy(vertex)
-            && self.has_contradiction(vertex, false, CONTRADICTION_DEPTH)
-    }
-
-    fn has_contradiction(&self, vertex: V<'a>, is_required: bool, depth: u32) -> bool {
-        let is_conflict = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Conflict(..));
-        let has_one = |child: V<'a>| {
-            let is_required = is_required || !child.is_regular();
-            let value = if is_required || depth > 0 { self.evaluate(child) } else { child };
-            is_required && value.error.get().is_some_and(is_conflict)
-                || depth > 0 && value.is(child) && self.has_contradiction(child, is_required, depth - 1)
-        };
-        self.fields(vertex).chain(self.elements(vertex)).any(has_one)
-    }
-
-    /// The first such error at any depth of a validated value.
-    pub(crate) fn failed_requirement(&self, vertex: V<'a>, with_helpers: bool) -> Option<&'a Fault<'a>> {
-        let value = self.evaluate(vertex);
-        let is_wanted = value.arms().is_none()
-            && if with_helpers { value.is_within(vertex) } else { self.validate(value).unfilled.is_some() };
-        let children = self.fields(value).chain(self.elements(value).take_while(|_| with_helpers));
-        children.take_while(|_| is_wanted).find_map(|child| match child.is_regular() {
-            true => deeper(|| self.failed_requirement(child, with_helpers)),
-            false => deeper(|| self.requirement_error(child, true)),
-        })
     }
 
     fn validate_own(&self, vertex: V<'a>) -> Summary<'a> {

@@ -66,7 +66,7 @@ pub(super) enum Flag {
     /// Some conjunct that is no part of a structural cycle says something of the value.
     HasFreshValue,
     HasTop,
-    /// One of its comprehensions spells out a field, whether or not it yields.
+    /// It is surely a struct, or one of its comprehensions spells out a field, whether or not it yields.
     MayHaveFields,
     NeverShare,
     /// The parent's closedness has been applied to it.
@@ -81,6 +81,10 @@ pub(super) enum Flag {
     IsOnlyRead,
     /// Nothing within it needs an embedding around it to be allowed.
     StandsAlone,
+    /// It was searched for a broken `!` field, and has none.
+    RequirementsHold,
+    /// It comes from `close` of an arm, which refuses no field.
+    IsCalledClosed,
 }
 
 pub(crate) struct Vertex<'a> {
@@ -202,10 +206,12 @@ impl<'a> Vertex<'a> {
 
     /// A literal that only holds comprehensions is a struct unless something says otherwise.
     pub(crate) fn kinds(&self) -> Kinds {
-        let is_bare_literal = self.kinds.get() == Kinds::ANY
-            && self.body.get().is_some()
-            && (!self.has(Flag::HasTop) || self.has(Flag::MayHaveFields));
+        let is_bare_literal = self.kinds.get() == Kinds::ANY && self.body.get().is_some() && self.braces_make_struct();
         if is_bare_literal { Kinds::STRUCT } else { self.kinds.get() }
+    }
+
+    fn braces_make_struct(&self) -> bool {
+        !self.has(Flag::HasTop) || self.has(Flag::MayHaveFields)
     }
 
     pub(super) fn is_scalar(&self) -> bool {
@@ -215,6 +221,7 @@ impl<'a> Vertex<'a> {
     pub(crate) fn is_struct(&self) -> bool {
         self.kinds() == Kinds::STRUCT
             && self.body.get().is_some_and(|body| body.has_struct.get())
+            && self.braces_make_struct()
             && self.arms().is_none()
     }
 
@@ -262,6 +269,11 @@ impl<'a> Vertex<'a> {
     /// Whether a path from the root of a package leads to it.
     pub(crate) fn is_rooted(&'a self) -> bool {
         self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
+    }
+
+    /// Whether it is an operand or lies within one. A `let` is none.
+    pub(super) fn is_in_expression(&'a self) -> bool {
+        self.lineage().find(|outer| matches!(outer.label, Label::Inline)).is_some_and(|top| !top.has(Flag::IsLet))
     }
 
     /// Whether it is part of an expression that a library function reads as data, and no disjunction lies in between.

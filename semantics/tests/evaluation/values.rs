@@ -40,4 +40,4 @@ macro_rules! fixtures {
     )*};
 }
 
-fixtures!(aliases closedness comprehensions cycles disjunctions experiments fields order scalars selectors validators);
+fixtures!(aliases closedness comprehensions cycles disjunctions experiments fields order required scalars selectors validators);

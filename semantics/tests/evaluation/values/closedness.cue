@@ -145,3 +145,14 @@ decided: #OnlyP & {on: true, if on {}} //= error
 // A field that is nothing but itself declares nothing.
 #Selfish: a: b: a.b
 selfish: #Selfish & {} //= error
+
+#Whatever: _
+_embedsTop: {#Whatever, a: 1}
+topBeside: {#Whatever, a: 1} & {b: 1} //= {"a":1,"b":1}
+topReferred: _embedsTop & {b: 1} //= error
+lastArmStaysOpen: close({a: 1, null | {}}) & {b: 1} //= {"a":1,"b":1}
+
+// A stray field passes while its own value is incomplete, but not if it only names such a value.
+#Nothing: {}
+_waiting: {}.later
+strayReference: #Nothing & {a: _waiting} //= error

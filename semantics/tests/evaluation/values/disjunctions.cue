@@ -41,3 +41,9 @@ _mixed: *1 | "b"
 halved: {[string]: string} & {w: _mixed} //= {"w":"b"}
 
 listsItself: {n: 1, n: or([n, 2])} //= {"n":1}
+
+sameEnd: [...] & ([] | [...int]) //= []
+#Any: _
+markedClosed: (#Any | {}) & {n: 1} //= incomplete
+_either: *{} | 1
+calledClosed: close(_either) | {} //= incomplete

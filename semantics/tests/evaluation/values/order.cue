@@ -27,3 +27,8 @@ picked: {s: 1} & (*{b: 1} | {}) //= {"b":1,"s":1}
 lastArm: {s: 1} & ({b: 1} | null) //= {"s":1,"b":1}
 closedTwice: close(_twice) //= {"h":1,"a":1}
 anded: {s: 1} & and([{b: 1}]) //= {"s":1,"b":1}
+
+closedDefault: close({z: 1, *{y: 1} | {}, a: 1}) //= {"z":1,"a":1,"y":1}
+computedFirst: {("k"): 1, _twice} //= {"a":1,"h":1,"k":1}
+referredThrice: _twice & (_twice & _twice) //= {"h":1,"a":1}
+embeddedOperands: [for name, _ in {{} & {s: 1}, l: 1} {name}] //= ["s","l"]

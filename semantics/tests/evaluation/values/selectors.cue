@@ -61,3 +61,14 @@ fromOpened: (#Getter & {in: {nmae: 1, ...}}).out //= incomplete
 // A scalar may yet gain a hidden field.
 _three: 3
 fromScalar: _three._unit //= incomplete
+
+// Literals that clash beside a disjunction go unnoticed in an expression; a clash with an arm does not.
+besideClash: ({a: 1, a: 2, b: 1} & ({} | {c: 1})).b //= 1
+armClash: (({a: 1, b: 1} | null) & {a: 2}).b //= error
+#Small: n?: 1
+inExpression: {inner: #Small & {}}.inner.other //= incomplete
+_unknown: _
+sliced: _unknown[0:1] //= error
+
+computedTest: {n: 1 + 1}.n != _|_ //= incomplete
+writtenTest: {n: 2}.n != _|_ //= true

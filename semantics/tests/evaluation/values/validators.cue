@@ -44,3 +44,13 @@ contradictory: struct.MinFields(1) & {a: 1, b!: 1 & 2} //= error
 // Choosing an arm checks it, even in a value that is only read.
 #Sized: size?: int
 encodedArm: json.Marshal((null | #Sized) & {stray: 1}) //= error
+
+_someItems: list.MinItems(1)
+validatorIsNoBottom: _someItems != _|_ //= true
+openListMatches: [...int] & matchN(1, [[1]]) //= []
+armsNeedNothing: {} & matchN(1, [{} | *{a!: 1}]) //= {}
+brokenSchema: {} & matchN(1, [{a!: 1 & 2}]) //= error
+undecidedSchemas: {} & matchN(1, [{}] | [1]) //= error
+onlyValidators: {matchN(1, [{}]) & struct.MinFields(0)} //= incomplete
+_short: struct.MinFields(1) & {}
+loopOverShort: [for name, _ in _short {name}] //= incomplete

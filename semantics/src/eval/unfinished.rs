@@ -1,0 +1,63 @@
+//! Values that fail here, but that `cue` looks into all the same, since it never finishes them: expressions, and the
+//! fields of imported packages.
+
+use super::tasks::{Stage, State, Task, Work};
+use super::unify::written_atoms;
+use super::vertex::{Flag, Vertex};
+use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Shown, Side, Stop, V, deeper};
+
+/// How far below a struct two literals that clash are looked for.
+const CLASH_DEPTH: u32 = 4;
+
+fn is_clash_of(fault: &Fault<'_>, test: impl Fn(Side<'_>) -> bool) -> bool {
+    matches!(fault.kind, FaultKind::Conflict(left, right) if test(left) && test(right))
+}
+
+impl<'a> Evaluator<'a> {
+    /// `cue` reads no further than a literal in a field of an imported package, which nothing else makes it check.
+    pub(super) fn imported_literal(&self, vertex: V<'a>) -> Option<Atom<'a>> {
+        let atoms = self.is_imported(vertex).then(|| written_atoms(vertex))?;
+        atoms.first().copied().filter(|first| atoms.iter().all(|other| other == first))
+    }
+
+    /// What `cue` looks into where the value of `named` has stopped us.
+    pub(super) fn unfinished_base(&self, named: V<'a>, stop: Stop<'a>) -> Eval<'a, V<'a>> {
+        let Stop::Fault(fault) = stop else { return Err(stop) };
+        let is_of_lengths = is_clash_of(fault, |side| matches!(side.shown, Shown::List { .. }));
+        match fault.class() {
+            Class::Error if is_of_lengths && fault.vertex.is(named) && self.is_imported(named) => Ok(named),
+            Class::Error => self.without_disjunctions(named).ok_or(stop),
+            _ => Err(stop),
+        }
+    }
+
+    /// What `cue` has of a struct whose literals clash in a field apart from any arm. It then leaves the disjunctions
+    /// alone, and so has not yet heard of the clash when it looks at another field.
+    fn without_disjunctions(&self, failed: V<'a>) -> Option<V<'a>> {
+        let first = self.choices(failed).next()?;
+        if !(failed.is_in_expression() || self.is_imported(failed)) || !self.is_outside(failed) {
+            return None;
+        }
+        let mut common = Vertex::new(failed.parent, failed.label, failed.key);
+        common.conjuncts = failed.conjuncts.fork();
+        let common = self.arena.alloc(common);
+        common.set(Flag::NeverShare, true);
+        self.expand(common);
+        let chooser = self.arena.alloc(Task::new(common, first.conjunct, Work::Choose));
+        chooser.state.set(State::Done);
+        self.extra(common).chooser.set(Some(chooser));
+        while self.run_stages(common, 0, Stage::Eager) {}
+        (common.error.get().is_none() && self.has_clashing_field(common, CLASH_DEPTH)).then_some(common)
+    }
+
+    fn has_clashing_field(&self, vertex: V<'a>, depth: u32) -> bool {
+        let is_of_literals = |fault| is_clash_of(fault, |side| matches!(side.shown, Shown::Atom(_) | Shown::Kinds(_)));
+        self.fields(vertex).filter(|field| field.is_regular()).any(|field| {
+            if !field.has(Flag::Expanded) {
+                self.expand(field);
+            }
+            field.error.get().is_some_and(is_of_literals)
+                || depth > 0 && deeper(|| self.has_clashing_field(field, depth - 1))
+        })
+    }
+}
