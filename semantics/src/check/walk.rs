@@ -147,7 +147,7 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn warn_of_sealed(&mut self, vertex: V<'a>, value: V<'a>, standing: Standing<'a>) {
         if let Some(fault) = value.incomplete().filter(|_| !(self.concrete && standing.is_exported)) {
-            self.add(vertex, undefined_field::sealed_warning(self.scene, vertex, fault));
+            self.add(vertex, undefined_field::sealed(self.scene, vertex, fault));
         }
     }
 

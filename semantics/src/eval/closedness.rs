@@ -131,8 +131,11 @@ impl<'a> Evaluator<'a> {
 
     /// The names of the fields that would be refused if the struct stayed as it is.
     pub(super) fn refused_fields(&self, vertex: V<'a>) -> impl Iterator<Item = u64> {
-        let is_refused = move |field: &V<'a>| field.label.is_data() && self.refusers(vertex, field).next().is_some();
-        self.fields(vertex).filter(is_refused).map(|field| field.label.key())
+        self.fields(vertex).filter(move |field| self.is_refused(vertex, field)).map(|field| field.label.key())
+    }
+
+    pub(super) fn is_refused(&self, vertex: V<'a>, field: V<'a>) -> bool {
+        field.label.is_data() && self.refusers(vertex, field).next().is_some()
     }
 
     /// Whether a struct or list lies in a definition, or was closed otherwise.
@@ -266,7 +269,8 @@ impl<'a> Evaluator<'a> {
             slot.set(Some(false));
             let is_failed = |field: V<'a>| {
                 field.presence.get() == Presence::Regular
-                    && (self.validate(field).error.is_some() || self.is_stray_with_fields(vertex, field))
+                    && (self.validate(field).error.is_some()
+                        || !self.has_chosen(vertex) && self.is_stray_with_fields(vertex, field))
             };
             let has_failed = vertex.error.get().is_some() || self.fields(vertex).any(is_failed);
             slot.set(Some(has_failed));

@@ -169,6 +169,9 @@ impl<'a> Evaluator<'a> {
         } else if kinds.contains(Kinds::LIST) {
             self.add_top(vertex, conjunct.context);
         }
+        if let Some(node) = conjunct.context.closer.filter(|_| !judges_fields && kinds == Kinds::STRUCT) {
+            node.note_top(vertex);
+        }
         if vertex.constraints().take(64).any(is_known) {
             return;
         }

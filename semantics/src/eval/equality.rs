@@ -189,6 +189,12 @@ impl<'a> Evaluator<'a> {
             return false;
         }
         let (left_names, right_names) = (self.optional_declarations(left), self.optional_declarations(right));
+        let refuses = |arm: V<'a>, name: &Name| self.child(arm, name).is_some_and(|field| self.is_refused(arm, field));
+        if self.has_closers(left) && left_names.iter().any(|(name, _)| refuses(left, name) != refuses(right, name))
+            || self.lets(left) != self.lets(right)
+        {
+            return false;
+        }
         let differing = left_names.symmetric_difference(&right_names).map(|declaration| declaration.0);
         differing.into_iter().all(|name| match (self.child(left, name), self.child(right, name)) {
             (Some(left), Some(right)) if left.presence.get() == Presence::Optional && optional_depth > 0 => {
@@ -196,6 +202,11 @@ impl<'a> Evaluator<'a> {
             }
             (left, right) => left.is_some() && right.is_some(),
         })
+    }
+
+    /// To `cue` each `let` is a field with a name of its own.
+    fn lets(&self, vertex: V<'a>) -> FxHashSet<usize> {
+        self.literals(vertex).filter_map(|frame| frame.literal()).flat_map(|it| &it.1.lets).map(address).collect()
     }
 
     fn optional_declarations(&self, vertex: V<'a>) -> FxHashSet<(&'a Name, usize)> {

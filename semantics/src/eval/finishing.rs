@@ -95,6 +95,13 @@ impl<'a> Evaluator<'a> {
             && (is_expression || named.is_rooted() && self.comes_before(named, reader))
     }
 
+    /// The same for any value on the way to a selector's operand, within which `base` lies.
+    pub(super) fn is_finished_on_path(&self, base: V<'a>, path: &'a Expr, env: Env<'a>) -> bool {
+        let holds_base = |named: V<'a>| matches!(named.link.get(), Link::Shared(shared) if base.is_within(shared));
+        let mut outer = path.operands().skip(1).filter_map(|prefix| self.vertex_of(prefix, env).ok());
+        outer.any(|named| holds_base(named) && named.is_rooted() && self.is_finished_through(named, self.reader(env)))
+    }
+
     /// The `#G & {...}` of `(#F & {...}).out`, where `#F` has `out: (#G & {...}).out`. `cue` finishes such an inner
     /// expression, except on behalf of a `for`.
     pub(super) fn is_nested_call(&self, operand: &Expr, env: Env<'a>) -> bool {
@@ -108,7 +115,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether `base`, the value of `named`, is finished by now, as far as the order of the text can tell.
     pub(super) fn is_finished(&self, named: V<'a>, base: V<'a>, reader: V<'a>) -> bool {
-        self.comes_before(base, reader) || self.is_finished_through(named, reader)
+        !base.is_in_expression() && self.comes_before(base, reader) || self.is_finished_through(named, reader)
     }
 
     /// Passes on what only finishing brings to light in `value`, the value of `named`, if `cue` has come that far.

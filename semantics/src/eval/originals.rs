@@ -37,6 +37,7 @@ impl<'a> Evaluator<'a> {
         let is_whole = |it: V<'a>| (it.is_struct() || it.is_list()) && !self.may_lack_parts(it);
         let conjuncts = || vertex.conjuncts.so_far().map(|conjunct| self.unbraced(vertex, conjunct));
         if vertex.body.get().is_none()
+            || vertex.has(Flag::NeverShare)
             || !conjuncts().all(only_refers)
             || !is_whole(vertex)
             || vertex.error.get().is_some()

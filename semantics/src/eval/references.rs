@@ -132,7 +132,8 @@ impl<'a> Evaluator<'a> {
             }
             Recurrence::None => {
                 let is_new = |member: &V<'a>| recurrence(vertex, member, conjunct.context.trail) == Recurrence::None;
-                let target = self.member_behind(target, vertex).filter(is_new).unwrap_or(target);
+                let behind = self.member_behind(target, vertex).or_else(|| self.behind_plain_alias(target, vertex));
+                let target = behind.filter(is_new).unwrap_or(target);
                 self.take_in(vertex, conjunct, target, Repeat::No)?
             }
         }

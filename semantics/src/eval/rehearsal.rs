@@ -1,12 +1,13 @@
-//! The one selector that `cue` lets miss a default.
+//! What hangs on the order in which `cue` goes through a whole package, and that the order of the text cannot tell.
 //!
-//! In `y: s.h`, `s: T`, `T: *{h: 1} | {}`, `cue` finds no field `h`: it takes the default of `s` before it has chosen
-//! among the arms of `T`. Only the first use of `T` in the whole package can go wrong so, but it leaves the package
-//! without an export. Users have to hear of that.
+//! - In `y: s.h`, `s: T`, `T: *{h: 1} | {}`, `cue` finds no field `h`: it takes the default of `s` before it has chosen
+//!   among the arms of `T`. Only the first use of `T` in the whole package can go wrong so, but it leaves the package
+//!   without an export. Users have to hear of that.
+//! - In `a: #T`, `b: #T.typo`, `#T: {}`, the selector is an error, since `a` has finished `#T` ahead of its turn.
 //!
 //! Our own order of evaluation must not show, and each unit has another. So a *rehearsal* goes through the package
-//! once, in the order of `cue`, and notes which *look* into each such disjunction is its first use. Where it cannot
-//! tell, nothing is missed: so it evaluates more than `cue` rather than less, and gives up after a few steps.
+//! once, in the order of `cue`, and notes which *looks* go wrong. Where it cannot tell, none does: so it evaluates more
+//! than `cue` rather than less, finishes less, and gives up after a few steps.
 
 use std::cell::RefCell;
 
@@ -15,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::frame::Env;
 use super::sharing::first_of_references;
 use super::vertex::Flag;
-use super::{Arena, Budget, Conjunct, Eval, Evaluator, FaultKind, Label, Layout, Link, V, address, deeper};
+use super::{Arena, Budget, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Layout, Link, V, address, deeper};
 use crate::db::Db;
 use crate::ir::Expr;
 use crate::load::Instance;
@@ -24,7 +25,7 @@ use crate::load::Instance;
 const REHEARSAL_STEPS: [u64; 3] = [1_500, 6_000, 24_000];
 
 /// A selector or index, and the field whose value needs it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Look {
     site: u64,
     reader: u64,
@@ -33,10 +34,16 @@ struct Look {
 /// For the key of each disjunction that was looked into, the look that misses it, if one does.
 type Misses = FxHashMap<u64, Option<Look>>;
 
+/// For each look that a closed struct has no field for, whether the struct is finished by then.
+type Sealed = FxHashMap<Look, bool>;
+
 #[derive(Default)]
 pub(super) struct Rehearsal<'a> {
     misses: RefCell<Misses>,
+    sealed: RefCell<Sealed>,
     visited: RefCell<FxHashSet<usize>>,
+    /// The visited values that `cue` has surely finished.
+    finished: RefCell<FxHashSet<usize>>,
     /// Expressions of which we may have evaluated less than `cue` has.
     operands: RefCell<Vec<V<'a>>>,
 }
@@ -54,6 +61,7 @@ impl<'a> Rehearsal<'a> {
 #[derive(PartialEq, Eq)]
 struct Outcome {
     misses: Misses,
+    sealed: Sealed,
     is_whole: bool,
 }
 
@@ -64,9 +72,10 @@ fn rehearse(db: &dyn Db, instance: Instance, steps: u64) -> Outcome {
     eval.rehearsal = Some(Rehearsal::default());
     // It then shares only what `cue` shares.
     eval.keeps_order.set(true);
-    eval.go_through(eval.root(instance));
+    eval.go_through(eval.root(instance), true);
     let is_whole = eval.exhausted().is_none();
-    Outcome { misses: eval.rehearsal.unwrap_or_default().misses.into_inner(), is_whole }
+    let Rehearsal { misses, sealed, .. } = eval.rehearsal.unwrap_or_default();
+    Outcome { misses: misses.into_inner(), sealed: sealed.into_inner(), is_whole }
 }
 
 impl<'a> Evaluator<'a> {
@@ -89,10 +98,31 @@ impl<'a> Evaluator<'a> {
         if !reader.is_rooted() || !named.is_rooted() || [named, target].iter().any(|it| self.comes_before(it, reader)) {
             return None;
         }
+        self.rehearsed(|outcome| outcome.misses.get(&target.key).copied())?
+    }
+
+    /// The answer of the shortest rehearsal that has one.
+    fn rehearsed<T>(&self, ask: impl Fn(&Outcome) -> Option<T>) -> Option<T> {
         let instance = self.main_instance()?;
         let mut outcomes = REHEARSAL_STEPS.iter().map(|&steps| rehearse(self.db, instance, steps));
-        let outcome = outcomes.find(|outcome| outcome.is_whole || outcome.misses.contains_key(&target.key))?;
-        *outcome.misses.get(&target.key)?
+        outcomes.find(|outcome| outcome.is_whole || ask(outcome).is_some()).and_then(ask)
+    }
+
+    pub(super) fn note_look_into_sealed(&self, base: V<'a>, expr: &Expr, reader: V<'a>) {
+        if let Some(rehearsal) = &self.rehearsal {
+            let is_finished = rehearsal.finished.borrow().contains(&address(base));
+            rehearsal
+                .sealed
+                .borrow_mut()
+                .entry(Look { site: expr.site.key, reader: reader.key })
+                .or_insert(is_finished);
+        }
+    }
+
+    /// Whether a selector that finds nothing in a closed struct does so after `cue` has finished that struct.
+    pub(crate) fn looks_into_finished(&self, fault: &Fault<'a>) -> bool {
+        let look = Look { site: fault.origin.expr.site.key, reader: fault.vertex.key };
+        fault.vertex.is_rooted() && self.rehearsed(|outcome| outcome.sealed.get(&look).copied()) == Some(true)
     }
 
     /// Notes whether the look misses, unless the disjunction has had one, and gives the one that does.
@@ -114,7 +144,7 @@ impl<'a> Evaluator<'a> {
                 && [reader, named].into_iter().chain(target.parent).all(is_plain)
         };
         while let Some(operand) = is_first_use().then(|| rehearsal.next_operand()).flatten() {
-            self.go_through(operand);
+            self.go_through(operand, false);
         }
         let is_first_use = is_first_use();
         let value = self.open(named);
@@ -130,7 +160,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates all that `cue` might: failed arms, `let`s and optional fields too.
-    fn go_through(&self, vertex: V<'a>) {
+    fn go_through(&self, vertex: V<'a>, is_sure: bool) {
         let value = self.evaluate(vertex);
         let is_new = |rehearsal: &Rehearsal<'a>| rehearsal.visited.borrow_mut().insert(address(value));
         if self.spend(1).is_err() || !self.rehearsal.as_ref().is_some_and(is_new) {
@@ -143,8 +173,12 @@ impl<'a> Evaluator<'a> {
             frame.literal().into_iter().flat_map(|(_, literal)| &literal.lets).map(|value| self.inline(value, frame))
         });
         let fields = self.labels_by_arrival(value).into_iter().filter_map(|name| self.lookup(value, name).ok()?);
+        let is_sure = is_sure && !self.has_chosen(vertex) && !self.has_chosen(value) && value.error.get().is_none();
         let inner = arms.chain(lets).chain(fields).chain(self.elements(value));
-        inner.take_while(|_| self.exhausted().is_none()).for_each(|inner| deeper(|| self.go_through(inner)));
+        inner.take_while(|_| self.exhausted().is_none()).for_each(|inner| deeper(|| self.go_through(inner, is_sure)));
         self.finish(value);
+        if let Some(rehearsal) = self.rehearsal.as_ref().filter(|_| is_sure && self.exhausted().is_none()) {
+            rehearsal.finished.borrow_mut().insert(address(value));
+        }
     }
 }

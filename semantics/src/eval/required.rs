@@ -28,11 +28,15 @@ impl<'a> Evaluator<'a> {
         if is_final {
             return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
         }
-        if field.parent.is_some_and(|parent| self.is_judged_whole(parent)) {
-            own().or_else(|| self.validate(field).error)
-        } else {
-            None
-        }
+        let parent = field.parent.filter(|parent| self.is_judged_whole(parent))?;
+        // A struct's validators run before its own fields are refused.
+        let is_refused_later = |error: &Fault<'a>| {
+            matches!(error.kind, FaultKind::NotAllowed(_))
+                && error.vertex.is(field)
+                && !self.has_chosen(parent)
+                && !parent.parent.is_some_and(|outer| self.is_judged_whole(outer))
+        };
+        own().or_else(|| self.validate(field).error).filter(|error| !is_refused_later(error))
     }
 
     /// Whether the vertex stands in a value that has a disjunction or a validator.
@@ -77,7 +81,7 @@ impl<'a> Evaluator<'a> {
         }
         // Having failed to read the field, `cue` takes even equal atoms for a conflict.
         let atoms = written_atoms(field).len() + usize::from(vertex.atom.get().is_some() && !self.has_chosen(vertex));
-        if atoms > 1 {
+        if atoms > 1 && field.key != vertex.key {
             let message = "this required field is not filled, so `cue` refuses to unify its value with another";
             return Err(self.invalid(reference.expr, reference.env, message));
         }

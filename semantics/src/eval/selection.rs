@@ -7,11 +7,7 @@ use super::sharing::{MOST_LINKS, is_closed_by_place};
 use super::unify::is_reference;
 use super::value::Operand;
 use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V};
-use crate::ir::{Expr, ExprKind, Name, Presence};
-
-fn selects_from_literal(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Struct(_)))
-}
+use crate::ir::{Expr, Name, Presence};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn resolve_selector(
@@ -48,7 +44,8 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
         find: impl Fn(V<'a>) -> Eval<'a, V<'a>>,
     ) -> Eval<'a, V<'a>> {
-        let look = || find(self.base(named, operand, env).or_else(|stop| self.unfinished_base(named, stop))?);
+        let look =
+            || find(self.base(named, operand, env).or_else(|stop| self.unfinished_base(named, operand, env, stop))?);
         look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
     }
 
@@ -92,13 +89,17 @@ impl<'a> Evaluator<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
-    /// A field that is absent from an open value may be ruled out by a definition that shares that value. Says whether
-    /// such a one was given a copy instead.
+    /// A field that is absent from an open value may be ruled out by a definition that shares that value, or by an
+    /// expression that embeds it. Says whether such a one was given a copy instead.
     fn unshare_for_closedness(&self, named: V<'a>, stop: Stop<'a>) -> bool {
         let Stop::Fault(Fault { kind: FaultKind::Undefined { base, is_final: false, .. }, .. }) = stop else {
             return false;
         };
         let shares = |vertex: &V<'a>| matches!(vertex.link.get(), Link::Shared(_));
+        if shares(&named) && named.is_in_expression() && named.has_braced_conjunct() {
+            self.unshare(named);
+            return true;
+        }
         let next = |vertex: &V<'a>| self.shared_through(vertex).next();
         let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
         let closed = chain.iter().position(|&link| is_closed_by_place(link));
@@ -170,14 +171,22 @@ impl<'a> Evaluator<'a> {
             true => self.require_sound(base)?,
             false => self.require_container(base, expr, env)?,
         }
-        let reader = self.reader(env);
         let is_final = name.is_regular()
             && (!base.kinds().intersects(Kinds::STRUCT)
-                || self.is_sealed_against(base, name)
-                    && !(selects_from_literal(expr) && base.is_rooted())
-                    && self.copy_on_path(expr, env).is_none_or(|copy| self.is_finished_copy(copy, reader))
-                    && (self.is_known_closed(base, reader) || self.is_finished_through(named, reader)));
+                || self.is_sealed_against(base, name) && self.is_seen_sealed(named, base, expr, env));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
+    }
+
+    /// Whether `cue` knows that `base`, the value of `named`, is closed when it comes to the selector `expr`.
+    fn is_seen_sealed(&self, named: V<'a>, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> bool {
+        let reader = self.reader(env);
+        if self.copy_on_path(expr, env).is_some_and(|copy| !self.is_finished_copy(copy, reader)) {
+            return false;
+        }
+        self.note_look_into_sealed(base, expr, reader);
+        self.is_known_closed(base, reader)
+            || self.is_finished_through(named, reader)
+            || self.is_finished_on_path(base, expr, env)
     }
 
     /// Whether nothing could ever give the struct this field.

@@ -94,13 +94,14 @@ impl<'a> Evaluator<'a> {
             reference.context.closer.is_some_and(|node| node.kind == CloserKind::Embedded && node.at.is(vertex));
         let is_braced = is_embedded || reference.env.vertex.is(vertex) && reference.env.literal().is_some();
         // Braces make a struct of a validator.
-        let is_call =
-            |it: V<'a>| it.in_definition && it.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::Call(_)));
+        let is_validator =
+            |it: V<'a>| it.constraints().next().is_some() && it.kinds() == Kinds::STRUCT && !it.is_struct();
         self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
             && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
-            && !(is_braced && chain.clone().any(|link| is_embedded && relies_on_place(link) || is_call(link)))
+            && !(is_braced && is_validator(self.open(target)))
+            && !(is_embedded && chain.clone().any(relies_on_place))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
@@ -128,19 +129,26 @@ impl<'a> Evaluator<'a> {
             && vertex.conjuncts.iter().filter(|it| is_reference(it.expr)).all(names_it)
     }
 
-    /// `cue` shares a target that is named several times too, which only the order of fields can show.
     pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
-        self.keeps_order.get() && only_references(vertex).is_some()
+        self.repeatable_references(vertex).is_some()
+    }
+
+    /// `cue` shares a target that is named several times too. That shows in the order of fields, and in what a selector
+    /// makes of an operand.
+    fn repeatable_references(&self, vertex: V<'a>) -> Option<SmallVec<[Conjunct<'a>; 2]>> {
+        (self.keeps_order.get() || matches!(vertex.label, Label::Inline)).then(|| only_references(vertex)).flatten()
     }
 
     fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
         let end = |named: V<'a>| self.aliased(named).last().unwrap_or(named);
-        let names_it = |conjunct: Conjunct<'a>| {
-            self.vertex_of(conjunct.expr, conjunct.env)
-                .is_ok_and(|named| named.is(target) || end(named).is(end(target)))
-        };
-        match self.keeps_order.get().then(|| only_references(vertex)).flatten() {
-            Some(references) if references.len() > 1 => references.into_iter().all(names_it),
+        // An alias only counts once `cue` has resolved it.
+        let is_resolved = |named: V<'a>| end(named).is(named) || self.comes_before(named, vertex);
+        let is_same =
+            |named: V<'a>| named.is(target) || end(named).is(end(target)) && is_resolved(named) && is_resolved(target);
+        match self.repeatable_references(vertex) {
+            Some(references) if references.len() > 1 => {
+                references.into_iter().all(|it| self.vertex_of(it.expr, it.env).is_ok_and(is_same))
+            }
             _ => self.has_sole_conjunct(vertex),
         }
     }
@@ -189,6 +197,18 @@ impl<'a> Evaluator<'a> {
         std::iter::successors(Some(field), next).skip(1).take(MOST_LINKS)
     }
 
+    /// What a plain alias stands for, if `cue` has resolved it before `reader`. Only the order of fields can tell.
+    pub(super) fn behind_plain_alias(&self, alias: V<'a>, reader: V<'a>) -> Option<V<'a>> {
+        let is_plain = |field: V<'a>| {
+            first_of_references(field).is_some()
+                && !is_alias_through_definition(field)
+                && field.conjuncts.iter().all(|it| it.context.closer.is_none_or(|node| node.parent.is_none()))
+        };
+        let is_resolved =
+            self.keeps_order.get() && !reader.is_scalar() && is_plain(alias) && self.comes_before(alias, reader);
+        is_resolved.then(|| self.aliased(alias).next()).flatten().filter(|target| target.is_rooted())
+    }
+
     pub(super) fn is_shared_by_cue(&self, field: V<'a>) -> bool {
         self.aliased(field).next().is_some_and(|target| target.is_rooted())
     }
@@ -196,9 +216,7 @@ impl<'a> Evaluator<'a> {
     /// What the references of a sharing vertex name. Its link may lead further.
     pub(crate) fn shared_through(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
         let shares = matches!(vertex.link.get(), Link::Shared(_));
-        let references = vertex
-            .conjuncts
-            .so_far()
+        let references = references_of(vertex)
             .filter(move |it| shares && matches!(it.source, Source::Expr) && is_reference(it.expr));
         references.filter_map(|it| self.vertex_of(it.expr, it.env).ok())
     }

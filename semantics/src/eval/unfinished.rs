@@ -1,10 +1,12 @@
 //! Values that fail here, but that `cue` looks into all the same, since it never finishes them: expressions, and the
 //! fields of imported packages.
 
+use super::frame::Env;
 use super::tasks::{Stage, State, Task, Work};
 use super::unify::written_atoms;
 use super::vertex::{Flag, Vertex};
 use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Shown, Side, Stop, V, deeper};
+use crate::ir::Expr;
 
 /// How far below a struct two literals that clash are looked for.
 const CLASH_DEPTH: u32 = 4;
@@ -21,12 +23,18 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What `cue` looks into where the value of `named` has stopped us.
-    pub(super) fn unfinished_base(&self, named: V<'a>, stop: Stop<'a>) -> Eval<'a, V<'a>> {
+    pub(super) fn unfinished_base(
+        &self,
+        named: V<'a>,
+        operand: &Expr,
+        env: Env<'a>,
+        stop: Stop<'a>,
+    ) -> Eval<'a, V<'a>> {
         let Stop::Fault(fault) = stop else { return Err(stop) };
         let is_of_lengths = is_clash_of(fault, |side| matches!(side.shown, Shown::List { .. }));
         match fault.class() {
             Class::Error if is_of_lengths && fault.vertex.is(named) && self.is_imported(named) => Ok(named),
-            Class::Error => self.without_disjunctions(named).ok_or(stop),
+            Class::Error if !self.is_nested_call(operand, env) => self.without_disjunctions(named).ok_or(stop),
             _ => Err(stop),
         }
     }

@@ -60,21 +60,18 @@ pub(in crate::check) fn error<'a>(
     })
 }
 
-/// For a selector into a closed struct, which `cue` only calls incomplete if it comes to the struct later, or
-/// into an imported package, to which nothing can add.
-pub(in crate::check) fn sealed_warning<'a>(
-    scene: Scene<'a, '_>,
-    field: V<'a>,
-    fault: &'a Fault<'a>,
-) -> Option<Finding> {
+/// For a selector into a closed struct that comes later in the text, or into an imported package, to which nothing can
+/// add. `cue` only calls it incomplete, unless some other field has led it to that struct by then.
+pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
     let FaultKind::Undefined { base, label: label @ Label::Name(name), .. } = fault.kind else { return None };
     let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import(_)))
         && !scene.eval.may_lack_parts(base)
         && scene.eval.child(base, name).is_none();
     // Part of an expression is no field, so the field that uses it has to tell.
     let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
-    (is_own && (is_imported || scene.eval.is_sealed_against(base, name)))
-        .then(|| Finding { severity: Severity::Warning, ..error(scene, field, fault, base, label) })
+    let is_sealed = is_own && scene.eval.is_sealed_against(base, name);
+    let severity = if is_sealed && scene.eval.looks_into_finished(fault) { Severity::Error } else { Severity::Warning };
+    (is_sealed || is_own && is_imported).then(|| Finding { severity, ..error(scene, field, fault, base, label) })
 }
 
 /// For a selector into a struct that nothing else will fill, which `cue` only calls incomplete.
@@ -117,7 +114,9 @@ pub(in crate::check) fn overlooked<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::{check, fix};
+    use crate::db::Database;
+    use crate::diagnostics::Severity;
+    use crate::testing::{check, diagnostics, fix};
 
     #[test]
     fn is_found_within_a_call() {
@@ -139,6 +138,17 @@ mod tests {
         check(&format!("a: mode.n //! undefined-field mode.n overlooks `{{}}`{rest}"));
         check(&format!("a: mode.n\nmode: {{}}{rest}"));
         check(&format!("_first: mode.n\na: mode.n{rest}"));
+    }
+
+    #[test]
+    fn is_an_error_once_another_field_has_led_cue_to_the_struct() {
+        let severities = |first: &str| {
+            let db = Database::from_fixture(&format!("{first}b: #T.typo\n#T: {{}}"));
+            diagnostics(&db, db.fixture_file("a.cue")).iter().map(|it| it.severity).collect::<Vec<_>>()
+        };
+        assert_eq!(severities(""), [Severity::Warning]);
+        assert_eq!(severities("a: #T\n"), [Severity::Error]);
+        assert_eq!(severities("a: #T & {}\n"), [Severity::Warning]);
     }
 
     #[test]

@@ -156,3 +156,7 @@ lastArmStaysOpen: close({a: 1, null | {}}) & {b: 1} //= {"a":1,"b":1}
 #Nothing: {}
 _waiting: {}.later
 strayReference: #Nothing & {a: _waiting} //= error
+
+#Matched: matchN(1, [{}])
+_embedsValidator: {#Matched, a: 1}
+validatorStaysOpen: _embedsValidator & {b: 1} //= {"a":1,"b":1}

@@ -47,3 +47,7 @@ sameEnd: [...] & ([] | [...int]) //= []
 markedClosed: (#Any | {}) & {n: 1} //= incomplete
 _either: *{} | 1
 calledClosed: close(_either) | {} //= incomplete
+withLet: {let one = 1, n: one} | {n: 1} //= incomplete
+#Port: {n: 1, name?: string}
+#Loose: {...} | {n: 1}
+refusesOptional: #Port & #Loose //= incomplete

@@ -72,3 +72,8 @@ sliced: _unknown[0:1] //= error
 
 computedTest: {n: 1 + 1}.n != _|_ //= incomplete
 writtenTest: {n: 2}.n != _|_ //= true
+
+_small: #Small
+namedTwice: (_small & #Small).other //= error
+aliasedLater: (_tiny & #Small).other //= incomplete
+_tiny: #Small
