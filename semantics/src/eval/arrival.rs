@@ -14,7 +14,7 @@ use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
 
 /// Visits the labels that a literal spells out for its own level, in source order.
-fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
+pub(super) fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
     let literal = match &expr.kind {
         ExprKind::Struct(literal) => literal,
         ExprKind::Unify(_) | ExprKind::Open(_) => return expr.for_each_child(|inner| spelt_labels(inner, visit)),

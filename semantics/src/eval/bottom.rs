@@ -6,7 +6,7 @@ use super::frame::Env;
 use super::required::Search;
 use super::tasks::{Stage, Task, Work};
 use super::unify::{is_reference, written_atoms};
-use super::{Class, Eval, Evaluator, Fault, FaultKind, Label, Stop, V};
+use super::{Class, Eval, Evaluator, Fault, FaultKind, Label, Origin, Stop, V};
 use crate::ir::{DeclKind, Expr, ExprKind};
 
 impl<'a> Evaluator<'a> {
@@ -25,7 +25,9 @@ impl<'a> Evaluator<'a> {
         match outcome {
             Ok(_) if self.is_lost_on_second_look(expr, env) => {
                 let cause = "`cue` cannot compare this field of an expression with `_|_`; name the expression first";
-                Err(self.stop(expr, env, FaultKind::Incomplete(cause)))
+                let owner = self.reader(env).lineage().find(|outer| !outer.is_in_expression()).unwrap_or(env.vertex);
+                self.fail(owner, Origin::at(expr, env), FaultKind::Incomplete(cause));
+                outcome
             }
             // `cue` finds the field on a second look, and gives up on the condition.
             Err(Stop::Fault(Fault { kind: FaultKind::Overlooked { .. }, origin, .. }))
@@ -34,6 +36,7 @@ impl<'a> Evaluator<'a> {
                 outcome
             }
             Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
+            Err(Stop::Blocked(task)) if self.awaits_own_field(task) => Err(self.stop(expr, env, FaultKind::Circular)),
             Err(Stop::Blocked(task)) if task.forced.get() => {
                 self.running
                     .get()
@@ -43,6 +46,14 @@ impl<'a> Evaluator<'a> {
             }
             outcome => outcome,
         }
+    }
+
+    /// Whether the running comprehension asks for a field that only its own body declares.
+    fn awaits_own_field(&self, task: &'a Task<'a>) -> bool {
+        task.forced.get()
+            && task.stage == Stage::Named
+            && self.running.get().is_some_and(|reader| std::ptr::eq(reader, task))
+            && task.awaits.get().is_some_and(|name| self.child(task.vertex, name).is_none())
     }
 
     fn is_bottom_vertex(&self, vertex: V<'a>) -> Eval<'a, bool> {
@@ -86,7 +97,11 @@ impl<'a> Evaluator<'a> {
         };
         let is_scalar = |value: V<'a>| value.is_scalar() && self.require_sound(value).is_ok();
         let steps = path.operands().count();
-        field.lineage().nth(steps).is_some_and(|top| matches!(top.label, Label::Inline))
+        // An expression is never finished, and so has no end to repeat it at.
+        let is_list_operand = |task: &Task<'a>| matches!(task.work, Work::List(_)) && task.vertex.is_in_expression();
+        let is_repeated = !env.vertex.is_in_expression() && !self.running.get().is_some_and(is_list_operand);
+        is_repeated
+            && field.lineage().nth(steps).is_some_and(|top| matches!(top.label, Label::Inline))
             && field.lineage().skip(1).take(steps).all(is_plain)
             && self.default_of(self.evaluate(field)).is_some_and(is_scalar)
             && written_atoms(field).is_empty()

@@ -68,6 +68,20 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    /// `cue` only unifies what `and` gives once that is the value of a field.
+    pub(super) fn refuse_conjunction(&self, operand: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
+        match &operand.kind {
+            ExprKind::Call(call) if call.callee.kind == ExprKind::Builtin(Builtin::And) => {
+                call.args
+                    .iter()
+                    .try_for_each(|list| self.container(list, env, Kinds::LIST, "the argument of `and`").map(drop))?;
+                let cause = "`cue` cannot look into the result of `and`; name it first";
+                Err(self.stop(operand, env, FaultKind::Incomplete(cause)))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn wrong_count(&self, expr: &'a Expr, env: Env<'a>, count: usize) -> Stop<'a> {
         let plural = if count == 1 { "" } else { "s" };
         self.invalid(expr, env, format!("this function does not take {count} argument{plural}"))

@@ -180,6 +180,12 @@ impl<'a> Evaluator<'a> {
                     || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer))
             })
         };
+        // An embedding relaxes nothing that it unifies with `matchN` or its kin.
+        let is_strict = move |closer: &'a Closer<'a>| {
+            let mut validators = body.into_iter().flat_map(|body| body.openers.iter());
+            matches!(closer.kind, CloserKind::Definition | CloserKind::Close)
+                && validators.any(|it| it.kind == OpenerKind::Validator && closer.shared_embedding(it.node).is_some())
+        };
         // What stands below a node stands below those above it too, and they come next.
         let mut holder = None;
         self.closers(vertex).iter().copied().filter(move |closer| {
@@ -190,7 +196,10 @@ impl<'a> Evaluator<'a> {
                 holder = Some(*closer);
                 return false;
             }
-            !is_served(closer) && !is_lifted(closer)
+            match is_strict(closer) {
+                true => !child.conjuncts.iter().any(|it| closer.contains(it.context.closer)),
+                false => !is_served(closer) && !is_lifted(closer),
+            }
         })
     }
 

@@ -2,6 +2,7 @@
 
 use cue_library::Kinds;
 
+use super::arrival::spelt_labels;
 use super::frame::{Binding, Env};
 use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
@@ -18,6 +19,12 @@ impl<'a> Evaluator<'a> {
         let (vertex, conjunct) = (task.vertex, task.conjunct);
         task.assumes_absence.set(false);
         let yields = self.yields(comprehension, conjunct.env)?;
+        // A struct that is compared with `_|_` from within is finished too soon to take anything from the outcome.
+        if task.tested.get().is_some_and(|tested| tested.is(vertex)) {
+            let mut is_complete = true;
+            spelt_labels(&comprehension.body, &mut |name| is_complete &= self.child(vertex, name).is_some());
+            return if is_complete { Ok(()) } else { Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Circular)) };
+        }
         if task.assumes_absence.get() && yields.iter().any(|(body, _)| !is_only_optional(body)) {
             return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Paradox));
         }
@@ -97,6 +104,7 @@ impl<'a> Evaluator<'a> {
 
     /// What `for` iterates over.
     fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
+        self.refuse_conjunction(source, env)?;
         let outer = self.loop_sources.replace(self.loop_sources.get() + 1);
         let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`");
         self.loop_sources.set(outer);

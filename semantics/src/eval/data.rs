@@ -56,7 +56,8 @@ impl<'a> Evaluator<'a> {
             .default_of(value)
             .filter(|_| value.arms().is_none() || value.incomplete().is_none())
             .ok_or(Gap::NotConcrete(vertex))?;
-        if let Some(fault) = value.error.get().or(value.incomplete()) {
+        let dropped = || self.is_last_arm(value).then(|| self.incomplete_near_top(value)).flatten();
+        if let Some(fault) = value.error.get().or(value.incomplete()).or_else(dropped) {
             return Err(Gap::Fault(fault));
         }
         if let Some(unfilled) = self.fields(value).find(|field| !field.is_regular()) {

@@ -7,7 +7,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::constraints::{Constraint, Rule};
 use super::frame::Env;
 use super::value::Operand;
-use super::vertex::Flag;
 use super::{Closer, CloserKind, Eval, Evaluator, Label, V, address, deeper};
 use crate::ir::{Expr, Name, Presence, mix};
 
@@ -173,10 +172,8 @@ impl<'a> Evaluator<'a> {
             let mut nodes = contexts.filter_map(|context| context.closer).flat_map(Closer::chain);
             self.has_closing_mark(arm) || nodes.any(|node| node.kind == CloserKind::Definition)
         };
-        // Arms that go on from one list share with each other whether it is open.
-        let extends_list =
-            |arm: V<'a>| arm.has(Flag::IsArm) && self.list_conjuncts(arm).any(|list| list.context.within == 0);
-        if self.is_open_list(left) != self.is_open_list(right) && !(extends_list(left) && extends_list(right))
+        if self.is_open_list(left) != self.is_open_list(right)
+            && !(self.shares_its_end(left) && self.shares_its_end(right))
             || left.is_struct() && is_closed(left) != is_closed(right)
         {
             return false;

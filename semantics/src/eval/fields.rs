@@ -381,6 +381,9 @@ impl<'a> Evaluator<'a> {
                 self.renew_feeders(vertex);
                 self.hand_down_feeders(vertex, child);
             }
+            // Nothing but the reader itself could still fill it.
+            (None, Some(task))
+                if task.forced.get() && child.is_some_and(|it| it.presence.get() == Presence::Required) => {}
             (None, Some(task)) => {
                 if let Some(reader) = self.task_under_way(vertex) {
                     reader.awaits.set(Some(name));

@@ -6,6 +6,7 @@
 
 use super::frame::Env;
 use super::sharing::{first_of_references, is_alias_through_definition, is_closed_by_place};
+use super::tasks::Work;
 use super::unify::{is_reference, is_top, repeated_reference};
 use super::vertex::Flag;
 use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, V, deeper};
@@ -88,11 +89,12 @@ impl<'a> Evaluator<'a> {
         (links.any(is_alias_through_definition) && self.comes_before(field, reader)).then_some(last)
     }
 
-    /// A value is finished along with a field or an expression that shares it.
+    /// A value is finished along with a field that shares it; a definition also with an expression that does.
     pub(super) fn is_finished_through(&self, named: V<'a>, reader: V<'a>) -> bool {
+        let Link::Shared(shared) = named.link.get() else { return false };
         let is_expression = matches!(named.label, Label::Inline) && !named.has(Flag::IsLet);
-        matches!(named.link.get(), Link::Shared(shared) if !reader.is_within(shared))
-            && (is_expression || named.is_rooted() && self.comes_before(named, reader))
+        !reader.is_within(shared)
+            && (is_expression && is_closed_by_place(shared) || named.is_rooted() && self.comes_before(named, reader))
     }
 
     /// The same for any value on the way to a selector's operand, within which `base` lies.
@@ -136,6 +138,13 @@ impl<'a> Evaluator<'a> {
         let is_finished = (value.is_struct() || value.is_list() || self.has_chosen(field))
             && !field.conjuncts.iter().all(|it| is_reference(it.expr) || is_top(it));
         self.running.get().into_iter().for_each(|task| task.tested.set(Some(field).filter(|_| is_finished)));
+    }
+
+    /// So does a condition that takes its default.
+    pub(super) fn note_read_default(&self, field: V<'a>) {
+        if let (Some(task), Some(_)) = (self.running.get(), field.arms()) {
+            task.tested.set(Some(field).filter(|_| matches!(task.work, Work::Comprehension(_))));
+        }
     }
 
     /// Whether the conjunct is yielded by a condition that has finished this very vertex, as in

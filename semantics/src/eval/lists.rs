@@ -132,6 +132,17 @@ impl<'a> Evaluator<'a> {
         vertex.body.get().is_none_or(|body| body.lists.iter().all(|part| part.tail.is_some()))
     }
 
+    /// Arms that go on from one list share with each other whether it is open.
+    pub(super) fn shares_its_end(&self, arm: V<'a>) -> bool {
+        self.has_chosen(arm) && self.list_conjuncts(arm).any(|list| list.context.within == 0)
+    }
+
+    /// Whether `cue` takes an open list for closed, since it has tried a closed one beside it.
+    pub(super) fn is_closed_by_other_arm(&self, arm: V<'a>) -> bool {
+        let is_closed = |expr: &Expr| matches!(&expr.kind, ExprKind::List(list) if list.tail.is_none());
+        self.shares_its_end(arm) && self.choices(arm).any(|it| (0..it.len()).any(|index| is_closed(it.expr(index))))
+    }
+
     pub(crate) fn element(&self, vertex: V<'a>, index: usize) -> Option<V<'a>> {
         let body = vertex.body.get()?;
         if index >= body.elements.len() {

@@ -5,7 +5,9 @@ use cue_library::{Kinds, Number};
 use super::constraints::Rule;
 use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
+use super::unify::written_atoms;
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Shown, Stop, V, deeper};
 use crate::ir::{Comparison, Expr, ExprKind, Slice};
 
@@ -31,12 +33,27 @@ impl<'a> Evaluator<'a> {
                     }
                 }
             }
+            ExprKind::Binary(_) if self.computes_own_arm(vertex, conjunct) => {
+                return Err(self.stop(expr, env, FaultKind::Incomplete("it is computed from its own disjunction")));
+            }
             _ => match self.compute(expr, env) {
                 Some(atom) => self.add_atom(vertex, atom?, conjunct),
                 None => return Err(self.stop(expr, env, FaultKind::Unknown)),
             },
         }
         Ok(())
+    }
+
+    /// As in `n: 1 | 2, n: n + 1`. The operand is the whole disjunction, and not the arm that is being tried.
+    fn computes_own_arm(&self, vertex: V<'a>, operation: Conjunct<'a>) -> bool {
+        let mut names_vertex = false;
+        if vertex.has(Flag::IsArm) && operation.context.within == 0 && written_atoms(vertex).is_empty() {
+            operation.expr.for_each_child(|operand| {
+                names_vertex |= matches!(operand.kind, ExprKind::Field { .. })
+                    && self.vertex_of(operand, operation.env).is_ok_and(|named| named.key == vertex.key)
+            });
+        }
+        names_vertex
     }
 
     /// Two fields that bound each other are each at fault, rather than one inheriting the other's error.
@@ -96,6 +113,12 @@ impl<'a> Evaluator<'a> {
         if let Some(atom) = self.imported_literal(vertex) {
             return Ok(Operand::Atom(atom));
         }
+        let value = self.sound_value_of(vertex, expr, env);
+        self.note_read_default(vertex);
+        value.or_else(|stop| self.without_disjunctions(vertex, stop).map(Operand::Vertex))
+    }
+
+    fn sound_value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
         // A condition that has to wait leaves its own struct incomplete, and so unchecked.
         let is_awaited = || {
             vertex.parent.is_some_and(|parent| self.is_busy(parent))
@@ -128,6 +151,10 @@ impl<'a> Evaluator<'a> {
                 }
                 self.require_sound(value)?;
                 self.require_finished_sound(vertex, value, env)?;
+                // The one arm that was left has been taken on trust.
+                if self.has_chosen(value) && value.is_in_expression() && self.is_outside(value) {
+                    self.require_no_error(value)?;
+                }
                 Ok(Operand::Vertex(value))
             }
         }

@@ -97,7 +97,9 @@ impl<'a> Evaluator<'a> {
         };
         let mut runs: Vec<Run<'a>> = Vec::new();
         for (name, field) in singles.iter().filter_map(given) {
-            if let Some((expr, literal)) = field.conjuncts.first().and_then(|first| first.env.literal()) {
+            let declarer = field.conjuncts.first().and_then(|first| first.env.literal());
+            // A computed label has no place.
+            if let Some((expr, literal)) = declarer.filter(|it| it.1.fields_named(name).next().is_some()) {
                 match runs.last_mut().filter(|run| run.literal == address(literal)) {
                     Some(run) => run.names.push(name),
                     None => runs.push(Run {

@@ -90,6 +90,9 @@ impl<'a> Evaluator<'a> {
                     FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
                     _ => stop,
                 },
+                Stop::Fault(fault) if self.is_of_unfinished_operand(fault, inner, env) => {
+                    self.stop(expr, env, FaultKind::Skipped)
+                }
                 Stop::Blocked(task) if task.forced.get() => self.stop(expr, env, FaultKind::Skipped),
                 _ => stop,
             }),

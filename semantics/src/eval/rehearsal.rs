@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::frame::Env;
 use super::sharing::first_of_references;
 use super::vertex::Flag;
-use super::{Arena, Budget, Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Layout, Link, V, address, deeper};
+use super::{Arena, Budget, Conjunct, Eval, Evaluator, FaultKind, Label, Layout, Link, V, address, deeper};
 use crate::db::Db;
 use crate::ir::Expr;
 use crate::load::Instance;
@@ -34,13 +34,13 @@ struct Look {
 /// For the key of each disjunction that was looked into, the look that misses it, if one does.
 type Misses = FxHashMap<u64, Option<Look>>;
 
-/// For each look that a closed struct has no field for, whether the struct is finished by then.
-type Sealed = FxHashMap<Look, bool>;
+/// By the keys of a struct and of a field that fails on it, whether the struct is finished by then.
+type Failures = FxHashMap<(u64, u64), bool>;
 
 #[derive(Default)]
 pub(super) struct Rehearsal<'a> {
     misses: RefCell<Misses>,
-    sealed: RefCell<Sealed>,
+    failures: RefCell<Failures>,
     visited: RefCell<FxHashSet<usize>>,
     /// The visited values that `cue` has surely finished.
     finished: RefCell<FxHashSet<usize>>,
@@ -61,7 +61,7 @@ impl<'a> Rehearsal<'a> {
 #[derive(PartialEq, Eq)]
 struct Outcome {
     misses: Misses,
-    sealed: Sealed,
+    failures: Failures,
     is_whole: bool,
 }
 
@@ -74,8 +74,8 @@ fn rehearse(db: &dyn Db, instance: Instance, steps: u64) -> Outcome {
     eval.keeps_order.set(true);
     eval.go_through(eval.root(instance), true);
     let is_whole = eval.exhausted().is_none();
-    let Rehearsal { misses, sealed, .. } = eval.rehearsal.unwrap_or_default();
-    Outcome { misses: misses.into_inner(), sealed: sealed.into_inner(), is_whole }
+    let Rehearsal { misses, failures, .. } = eval.rehearsal.unwrap_or_default();
+    Outcome { misses: misses.into_inner(), failures: failures.into_inner(), is_whole }
 }
 
 impl<'a> Evaluator<'a> {
@@ -108,21 +108,19 @@ impl<'a> Evaluator<'a> {
         outcomes.find(|outcome| outcome.is_whole || ask(outcome).is_some()).and_then(ask)
     }
 
-    pub(super) fn note_look_into_sealed(&self, base: V<'a>, expr: &Expr, reader: V<'a>) {
+    pub(super) fn note_failing_look(&self, base: V<'a>, reader: V<'a>) {
         if let Some(rehearsal) = &self.rehearsal {
             let is_finished = rehearsal.finished.borrow().contains(&address(base));
-            rehearsal
-                .sealed
-                .borrow_mut()
-                .entry(Look { site: expr.site.key, reader: reader.key })
-                .or_insert(is_finished);
+            rehearsal.failures.borrow_mut().entry((base.key, reader.key)).or_insert(is_finished);
         }
     }
 
-    /// Whether a selector that finds nothing in a closed struct does so after `cue` has finished that struct.
-    pub(crate) fn looks_into_finished(&self, fault: &Fault<'a>) -> bool {
-        let look = Look { site: fault.origin.expr.site.key, reader: fault.vertex.key };
-        fault.vertex.is_rooted() && self.rehearsed(|outcome| outcome.sealed.get(&look).copied()) == Some(true)
+    /// Whether `cue` has finished `base` when `reader` makes a failing look into it, if a rehearsal can tell.
+    pub(crate) fn is_finished_in_rehearsal(&self, base: V<'a>, reader: V<'a>) -> Option<bool> {
+        self.note_failing_look(base, reader);
+        // The key of an expression holds for one evaluator only.
+        let is_known = self.rehearsal.is_none() && base.is_rooted() && reader.is_rooted();
+        is_known.then(|| self.rehearsed(|outcome| outcome.failures.get(&(base.key, reader.key)).copied()))?
     }
 
     /// Notes whether the look misses, unless the disjunction has had one, and gives the one that does.

@@ -6,7 +6,7 @@
 use super::frame::Env;
 use super::unify::written_atoms;
 use super::vertex::Flag;
-use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Stop, V, deeper};
+use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, OpenerKind, Stop, V, deeper};
 use crate::ir::Expr;
 
 /// How far below a struct a broken field is looked for.
@@ -29,11 +29,12 @@ impl<'a> Evaluator<'a> {
             return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
         }
         let parent = field.parent.filter(|parent| self.is_judged_whole(parent))?;
-        // A struct's validators run before its own fields are refused.
+        // The library's validators run before the struct's own fields are refused.
         let is_refused_later = |error: &Fault<'a>| {
             matches!(error.kind, FaultKind::NotAllowed(_))
                 && error.vertex.is(field)
                 && !self.has_chosen(parent)
+                && self.openers(parent).all(|opener| opener.kind != OpenerKind::Validator)
                 && !parent.parent.is_some_and(|outer| self.is_judged_whole(outer))
         };
         own().or_else(|| self.validate(field).error).filter(|error| !is_refused_later(error))
@@ -61,8 +62,7 @@ impl<'a> Evaluator<'a> {
     /// Why a `!` field cannot be read. A selector evaluates it, but a loop only comes across it.
     pub(super) fn unfilled(&self, field: V<'a>, is_selected: bool, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
         let reader = self.reader(env);
-        let is_finished =
-            field.parent.is_some_and(|parent| self.is_outside(parent) && self.comes_before(parent, reader));
+        let is_finished = field.parent.is_some_and(|it| self.is_outside(it) && self.is_finished(it, it, reader));
         let error = match is_finished {
             true => self.validate(self.admitted(field)).error,
             false if !is_selected => None,
@@ -80,8 +80,9 @@ impl<'a> Evaluator<'a> {
             return Err(stop);
         }
         // Having failed to read the field, `cue` takes even equal atoms for a conflict.
+        let is_repeat = self.targets(vertex).any(|earlier| earlier.is(field));
         let atoms = written_atoms(field).len() + usize::from(vertex.atom.get().is_some() && !self.has_chosen(vertex));
-        if atoms > 1 && field.key != vertex.key {
+        if atoms > 1 && !is_repeat && field.key != vertex.key {
             let message = "this required field is not filled, so `cue` refuses to unify its value with another";
             return Err(self.invalid(reference.expr, reference.env, message));
         }
@@ -96,11 +97,11 @@ impl<'a> Evaluator<'a> {
             && value.is_rooted()
             && self.is_outside(value)
             && self.is_finished(named, value, self.reader(env));
-        if may_fail {
-            self.broken_requirement(value, Search::Written).map_or(Ok(()), |error| Err(Stop::Fault(error)))?;
-            value.set(Flag::RequirementsHold, true);
-        }
-        Ok(())
+        let Some(broken) = may_fail.then(|| self.broken_requirement(value, Search::Written)) else { return Ok(()) };
+        value.set(Flag::RequirementsHold, broken.is_none());
+        // An earlier field may need the reader ahead of its turn.
+        let is_found = || self.is_finished_in_rehearsal(value, self.reader(env)) != Some(false);
+        broken.filter(|_| is_found()).map_or(Ok(()), |error| Err(Stop::Fault(error)))
     }
 
     /// Whether a contradiction in a `!` field keeps `cue` from checking the struct's closedness.

@@ -114,6 +114,7 @@ impl<'a> Evaluator<'a> {
 
     /// The struct or list that a selector or index looks into.
     fn base(&self, named: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
+        self.refuse_conjunction(expr, env)?;
         let base = self.open(named);
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
         // A path may lead through a value that has no end.
@@ -183,7 +184,7 @@ impl<'a> Evaluator<'a> {
         if self.copy_on_path(expr, env).is_some_and(|copy| !self.is_finished_copy(copy, reader)) {
             return false;
         }
-        self.note_look_into_sealed(base, expr, reader);
+        self.note_failing_look(base, reader);
         self.is_known_closed(base, reader)
             || self.is_finished_through(named, reader)
             || self.is_finished_on_path(base, expr, env)
@@ -211,8 +212,10 @@ impl<'a> Evaluator<'a> {
             return Err(Stop::Blocked(task));
         }
         self.require_container(base, expr, env)?;
-        let is_final =
-            base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !self.is_open_list(base);
+        let is_final = base.is_struct()
+            || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST)
+            || !self.is_open_list(base)
+            || self.is_closed_by_other_arm(base);
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
     }
 

@@ -201,6 +201,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn behind_plain_alias(&self, alias: V<'a>, reader: V<'a>) -> Option<V<'a>> {
         let is_plain = |field: V<'a>| {
             first_of_references(field).is_some()
+                && field.is_rooted()
                 && !is_alias_through_definition(field)
                 && field.conjuncts.iter().all(|it| it.context.closer.is_none_or(|node| node.parent.is_none()))
         };

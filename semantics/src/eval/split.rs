@@ -11,7 +11,7 @@ use super::disjunction::{Choice, Choices, Glance};
 use super::feeders::stronger;
 use super::tasks::{Stage, Task, Work};
 use super::vertex::{Flag, Vertex};
-use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V};
+use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, deeper};
 use crate::ir::{Expr, mix};
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
@@ -259,15 +259,21 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper.
+    /// `cue` drops an arm that is incomplete itself or in one of its own fields. It does not look deeper, but a field
+    /// whose last arm is dropped so is incomplete itself.
     pub(super) fn incomplete_near_top(&self, arm: V<'a>) -> Option<&'a Fault<'a>> {
-        let incomplete = |vertex: V<'a>| {
-            self.evaluate(vertex)
-                .incomplete()
-                .filter(|fault| fault.class() == Class::Incomplete || matches!(fault.kind, FaultKind::Paradox))
+        let own = |value: V<'a>| {
+            value.incomplete().filter(|it| it.class() == Class::Incomplete || matches!(it.kind, FaultKind::Paradox))
         };
-        let children = self.fields(arm).chain(self.elements(arm));
-        std::iter::once(arm).chain(children).find_map(incomplete)
+        let of_child = |child: V<'a>| match self.evaluate(child) {
+            value if self.is_last_arm(value) && value.is_within(arm) => deeper(|| self.incomplete_near_top(value)),
+            value => own(value),
+        };
+        own(self.evaluate(arm)).or_else(|| self.fields(arm).chain(self.elements(arm)).find_map(of_child))
+    }
+
+    pub(super) fn is_last_arm(&self, value: V<'a>) -> bool {
+        self.has_chosen(value) && value.arms().is_none()
     }
 
     fn no_arm_fault(&self, base: V<'a>, chooser: &'a Task<'a>, rejected: &[Rejected<'a>]) -> &'a Fault<'a> {

@@ -22,7 +22,7 @@ impl<'a> Evaluator<'a> {
         atoms.first().copied().filter(|first| atoms.iter().all(|other| other == first))
     }
 
-    /// What `cue` looks into where the value of `named` has stopped us.
+    /// What a selector or index looks into where the value of `named` has stopped us.
     pub(super) fn unfinished_base(
         &self,
         named: V<'a>,
@@ -30,21 +30,32 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
         stop: Stop<'a>,
     ) -> Eval<'a, V<'a>> {
-        let Stop::Fault(fault) = stop else { return Err(stop) };
-        let is_of_lengths = is_clash_of(fault, |side| matches!(side.shown, Shown::List { .. }));
-        match fault.class() {
-            Class::Error if is_of_lengths && fault.vertex.is(named) && self.is_imported(named) => Ok(named),
-            Class::Error if !self.is_nested_call(operand, env) => self.without_disjunctions(named).ok_or(stop),
-            _ => Err(stop),
+        let is_of_lengths = |fault: &Fault<'a>| {
+            fault.vertex.is(named) && is_clash_of(fault, |side| matches!(side.shown, Shown::List { .. }))
+        };
+        match stop {
+            Stop::Fault(fault) if is_of_lengths(fault) && self.is_imported(named) => Ok(named),
+            _ if self.is_nested_call(operand, env) => Err(stop),
+            _ => self.without_disjunctions(named, stop),
         }
+    }
+
+    /// Whether the fault is only that the struct which `path` looks into is incomplete, as `cue` does not know yet.
+    pub(super) fn is_of_unfinished_operand(&self, fault: &Fault<'a>, path: &'a Expr, env: Env<'a>) -> bool {
+        let Some(Ok(named)) = path.operands().next().map(|operand| self.vertex_of(operand, env)) else { return false };
+        let base = self.open(named);
+        fault.class() == Class::Incomplete
+            && base.incomplete().is_some_and(|own| std::ptr::eq(own, fault))
+            && !self.is_finished(named, base, self.reader(env))
     }
 
     /// What `cue` has of a struct whose literals clash in a field apart from any arm. It then leaves the disjunctions
     /// alone, and so has not yet heard of the clash when it looks at another field.
-    fn without_disjunctions(&self, failed: V<'a>) -> Option<V<'a>> {
-        let first = self.choices(failed).next()?;
-        if !(failed.is_in_expression() || self.is_imported(failed)) || !self.is_outside(failed) {
-            return None;
+    pub(super) fn without_disjunctions(&self, failed: V<'a>, stop: Stop<'a>) -> Eval<'a, V<'a>> {
+        let first = self.choices(failed).next().ok_or(stop)?;
+        let is_error = matches!(stop, Stop::Fault(fault) if fault.class() == Class::Error);
+        if !is_error || !(failed.is_in_expression() || self.is_imported(failed)) || !self.is_outside(failed) {
+            return Err(stop);
         }
         let mut common = Vertex::new(failed.parent, failed.label, failed.key);
         common.conjuncts = failed.conjuncts.fork();
@@ -55,7 +66,7 @@ impl<'a> Evaluator<'a> {
         chooser.state.set(State::Done);
         self.extra(common).chooser.set(Some(chooser));
         while self.run_stages(common, 0, Stage::Eager) {}
-        (common.error.get().is_none() && self.has_clashing_field(common, CLASH_DEPTH)).then_some(common)
+        (common.error.get().is_none() && self.has_clashing_field(common, CLASH_DEPTH)).then_some(common).ok_or(stop)
     }
 
     fn has_clashing_field(&self, vertex: V<'a>, depth: u32) -> bool {

@@ -70,7 +70,8 @@ pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'
     // Part of an expression is no field, so the field that uses it has to tell.
     let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
     let is_sealed = is_own && scene.eval.is_sealed_against(base, name);
-    let severity = if is_sealed && scene.eval.looks_into_finished(fault) { Severity::Error } else { Severity::Warning };
+    let is_error = is_sealed && scene.eval.is_finished_in_rehearsal(base, fault.vertex) == Some(true);
+    let severity = if is_error { Severity::Error } else { Severity::Warning };
     (is_sealed || is_own && is_imported).then(|| Finding { severity, ..error(scene, field, fault, base, label) })
 }
 

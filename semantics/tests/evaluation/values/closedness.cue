@@ -160,3 +160,7 @@ strayReference: #Nothing & {a: _waiting} //= error
 #Matched: matchN(1, [{}])
 _embedsValidator: {#Matched, a: 1}
 validatorStaysOpen: _embedsValidator & {b: 1} //= {"a":1,"b":1}
+
+// An embedding does not relax what it unifies with `matchN`.
+matchedWithin: {a: 1, #Nothing & matchN(1, [{}])} //= error
+matchedBeside: {a: 1, #Nothing, matchN(1, [{}])} //= {"a":1}

@@ -50,3 +50,10 @@ testedAtom: {part: 1, if part != _|_ {part: >1}} //= error
 // An optional field does not overturn a test for its absence.
 absentThenOptional: {n?: int, if n == _|_ {n?: >0}} //= {}
 embeddedInIdleBody: _ & {if false {{a: 1}}} //= {}
+
+// What a condition has read takes nothing from its body.
+readDefault: {mode: *"a" | string, if mode == "a" {mode: "b", seen: true}} //= {"mode":"a","seen":true}
+testsItself: {n: 2, if testsItself != _|_ {n: 1}} //= {"n":2}
+testsItselfAndGrows: {if testsItselfAndGrows != _|_ {n: 1}} //= incomplete
+awaitsOwnField: {if awaitsOwnField.n != _|_ {n: 1}} //= incomplete
+failedLastArm: [for name, _ in {n: "a", {n: 1} | null} {name}] //= error

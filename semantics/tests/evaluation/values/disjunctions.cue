@@ -51,3 +51,8 @@ withLet: {let one = 1, n: one} | {n: 1} //= incomplete
 #Port: {n: 1, name?: string}
 #Loose: {...} | {n: 1}
 refusesOptional: #Port & #Loose //= incomplete
+
+fromOwnArms: {n: 1 | 2, n: n + 5} //= incomplete
+lastArmIncomplete: {_n: {}.later} & (null | {}) //= incomplete
+_closedBeside: [...int] & ([] | [...])
+indexedBeside: _closedBeside[0] //= error

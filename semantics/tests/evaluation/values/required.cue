@@ -18,3 +18,4 @@ _unchecked: #Sum & {stray: 1}
 sameAtom: #Fixed.version & 1 //= error
 sameType: #Fixed.version & int //= incomplete
 anyAtom: #Fixed.kind & "job" //= incomplete
+embedsOwn: {part, part!: 1} //= error

@@ -77,3 +77,4 @@ _small: #Small
 namedTwice: (_small & #Small).other //= error
 aliasedLater: (_tiny & #Small).other //= incomplete
 _tiny: #Small
+intoConjunction: and([{n: 1}]).n //= incomplete
