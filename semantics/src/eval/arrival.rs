@@ -9,9 +9,19 @@ use rustc_hash::FxHashSet;
 
 use super::feeders::shapes_at;
 use super::fields::{Declaration, Part};
+use super::frame::Context;
 use super::tasks::{Work, bodies};
 use super::{Evaluator, Label, V};
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence};
+
+/// When a part comes to its struct in `cue`, which runs tasks in the order in which they arise.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Arrival {
+    /// How many tasks it has passed through.
+    generation: u8,
+    /// The turn of the last of those.
+    turn: u32,
+}
 
 /// Visits the labels that a literal spells out for its own level, in source order.
 pub(super) fn spelt_labels<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Name)) {
@@ -61,9 +71,13 @@ impl<'a> Evaluator<'a> {
         let mut waiting = Vec::new();
         for part in self.parts_by_arrival(vertex) {
             match part {
-                Part::Single(Declaration { name, after_own_reads: Some(reads), .. }) => waiting.push((*reads, *name)),
-                Part::Literal(frame) => frame.literal().into_iter().for_each(|(expr, _)| spelt_labels(expr, &mut hear)),
-                Part::Single(declaration) => hear(declaration.name),
+                Part::Single(Declaration { name, after_own_reads: Some(reads), .. }, _) => {
+                    waiting.push((*reads, *name))
+                }
+                Part::Literal(frame, _) => {
+                    frame.literal().into_iter().for_each(|(expr, _)| spelt_labels(expr, &mut hear))
+                }
+                Part::Single(declaration, _) => hear(declaration.name),
             }
         }
         // Any other read of the struct lets those in that have waited till then.
@@ -71,6 +85,12 @@ impl<'a> Evaluator<'a> {
         waiting.sort_by_key(|label| label.0);
         waiting.into_iter().for_each(|label| hear(label.1));
         labels
+    }
+
+    /// For a part that is being added.
+    pub(super) fn arrival(&self, vertex: V<'a>, context: Context<'a>) -> Arrival {
+        let task = self.task_under_way(vertex).filter(|_| context.generation > 0);
+        Arrival { generation: context.generation, turn: task.map_or(0, |task| task.turn) }
     }
 
     pub(super) fn note_read(&self, vertex: V<'a>) {
@@ -82,8 +102,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn parts_by_arrival(&self, vertex: V<'a>) -> Vec<Part<'a>> {
         let mut parts: Vec<_> = vertex.body.get().into_iter().flat_map(|body| body.parts.iter()).collect();
         parts.sort_by_key(|part| match part {
-            Part::Literal(frame) => frame.context.generation,
-            Part::Single(declaration) => declaration.generation,
+            Part::Literal(_, arrival) | Part::Single(_, arrival) => *arrival,
         });
         parts
     }

@@ -3,6 +3,7 @@
 use cue_library::Kinds;
 
 use super::arena::Seq;
+use super::arrival::Arrival;
 use super::feeders::stronger;
 use super::frame::{Binding, Env};
 use super::tasks::Stage;
@@ -16,9 +17,9 @@ const NARROW: usize = 12;
 
 #[derive(Clone, Copy)]
 pub(super) enum Part<'a> {
-    Literal(Env<'a>),
+    Literal(Env<'a>, Arrival),
     /// A field whose label was computed.
-    Single(&'a Declaration<'a>),
+    Single(&'a Declaration<'a>, Arrival),
 }
 
 /// One place that declares a field.
@@ -28,7 +29,6 @@ pub(crate) struct Declaration<'a> {
     pub(crate) site: Site,
     pub(crate) presence: Presence,
     pub(crate) value: Conjunct<'a>,
-    pub(super) generation: u8,
     /// For a label that was computed from its own struct, the count of such reads before it.
     pub(super) after_own_reads: Option<u32>,
 }
@@ -45,19 +45,19 @@ impl<'a> Part<'a> {
     /// Quickly rules out most parts that do not declare the name.
     fn may_declare(self, name: &Name) -> bool {
         match self {
-            Part::Literal(frame) => frame.literal().is_some_and(|(_, literal)| literal.may_have(name)),
-            Part::Single(declaration) => declaration.name == name,
+            Part::Literal(frame, _) => frame.literal().is_some_and(|(_, literal)| literal.may_have(name)),
+            Part::Single(declaration, _) => declaration.name == name,
         }
     }
 
     /// Visits its declarations of `name`, or all of them.
     fn declarations(self, name: Option<&Name>, mut visit: impl FnMut(Declaration<'a>)) {
         let frame = match self {
-            Part::Single(declaration) if name.is_none_or(|name| name == declaration.name) => {
+            Part::Single(declaration, _) if name.is_none_or(|name| name == declaration.name) => {
                 return visit(*declaration);
             }
-            Part::Single(_) => return,
-            Part::Literal(frame) => frame,
+            Part::Single(_, _) => return,
+            Part::Literal(frame, _) => frame,
         };
         let Some((_, literal)) = frame.literal() else { return };
         let mut visit_field = |field: &'a crate::ir::Field| {
@@ -69,7 +69,6 @@ impl<'a> Part<'a> {
                 site: field.site,
                 presence: field.presence,
                 value,
-                generation: frame.context.generation,
                 after_own_reads: None,
             });
         };
@@ -146,8 +145,8 @@ impl<'a> Evaluator<'a> {
     /// The struct literals that make the vertex.
     pub(crate) fn literals(&self, vertex: V<'a>) -> impl Iterator<Item = Env<'a>> + use<'a> {
         vertex.body.get().into_iter().flat_map(|body| body.parts.iter()).filter_map(|part| match part {
-            Part::Literal(frame) => Some(frame),
-            Part::Single(_) => None,
+            Part::Literal(frame, _) => Some(frame),
+            Part::Single(_, _) => None,
         })
     }
 
@@ -310,35 +309,21 @@ impl<'a> Evaluator<'a> {
         let value = Conjunct::new(&field.value, conjunct.env, context);
         self.add_single(
             vertex,
-            Declaration {
-                name,
-                site: field.site,
-                presence: field.presence,
-                value,
-                generation: conjunct.context.generation,
-                after_own_reads,
-            },
+            Declaration { name, site: field.site, presence: field.presence, value, after_own_reads },
+            self.arrival(vertex, conjunct.context),
         );
         Ok(())
     }
 
     /// Adds a regular field that no literal spells out.
     pub(super) fn add_field(&self, vertex: V<'a>, name: &'a Name, value: Conjunct<'a>) {
-        self.add_single(
-            vertex,
-            Declaration {
-                name,
-                site: value.expr.site,
-                presence: Presence::Regular,
-                value,
-                generation: 0,
-                after_own_reads: None,
-            },
-        );
+        let declaration =
+            Declaration { name, site: value.expr.site, presence: Presence::Regular, value, after_own_reads: None };
+        self.add_single(vertex, declaration, Arrival::default());
     }
 
-    fn add_single(&self, vertex: V<'a>, declaration: Declaration<'a>) {
-        self.add_part(vertex, Part::Single(self.arena.alloc(declaration)));
+    fn add_single(&self, vertex: V<'a>, declaration: Declaration<'a>, arrival: Arrival) {
+        self.add_part(vertex, Part::Single(self.arena.alloc(declaration), arrival));
     }
 
     pub(super) fn dynamic_name(&self, field: &'a DynamicField, env: Env<'a>) -> Eval<'a, &'a Name> {
@@ -414,8 +399,8 @@ impl<'a> Evaluator<'a> {
                 }
             };
             match part {
-                Part::Single(declaration) => create(declaration.name, declaration.presence),
-                Part::Literal(frame) => {
+                Part::Single(declaration, _) => create(declaration.name, declaration.presence),
+                Part::Literal(frame, _) => {
                     let fields = frame.literal().into_iter().flat_map(|(_, literal)| &literal.fields);
                     fields.for_each(|field| create(&field.name, field.presence));
                 }

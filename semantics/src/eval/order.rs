@@ -62,12 +62,12 @@ impl<'a> Evaluator<'a> {
         let arrival: FxHashMap<&Name, usize> = labels.iter().copied().zip(0..).collect();
         let mut parts = self.parts_by_arrival(vertex);
         parts.retain(|part| match part {
-            Part::Literal(frame) => !frame.context.is_repeat(),
-            Part::Single(single) => !single.value.context.is_repeat(),
+            Part::Literal(frame, _) => !frame.context.is_repeat(),
+            Part::Single(single, _) => !single.value.context.is_repeat(),
         });
         let mut singles: Vec<_> = parts
             .iter()
-            .filter_map(|part| if let Part::Single(single) = part { Some(*single) } else { None })
+            .filter_map(|part| if let Part::Single(single, _) = part { Some(*single) } else { None })
             .collect();
         singles.sort_by_key(|single| arrival.get(single.name));
         let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
@@ -125,7 +125,9 @@ impl<'a> Evaluator<'a> {
     ) -> Vec<Source<'a>> {
         let mut groups: Vec<Vec<Env<'a>>> = Vec::new();
         let mut indexes: FxHashMap<usize, usize> = FxHashMap::default();
-        for frame in parts.iter().filter_map(|part| if let Part::Literal(frame) = part { Some(*frame) } else { None }) {
+        for frame in
+            parts.iter().filter_map(|part| if let Part::Literal(frame, _) = part { Some(*frame) } else { None })
+        {
             let index =
                 *indexes.entry(frame.literal().map_or(0, |(_, literal)| address(literal))).or_insert(groups.len());
             match groups.get_mut(index) {

@@ -68,7 +68,8 @@ impl<'a> Evaluator<'a> {
             false if !is_selected => None,
             false => self.evaluate(field).error.get().filter(|error| matches!(error.kind, FaultKind::Conflict(..))),
         };
-        error.map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
+        let is_found = || is_selected || field.parent.is_some_and(|parent| !self.is_read_ahead(parent, reader));
+        error.filter(|_| is_found()).map_or_else(|| self.stop(expr, env, FaultKind::Unfilled(field)), Stop::Fault)
     }
 
     /// A reference to a `!` field that nothing fills is incomplete, but it still brings that field's constraints.
@@ -99,9 +100,12 @@ impl<'a> Evaluator<'a> {
             && self.is_finished(named, value, self.reader(env));
         let Some(broken) = may_fail.then(|| self.broken_requirement(value, Search::Written)) else { return Ok(()) };
         value.set(Flag::RequirementsHold, broken.is_none());
-        // An earlier field may need the reader ahead of its turn.
-        let is_found = || self.is_finished_in_rehearsal(value, self.reader(env)) != Some(false);
-        broken.filter(|_| is_found()).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+        broken.filter(|_| !self.is_read_ahead(value, self.reader(env))).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+    }
+
+    /// Whether some earlier field needs `reader` ahead of its turn, before `value` is finished.
+    fn is_read_ahead(&self, value: V<'a>, reader: V<'a>) -> bool {
+        self.is_finished_in_rehearsal(value, reader) == Some(false)
     }
 
     /// Whether a contradiction in a `!` field keeps `cue` from checking the struct's closedness.

@@ -25,6 +25,8 @@ pub(crate) struct Task<'a> {
     pub(super) conjunct: Conjunct<'a>,
     pub(super) work: Work<'a>,
     pub(super) stage: Stage,
+    /// Orders the tasks of one generation: a byte for its place in the agenda, after those of the tasks that led to it.
+    pub(super) turn: u32,
     pub(super) state: Cell<State<'a>>,
     /// Its place among the running tasks; lower is further out.
     pub(super) level: Cell<u32>,
@@ -88,7 +90,7 @@ impl<'a> Task<'a> {
         };
         let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
         let (assumes_absence, tested, awaits) = (Cell::new(false), Cell::new(None), Cell::new(None));
-        Task { vertex, conjunct, work, stage, state, level, run, forced, assumes_absence, tested, awaits }
+        Task { vertex, conjunct, work, stage, turn: 0, state, level, run, forced, assumes_absence, tested, awaits }
     }
 
     pub(super) fn is_done(&self) -> bool {
@@ -152,7 +154,10 @@ impl<'a> Evaluator<'a> {
                 known.push(self.arena, comprehension);
             }
         }
-        self.agenda(vertex).tasks.push(self.arena, self.arena.alloc(Task::new(vertex, conjunct, work)));
+        let tasks = &self.agenda(vertex).tasks;
+        let earlier = self.task_under_way(vertex).map_or(0, |task| task.turn);
+        let turn = earlier.saturating_mul(256).saturating_add(tasks.len().min(255) as u32);
+        tasks.push(self.arena, self.arena.alloc(Task { turn, ..Task::new(vertex, conjunct, work) }));
     }
 
     /// The tasks of a vertex, less some that are done.

@@ -265,7 +265,7 @@ impl<'a> Evaluator<'a> {
         } else if literal.is_broken {
             self.add_opener(vertex, context, OpenerKind::Broken, conjunct.expr.site);
         }
-        self.add_part(vertex, Part::Literal(frame));
+        self.add_part(vertex, Part::Literal(frame, self.arrival(vertex, context)));
         let inner = Conjunct::new(conjunct.expr, frame, context);
         for decl in &literal.decls {
             match &decl.kind {

@@ -31,4 +31,5 @@ anded: {s: 1} & and([{b: 1}]) //= {"s":1,"b":1}
 closedDefault: close({z: 1, *{y: 1} | {}, a: 1}) //= {"z":1,"a":1,"y":1}
 computedFirst: {("k"): 1, _twice} //= {"a":1,"h":1,"k":1}
 referredThrice: _twice & (_twice & _twice) //= {"h":1,"a":1}
+computedLooped: [for name, _ in {("k"): 1, _twice} {name}] //= ["k","h","a"]
 embeddedOperands: [for name, _ in {{} & {s: 1}, l: 1} {name}] //= ["s","l"]
