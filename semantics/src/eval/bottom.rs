@@ -25,7 +25,8 @@ impl<'a> Evaluator<'a> {
         match outcome {
             Ok(_) if self.is_lost_on_second_look(expr, env) => {
                 let cause = "`cue` cannot compare this field of an expression with `_|_`; name the expression first";
-                let owner = self.reader(env).lineage().find(|outer| !outer.is_in_expression()).unwrap_or(env.vertex);
+                let list = self.running.get().filter(|task| matches!(task.work, Work::List(_)));
+                let owner = list.map_or(env.vertex, |task| task.vertex);
                 self.fail(owner, Origin::at(expr, env), FaultKind::Incomplete(cause));
                 outcome
             }
@@ -34,6 +35,12 @@ impl<'a> Evaluator<'a> {
                 if std::ptr::eq(origin.expr, expr) =>
             {
                 outcome
+            }
+            Err(Stop::Fault(fault)) if self.is_absent_from_own_arm(fault, env) => {
+                let cause =
+                    "`cue` cannot tell within a disjunction that it lacks a field; declare the field as optional";
+                self.fail(env.vertex, Origin::at(expr, env), FaultKind::Incomplete(cause));
+                Ok(true)
             }
             Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
             Err(Stop::Blocked(task)) if self.awaits_own_field(task) => Err(self.stop(expr, env, FaultKind::Circular)),
@@ -46,6 +53,11 @@ impl<'a> Evaluator<'a> {
             }
             outcome => outcome,
         }
+    }
+
+    fn is_absent_from_own_arm(&self, fault: &Fault<'a>, env: Env<'a>) -> bool {
+        matches!(fault.kind, FaultKind::Undefined { base, label: Label::Name(name), is_final: false }
+            if self.has_chosen(base) && env.vertex.is_within(base) && self.child(base, name).is_none())
     }
 
     /// Whether the running comprehension asks for a field that only its own body declares.

@@ -6,6 +6,7 @@ use super::arrival::spelt_labels;
 use super::frame::{Binding, Env};
 use super::tasks::{Stage, Task, Work};
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, deeper};
 use crate::ir::{Clause, Comprehension, Expr, ExprKind, Presence};
 
@@ -27,6 +28,12 @@ impl<'a> Evaluator<'a> {
         }
         if task.assumes_absence.get() && yields.iter().any(|(body, _)| !is_only_optional(body)) {
             return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Paradox));
+        }
+        // To `cue` even an optional field that never comes makes a struct.
+        if yields.is_empty() {
+            spelt_labels(&comprehension.body, &mut |name| {
+                vertex.set(Flag::MayHaveFields, vertex.has(Flag::MayHaveFields) || name.is_regular())
+            });
         }
         let Some((_, literal)) = conjunct.env.literal() else { return Ok(()) };
         // The bodies' own tasks must wait for the bodies that follow.

@@ -6,10 +6,11 @@ use cue_library::{Data, Kinds};
 use super::constraints::Rule;
 use super::data::Purpose;
 use super::frame::{Env, Source};
+use super::sharing::first_of_references;
 use super::value::Operand;
 use super::vertex::Flag;
-use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V, address, deeper};
-use crate::ir::{Expr, LibraryMember, Name};
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address, deeper};
+use crate::ir::{Expr, ExprKind, LibraryMember, Name};
 
 /// A call under way.
 #[derive(Clone, Copy)]
@@ -55,6 +56,9 @@ impl<'a> Evaluator<'a> {
             return Err(self.wrong_count(expr, env, args.len()));
         }
         let args = self.arguments(member, params, args, env)?;
+        if args.iter().any(|arg| matches!(arg, Operand::Vertex(arg) if self.holds_reference_to(arg, vertex))) {
+            return Err(self.stop(expr, env, FaultKind::StructuralCycle));
+        }
         let call = Invocation { member, args: &args, expr, env };
         let result = match member.member.body {
             Body::Evaluator if member.member.result == Kinds::BOOL => Data::Bool(self.judge_call(call)?),
@@ -70,6 +74,14 @@ impl<'a> Evaluator<'a> {
         self.calls.borrow_mut().insert(key, result);
         self.add(vertex, conjunct.part(result));
         Ok(())
+    }
+
+    /// As in `args: list.Concat([args, more])`, where the result would be part of its own argument.
+    fn holds_reference_to(&self, argument: V<'a>, result: V<'a>) -> bool {
+        let names_result = |part: V<'a>| first_of_references(part).is_some_and(|it| it.names_own_field(result));
+        matches!(argument.label, Label::Inline)
+            && argument.conjuncts.iter().all(|it| matches!(it.expr.kind, ExprKind::List(_) | ExprKind::Struct(_)))
+            && self.elements(argument).chain(self.fields(argument)).any(names_result)
     }
 
     /// Adds a member that stands without a call, if it can.

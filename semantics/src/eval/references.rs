@@ -5,7 +5,7 @@ use super::tasks::Work;
 use super::trail::{Recurrence, Repeat, recurrence};
 use super::unify::is_reference;
 use super::vertex::{Flag, Vertex};
-use super::{Conjunct, Eval, Evaluator, FaultKind, Label, Link, Stop, V, address, deeper};
+use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, mix};
 
 /// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
@@ -80,23 +80,36 @@ impl<'a> Evaluator<'a> {
             ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
             ExprKind::Select(select) => self.resolve_selector(&select.operand, &select.name, expr, env),
             ExprKind::Index(pair) => self.resolve_index(&pair.0, &pair.1, expr, env),
-            ExprKind::Attempt(inner) => self.vertex_of(inner, env).map_err(|stop| match stop {
-                Stop::Fault(fault) if std::ptr::eq(fault.origin.expr, &**inner) => match fault.kind {
-                    FaultKind::Undefined { base, .. }
-                        if !base.is_concrete() && self.comes_before(base, self.reader(env)) =>
-                    {
-                        stop
-                    }
-                    FaultKind::Undefined { is_final: false, .. } => self.stop(expr, env, FaultKind::Skipped),
-                    _ => stop,
-                },
-                Stop::Fault(fault) if self.is_of_unfinished_operand(fault, inner, env) => {
-                    self.stop(expr, env, FaultKind::Skipped)
-                }
-                Stop::Blocked(task) if task.forced.get() => self.stop(expr, env, FaultKind::Skipped),
-                _ => stop,
-            }),
+            ExprKind::Attempt(path) => self.vertex_of(path, env).map_err(|stop| self.attempted(stop, path, expr, env)),
             _ => Err(unknown()),
+        }
+    }
+
+    /// What `attempt`, which is `path?`, makes of the failure of its path.
+    fn attempted(&self, stop: Stop<'a>, path: &'a Expr, attempt: &'a Expr, env: Env<'a>) -> Stop<'a> {
+        let skipped = || self.stop(attempt, env, FaultKind::Skipped);
+        let reader = self.reader(env);
+        match stop {
+            Stop::Fault(&Fault { kind: FaultKind::Undefined { base, label, is_final }, origin, .. })
+                if std::ptr::eq(origin.expr, path) =>
+            {
+                // Whether a closed struct is finished yet decides between an error and nothing at all.
+                let is_sealed = matches!(label, Label::Name(name) if self.is_sealed_against(base, name));
+                let is_finished = is_sealed.then(|| self.is_finished_in_rehearsal(base, reader)).flatten();
+                let is_own = reader.is_within(base);
+                match is_finished.filter(|_| !is_own).unwrap_or(is_final) {
+                    true => self.stop(path, env, FaultKind::Undefined { base, label, is_final: true }),
+                    false if !base.is_concrete() && self.comes_before(base, reader) => stop,
+                    false => skipped(),
+                }
+            }
+            Stop::Fault(fault)
+                if !std::ptr::eq(fault.origin.expr, path) && self.is_of_unfinished_operand(fault, path, env) =>
+            {
+                skipped()
+            }
+            Stop::Blocked(task) if task.forced.get() => skipped(),
+            _ => stop,
         }
     }
 

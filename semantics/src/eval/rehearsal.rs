@@ -58,6 +58,12 @@ impl<'a> Rehearsal<'a> {
     }
 }
 
+/// The key of the field that a vertex is or stands in. That of an expression holds for one evaluator only.
+fn field_key(vertex: V<'_>) -> u64 {
+    let outermost = vertex.lineage().filter(|outer| matches!(outer.label, Label::Inline)).last();
+    outermost.and_then(|expression| expression.parent).unwrap_or(vertex).key
+}
+
 #[derive(PartialEq, Eq)]
 struct Outcome {
     misses: Misses,
@@ -111,16 +117,15 @@ impl<'a> Evaluator<'a> {
     pub(super) fn note_failing_look(&self, base: V<'a>, reader: V<'a>) {
         if let Some(rehearsal) = &self.rehearsal {
             let is_finished = rehearsal.finished.borrow().contains(&address(base));
-            rehearsal.failures.borrow_mut().entry((base.key, reader.key)).or_insert(is_finished);
+            rehearsal.failures.borrow_mut().entry((base.key, field_key(reader))).or_insert(is_finished);
         }
     }
 
     /// Whether `cue` has finished `base` when `reader` makes a failing look into it, if a rehearsal can tell.
     pub(crate) fn is_finished_in_rehearsal(&self, base: V<'a>, reader: V<'a>) -> Option<bool> {
         self.note_failing_look(base, reader);
-        // The key of an expression holds for one evaluator only.
-        let is_known = self.rehearsal.is_none() && base.is_rooted() && reader.is_rooted();
-        is_known.then(|| self.rehearsed(|outcome| outcome.failures.get(&(base.key, reader.key)).copied()))?
+        let is_known = self.rehearsal.is_none() && base.is_rooted();
+        is_known.then(|| self.rehearsed(|outcome| outcome.failures.get(&(base.key, field_key(reader))).copied()))?
     }
 
     /// Notes whether the look misses, unless the disjunction has had one, and gives the one that does.
@@ -164,16 +169,19 @@ impl<'a> Evaluator<'a> {
         if self.spend(1).is_err() || !self.rehearsal.as_ref().is_some_and(is_new) {
             return;
         }
+        let is_sure = is_sure && value.error.get().is_none();
         let splits = || vertex.split().into_iter().chain(value.split());
-        let failed = splits().flat_map(|split| split.rejected).filter_map(|rejected| Some(rejected.trial?.0));
-        let arms = splits().flat_map(|split| split.arms).map(|arm| arm.0).chain(failed);
+        let arms = splits().flat_map(|split| split.arms).map(|arm| (arm.0, is_sure));
+        let failed = splits().flat_map(|split| split.rejected).filter_map(|rejected| Some((rejected.trial?.0, false)));
         let lets = self.literals(value).flat_map(|frame| {
             frame.literal().into_iter().flat_map(|(_, literal)| &literal.lets).map(|value| self.inline(value, frame))
         });
         let fields = self.labels_by_arrival(value).into_iter().filter_map(|name| self.lookup(value, name).ok()?);
-        let is_sure = is_sure && !self.has_chosen(vertex) && !self.has_chosen(value) && value.error.get().is_none();
-        let inner = arms.chain(lets).chain(fields).chain(self.elements(value));
-        inner.take_while(|_| self.exhausted().is_none()).for_each(|inner| deeper(|| self.go_through(inner, is_sure)));
+        let parts =
+            lets.chain(fields).chain(self.elements(value)).map(|part| (part, is_sure && value.arms().is_none()));
+        for (inner, is_sure) in arms.chain(failed).chain(parts).take_while(|_| self.exhausted().is_none()) {
+            deeper(|| self.go_through(inner, is_sure));
+        }
         self.finish(value);
         if let Some(rehearsal) = self.rehearsal.as_ref().filter(|_| is_sure && self.exhausted().is_none()) {
             rehearsal.finished.borrow_mut().insert(address(value));

@@ -7,7 +7,7 @@ use super::frame::Env;
 use super::unify::written_atoms;
 use super::vertex::Flag;
 use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, OpenerKind, Stop, V, deeper};
-use crate::ir::Expr;
+use crate::ir::{Expr, ExprKind};
 
 /// How far below a struct a broken field is looked for.
 const SEARCH_DEPTH: u32 = 5;
@@ -77,7 +77,8 @@ impl<'a> Evaluator<'a> {
         let Stop::Fault(fault @ Fault { kind: FaultKind::Unfilled(field), origin, .. }) = stop else {
             return Err(stop);
         };
-        if !std::ptr::eq(origin.expr, reference.expr) {
+        let path = if let ExprKind::Attempt(path) = &reference.expr.kind { path } else { reference.expr };
+        if !std::ptr::eq(origin.expr, path) {
             return Err(stop);
         }
         // Having failed to read the field, `cue` takes even equal atoms for a conflict.

@@ -141,7 +141,9 @@ impl<'a> Evaluator<'a> {
                 && !self.has_chosen(base)
                 && !self.is_finished(named, base, self.reader(env))
         };
-        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && is_usable(fault)) {
+        let is_atom = || base.atom.get().is_some() && !self.is_finished(named, base, self.reader(env));
+        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && (is_usable(fault) || is_atom()))
+        {
             self.require_sound(base)?;
         }
         self.require_finished_sound(named, base, env)?;
@@ -156,7 +158,9 @@ impl<'a> Evaluator<'a> {
     /// `base` is the value of `named`.
     fn select(&self, named: V<'a>, base: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         self.notice(base, name, Some(expr));
-        if base.is_scalar() && name.is_regular() {
+        if name.is_regular() && base.atom.get().is_some() && base.error.get().is_none() {
+            return Err(self.not_a_container(base, expr, env));
+        } else if name.is_regular() && base.is_scalar() {
             self.require_container(base, expr, env)?;
         }
         if let Some(child) = self.lookup(base, name)? {
@@ -226,9 +230,16 @@ impl<'a> Evaluator<'a> {
             return Err(self.stop(expr, env, FaultKind::Unknown));
         }
         if !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) && base.body.get().is_none() {
-            let message = format!("cannot select from {}: it is neither a struct nor a list", self.describe(base));
-            return Err(self.invalid(expr, env, message));
+            return Err(self.not_a_container(base, expr, env));
         }
         Ok(())
+    }
+
+    fn not_a_container(&self, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> Stop<'a> {
+        self.invalid(
+            expr,
+            env,
+            format!("cannot select from {}: it is neither a struct nor a list", self.describe(base)),
+        )
     }
 }

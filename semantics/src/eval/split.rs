@@ -72,6 +72,12 @@ impl<'a> Evaluator<'a> {
         outcome?;
         let Trial { leaves, rejected, is_circular, blocker, .. } = trial;
         if leaves.is_empty() {
+            // If it is incomplete in any arm, `cue` does not come to the second disjunction.
+            let own =
+                base.incomplete().filter(|it| it.class() == Class::Incomplete && self.choices(base).nth(1).is_some());
+            if let Some(fault) = own {
+                return Err(Stop::Fault(fault));
+            }
             return Err(Stop::Fault(self.no_arm_fault(base, chooser, &rejected)));
         }
         // Without its default, which depends on the outcome, the value is not the user's to rely on.

@@ -19,3 +19,5 @@ sameAtom: #Fixed.version & 1 //= error
 sameType: #Fixed.version & int //= incomplete
 anyAtom: #Fixed.kind & "job" //= incomplete
 embedsOwn: {part, part!: 1} //= error
+twoDisjunctions: #Either.kind //= incomplete
+#Either: {kind?: _ | null, kind!: string | "job"}

@@ -78,3 +78,4 @@ namedTwice: (_small & #Small).other //= error
 aliasedLater: (_tiny & #Small).other //= incomplete
 _tiny: #Small
 intoConjunction: and([{n: 1}]).n //= incomplete
+intoScalar: {n?: 1, 2}.n //= error

@@ -54,3 +54,6 @@ undecidedSchemas: {} & matchN(1, [{}] | [1]) //= error
 onlyValidators: {matchN(1, [{}]) & struct.MinFields(0)} //= incomplete
 _short: struct.MinFields(1) & {}
 loopOverShort: [for name, _ in _short {name}] //= incomplete
+
+appended: {all: list.Concat([all, [1]])} //= error
+neverOptional: {matchN(1, [{}]), if false {n?: 1}} //= {}
