@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
     /// An unfilled field of a validated value that stands in no disjunction of several arms.
     pub(super) fn surely_unfilled(&self, vertex: V<'a>) -> Option<V<'a>> {
         self.validate(vertex).unfilled?;
-        let value = Some(self.evaluate(vertex)).filter(|value| value.arms().is_none())?;
+        let value = Some(self.evaluate(vertex)).filter(|value| value.arms().is_none() && self.spend(1).is_ok())?;
         self.fields(value).chain(self.elements(value)).find_map(|child| match child.is_regular() {
             true => child.label.is_data().then(|| deeper(|| self.surely_unfilled(child))).flatten(),
             false => Some(child),

@@ -70,7 +70,7 @@ inExpression: {inner: #Small & {}}.inner.other //= incomplete
 _unknown: _
 sliced: _unknown[0:1] //= error
 
-computedTest: {n: 1 + 1}.n != _|_ //= incomplete
+computedTest: {if {n: 1 + 1}.n != _|_ {}} //= incomplete
 writtenTest: {n: 2}.n != _|_ //= true
 
 _small: #Small
