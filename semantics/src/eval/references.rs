@@ -29,6 +29,16 @@ impl<'a> Evaluator<'a> {
         if is_reference(expr) { deeper(|| self.resolve(expr, env)) } else { Ok(self.inline(expr, env)) }
     }
 
+    /// What a conjunct of some other vertex names. No task guards this, and `p: p.q` would be followed for ever.
+    pub(super) fn named_by(&self, reference: Conjunct<'a>) -> Option<V<'a>> {
+        let resolve = || self.vertex_of(reference.expr, reference.env).ok();
+        if matches!(reference.expr.kind, ExprKind::Field { .. }) {
+            return resolve();
+        }
+        self.spend(1).ok()?;
+        self.unless_under_way(mix(address(reference.expr) as u64, address(reference.env) as u64) as usize, resolve)?
+    }
+
     pub(super) fn inline(&self, expr: &'a Expr, env: Env<'a>) -> V<'a> {
         self.inlines.borrow_mut().entry((address(expr), address(env))).or_insert_with(|| {
             self.arena.charge(32);

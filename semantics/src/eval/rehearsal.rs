@@ -100,7 +100,7 @@ impl<'a> Evaluator<'a> {
     /// The look that misses the disjunction that `named` refers to, unless it surely is none of `reader`'s.
     fn rehearsed_miss(&self, named: V<'a>, reference: Conjunct<'a>, reader: V<'a>) -> Option<Look> {
         self.open(named).arms()?;
-        let target = self.vertex_of(reference.expr, reference.env).ok()?;
+        let target = self.named_by(reference)?;
         if !reader.is_rooted() || !named.is_rooted() || [named, target].iter().any(|it| self.comes_before(it, reader)) {
             return None;
         }
@@ -136,7 +136,7 @@ impl<'a> Evaluator<'a> {
         label: Label<'a>,
         (reader, look): (V<'a>, Look),
     ) -> Option<Look> {
-        let target = self.vertex_of(reference.expr, reference.env).ok()?;
+        let target = self.named_by(reference)?;
         // `cue` goes through expressions and arms in ways of their own.
         let is_plain = |vertex: V<'a>| vertex.is_rooted() && !vertex.lineage().any(|outer| self.has_chosen(outer));
         let is_first_use = || {

@@ -187,10 +187,9 @@ impl<'a> Evaluator<'a> {
     /// The values that `cue` shares one after the other, from a field that only names the first. Nothing is evaluated
     /// but the references.
     pub(super) fn aliased(&self, field: V<'a>) -> impl Iterator<Item = V<'a>> {
-        let named = |it: Conjunct<'a>| self.vertex_of(it.expr, it.env).ok();
         let next = move |link: &V<'a>| {
-            let next = named(first_of_references(link)?)?;
-            let is_same = |it: Conjunct<'a>| named(it).is_some_and(|other| other.is(next));
+            let next = self.named_by(first_of_references(link)?)?;
+            let is_same = |it: Conjunct<'a>| self.named_by(it).is_some_and(|other| other.is(next));
             let keeps_closedness = !link.in_definition || next.in_definition || is_alias_through_definition(next);
             (keeps_closedness && references_of(link).skip(1).all(is_same)).then_some(next)
         };
@@ -219,7 +218,7 @@ impl<'a> Evaluator<'a> {
         let shares = matches!(vertex.link.get(), Link::Shared(_));
         let references = references_of(vertex)
             .filter(move |it| shares && matches!(it.source, Source::Expr) && is_reference(it.expr));
-        references.filter_map(|it| self.vertex_of(it.expr, it.env).ok())
+        references.filter_map(|it| self.named_by(it))
     }
 
     /// Has a sharing vertex resolve its reference anew.

@@ -1,11 +1,12 @@
 //! Values that fail here, but that `cue` looks into all the same, since it never finishes them: expressions, and the
 //! fields of imported packages.
 
+use super::disjunction::Choice;
 use super::frame::Env;
 use super::tasks::{Stage, State, Task, Work};
 use super::unify::written_atoms;
 use super::vertex::{Flag, Vertex};
-use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Shown, Side, Stop, V, deeper};
+use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Shown, Side, Stop, V, address, deeper};
 use crate::ir::Expr;
 
 /// How far below a struct two literals that clash are looked for.
@@ -57,6 +58,11 @@ impl<'a> Evaluator<'a> {
         if !is_error || !(failed.is_in_expression() || self.is_imported(failed)) || !self.is_outside(failed) {
             return Err(stop);
         }
+        self.unless_under_way(address(first), || self.common_part(failed, first)).flatten().ok_or(stop)
+    }
+
+    /// The vertex with its disjunctions left undecided, if it has such a clash.
+    fn common_part(&self, failed: V<'a>, first: &Choice<'a>) -> Option<V<'a>> {
         let mut common = Vertex::new(failed.parent, failed.label, failed.key);
         common.conjuncts = failed.conjuncts.fork();
         let common = self.arena.alloc(common);
@@ -66,7 +72,7 @@ impl<'a> Evaluator<'a> {
         chooser.state.set(State::Done);
         self.extra(common).chooser.set(Some(chooser));
         while self.run_stages(common, 0, Stage::Eager) {}
-        (common.error.get().is_none() && self.has_clashing_field(common, CLASH_DEPTH)).then_some(common).ok_or(stop)
+        (common.error.get().is_none() && self.has_clashing_field(common, CLASH_DEPTH)).then_some(common)
     }
 
     fn has_clashing_field(&self, vertex: V<'a>, depth: u32) -> bool {

@@ -39,6 +39,13 @@ fn a_long_chain_of_references() {
 }
 
 #[test]
+fn fields_that_select_from_themselves() {
+    let sealed = "#Later: {}";
+    check(&format!("#A: p: p.q\n_b: #Later.x\n{sealed}"), &["undefined-field"]);
+    check(&format!("@experiment(try)\n#A: p: {{try {{q: q.p.p?}}}}\n_b: #Later.x\n{sealed}"), &["undefined-field"]);
+}
+
+#[test]
 fn thousands_of_runaway_fields() {
     check(&(repeated(4_000, "\n", |n| format!("a{}: {{a{n}, x: 1}}", n - 1)) + "\na4000: {}"), &["limit"]);
 }
