@@ -88,6 +88,10 @@ impl<'a> Evaluator<'a> {
             let message = "this required field is not filled, so `cue` refuses to unify its value with another";
             return Err(self.invalid(reference.expr, reference.env, message));
         }
+        // With nothing beside them they decide nothing, and they may be recursive.
+        if vertex.conjuncts.len() == 1 && vertex.conjuncts.iter().all(|only| std::ptr::eq(only.expr, reference.expr)) {
+            return Err(stop);
+        }
         self.record(vertex, fault);
         Ok(field)
     }

@@ -33,6 +33,10 @@ impl<'a> Evaluator<'a> {
         if matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm) {
             return false;
         }
+        let arms = vertex.split().filter(|split| split.has_shared_arm).map_or(&[][..], |split| split.arms);
+        if arms.iter().any(|arm| arm.0.key != vertex.key && arm.0.has(Flag::BeingValidated)) {
+            return true;
+        }
         let mut link = vertex.link.get();
         if matches!(link, Link::Shared(_)) && vertex.has(Flag::BeingValidated) {
             return true;

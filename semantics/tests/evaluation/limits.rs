@@ -46,6 +46,11 @@ fn fields_that_select_from_themselves() {
 }
 
 #[test]
+fn an_arm_that_shares_the_struct_around_it() {
+    check("node: {next: *#Node | 1}\n#Node: node", &[]);
+}
+
+#[test]
 fn thousands_of_runaway_fields() {
     check(&(repeated(4_000, "\n", |n| format!("a{}: {{a{n}, x: 1}}", n - 1)) + "\na4000: {}"), &["limit"]);
 }
