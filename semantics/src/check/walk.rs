@@ -176,7 +176,10 @@ impl<'a, 'e> Walker<'a, 'e> {
             return;
         }
         // What the target merely lacks, a definition that copies it may rule out.
-        let lacks_own_field = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Undefined { base, .. } if base.is_within(target) && fault.vertex.is_within(target));
+        let lacks_own_field = |fault: &Fault<'a>| {
+            fault.vertex.is_within(target)
+                && matches!(fault.kind, FaultKind::Undefined { base, .. } if base.is_within(target))
+        };
         if vertex.in_definition && !target.in_definition && summary.incomplete.is_some_and(lacks_own_field) {
             eval.unshare(vertex);
             return self.visit(vertex, standing, None);

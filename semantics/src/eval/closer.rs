@@ -146,7 +146,8 @@ impl<'a> Closer<'a> {
         }
     }
 
-    /// The same for `_` or a validator. A literal that embeds such a definition is open itself, but closed for those who refer to it.
+    /// The same for `_` or a validator. A literal that embeds such a definition is open itself, but closed for
+    /// those who refer to it.
     pub(super) fn note_top(&'a self, vertex: V<'a>) {
         let mut nodes = self.chain().take_while(|outer| outer.at.is(vertex) && !outer.is_opened);
         let definition = nodes.find(|node| node.kind == CloserKind::Definition && node.is_lenient);

@@ -128,7 +128,10 @@ impl<'a> Evaluator<'a> {
             && self.is_finished(named, value, self.reader(env))
         {
             let was_sound = self.require_sound(value).is_ok();
-            self.require_sound(self.finish(value)).or_else(|stop| if was_sound { Err(stop) } else { Ok(()) })?;
+            let finished = self.finish(value);
+            if was_sound {
+                self.require_sound(finished)?;
+            }
         }
         self.require_requirements_hold(named, value, env)
     }

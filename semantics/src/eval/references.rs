@@ -105,9 +105,9 @@ impl<'a> Evaluator<'a> {
             {
                 // Whether a closed struct is finished yet decides between an error and nothing at all.
                 let is_sealed = matches!(label, Label::Name(name) if self.is_sealed_against(base, name));
-                let is_finished = is_sealed.then(|| self.is_finished_in_rehearsal(base, reader)).flatten();
-                let is_own = reader.is_within(base);
-                match is_finished.filter(|_| !is_own).unwrap_or(is_final) {
+                let is_in_doubt = is_sealed && !reader.is_within(base);
+                let is_finished = is_in_doubt.then(|| self.is_finished_in_rehearsal(base, reader)).flatten();
+                match is_finished.unwrap_or(is_final) {
                     true => self.stop(path, env, FaultKind::Undefined { base, label, is_final: true }),
                     false if !base.is_concrete() && self.comes_before(base, reader) => stop,
                     false => skipped(),

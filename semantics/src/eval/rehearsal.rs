@@ -25,7 +25,7 @@ use crate::load::Instance;
 const REHEARSAL_STEPS: [u64; 3] = [1_500, 6_000, 24_000];
 
 /// A selector or index, and the field whose value needs it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Look {
     site: u64,
     reader: u64,

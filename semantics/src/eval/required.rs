@@ -98,14 +98,21 @@ impl<'a> Evaluator<'a> {
 
     /// Fails a look into `value`, the value of `named`, if `cue` has found a broken field in it by then.
     pub(super) fn require_requirements_hold(&self, named: V<'a>, value: V<'a>, env: Env<'a>) -> Eval<'a, ()> {
-        let may_fail = !value.has(Flag::RequirementsHold)
-            && self.spells_required(value)
-            && value.is_rooted()
-            && self.is_outside(value)
-            && self.is_finished(named, value, self.reader(env));
-        let Some(broken) = may_fail.then(|| self.broken_requirement(value, Search::Written)) else { return Ok(()) };
+        if value.has(Flag::RequirementsHold) || !value.is_rooted() {
+            return Ok(());
+        }
+        if !self.spells_required(value) {
+            // Or each index would go through all of a long list again.
+            value.set(Flag::RequirementsHold, !self.may_lack_parts(value) && self.blocker(value).is_none());
+            return Ok(());
+        }
+        let reader = self.reader(env);
+        if !self.is_outside(value) || !self.is_finished(named, value, reader) {
+            return Ok(());
+        }
+        let broken = self.broken_requirement(value, Search::Written);
         value.set(Flag::RequirementsHold, broken.is_none());
-        broken.filter(|_| !self.is_read_ahead(value, self.reader(env))).map_or(Ok(()), |error| Err(Stop::Fault(error)))
+        broken.filter(|_| !self.is_read_ahead(value, reader)).map_or(Ok(()), |error| Err(Stop::Fault(error)))
     }
 
     /// Whether some earlier field needs `reader` ahead of its turn, before `value` is finished.

@@ -10,7 +10,7 @@ use super::defaults::{Leaf, Path};
 use super::disjunction::{Choice, Choices, Glance};
 use super::feeders::stronger;
 use super::tasks::{Stage, Task, Work};
-use super::vertex::{Flag, Vertex};
+use super::vertex::Flag;
 use super::{Class, Eval, Evaluator, Fault, FaultKind, Link, Stop, V, deeper};
 use crate::ir::{Expr, mix};
 
@@ -50,9 +50,7 @@ struct Trial<'a> {
 
 impl<'a> Evaluator<'a> {
     fn new_arm(&self, base: V<'a>, partial: V<'a>, choice: &Choice<'a>, index: u32) -> V<'a> {
-        let mut arm = Vertex::new(base.parent, base.label, base.key);
-        arm.conjuncts = base.conjuncts.fork();
-        let arm = self.arena.alloc(arm);
+        let arm = self.fork(base);
         arm.set(Flag::IsArm, true);
         arm.set(Flag::NeverShare, base.has(Flag::NeverShare));
         let earlier = self.extra(partial).given.get();
@@ -72,12 +70,6 @@ impl<'a> Evaluator<'a> {
         outcome?;
         let Trial { leaves, rejected, is_circular, blocker, .. } = trial;
         if leaves.is_empty() {
-            // If it is incomplete in any arm, `cue` does not come to the second disjunction.
-            let own =
-                base.incomplete().filter(|it| it.class() == Class::Incomplete && self.choices(base).nth(1).is_some());
-            if let Some(fault) = own {
-                return Err(Stop::Fault(fault));
-            }
             return Err(Stop::Fault(self.no_arm_fault(base, chooser, &rejected)));
         }
         // Without its default, which depends on the outcome, the value is not the user's to rely on.
@@ -286,7 +278,9 @@ impl<'a> Evaluator<'a> {
         let faults = || rejected.iter().filter_map(|rejected| Some(rejected.trial?.1));
         let raised = faults().find(|fault| matches!(fault.kind, FaultKind::Raised(_)) && fault.vertex.key == base.key);
         let incomplete = faults().find(|fault| fault.class() != Class::Error);
-        incomplete.or(raised).unwrap_or_else(|| {
+        // If it is incomplete in any arm, `cue` does not come to the second disjunction.
+        let own = base.incomplete().filter(|it| it.class() == Class::Incomplete && self.choices(base).nth(1).is_some());
+        own.or(incomplete).or(raised).unwrap_or_else(|| {
             self.fault(base, chooser.conjunct.origin(), FaultKind::NoArm(self.arena.slice(rejected)))
         })
     }

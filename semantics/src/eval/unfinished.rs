@@ -5,7 +5,7 @@ use super::disjunction::Choice;
 use super::frame::Env;
 use super::tasks::{Stage, State, Task, Work};
 use super::unify::written_atoms;
-use super::vertex::{Flag, Vertex};
+use super::vertex::Flag;
 use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Shown, Side, Stop, V, address, deeper};
 use crate::ir::Expr;
 
@@ -63,9 +63,7 @@ impl<'a> Evaluator<'a> {
 
     /// The vertex with its disjunctions left undecided, if it has such a clash.
     fn common_part(&self, failed: V<'a>, first: &Choice<'a>) -> Option<V<'a>> {
-        let mut common = Vertex::new(failed.parent, failed.label, failed.key);
-        common.conjuncts = failed.conjuncts.fork();
-        let common = self.arena.alloc(common);
+        let common = self.fork(failed);
         common.set(Flag::NeverShare, true);
         self.expand(common);
         let chooser = self.arena.alloc(Task::new(common, first.conjunct, Work::Choose));

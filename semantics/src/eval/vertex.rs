@@ -81,7 +81,7 @@ pub(super) enum Flag {
     IsOnlyRead,
     /// Nothing within it needs an embedding around it to be allowed.
     StandsAlone,
-    /// It was searched for a broken `!` field, and has none.
+    /// It is known to have no broken `!` field.
     RequirementsHold,
     /// It comes from `close` of an arm, which refuses no field.
     IsCalledClosed,
@@ -309,6 +309,14 @@ impl<'a> Vertex<'a> {
 impl<'a> Evaluator<'a> {
     pub(super) fn new_child(&self, parent: V<'a>, label: Label<'a>) -> V<'a> {
         self.arena.alloc(Vertex::new(Some(parent), label, mix(parent.key, label.key())))
+    }
+
+    /// A vertex at the same place with the same conjuncts, and nothing derived from them yet.
+    pub(super) fn fork(&self, vertex: V<'a>) -> V<'a> {
+        self.arena.alloc(Vertex {
+            conjuncts: vertex.conjuncts.fork(),
+            ..Vertex::new(vertex.parent, vertex.label, vertex.key)
+        })
     }
 
     pub(super) fn body(&self, vertex: V<'a>) -> &'a Body<'a> {
