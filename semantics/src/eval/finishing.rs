@@ -12,6 +12,8 @@ use super::vertex::Flag;
 use super::{Closer, CloserKind, Conjunct, Eval, Evaluator, FaultKind, Label, Link, V, deeper};
 use crate::ir::{Decl, DeclKind, Expr, ExprKind};
 
+const MOST_COMPARED_LITERALS: usize = 16;
+
 /// Whether a literal is part of a definition without being its whole value. Such a one closes an expression at once.
 fn is_composed_definition(literal: Env<'_>) -> bool {
     let Some(node) = literal.context.closer else { return false };
@@ -63,6 +65,21 @@ impl<'a> Evaluator<'a> {
             }
             _ => self.comes_before(base, reader),
         }
+    }
+
+    /// Whether definitions only bring literals that the struct has from elsewhere too, as in `x & #D` with `#D: x`.
+    /// `cue` takes each literal once, and may keep the open one.
+    pub(super) fn is_closed_by_repeats(&self, base: V<'a>) -> bool {
+        let is_defined = |frame: &Env<'a>| frame.context.closer.is_some_and(Closer::is_in_definition);
+        let texts = |defined: bool| {
+            let frames = self.literals(base).filter(move |frame| is_defined(frame) == defined);
+            frames.filter_map(|frame| Some(frame.literal()?.0))
+        };
+        let is_repeat = |text: &Expr| texts(false).take(MOST_COMPARED_LITERALS).any(|open| std::ptr::eq(open, text));
+        !base.in_definition
+            && !base.has(Flag::IsCalledClosed)
+            && texts(true).next().is_some()
+            && texts(true).all(is_repeat)
     }
 
     /// The field on a path that shares what it embeds. To `cue` it is a copy, and finished in its own time.

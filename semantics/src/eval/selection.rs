@@ -185,7 +185,9 @@ impl<'a> Evaluator<'a> {
     /// Whether `cue` knows that `base`, the value of `named`, is closed when it comes to the selector `expr`.
     fn is_seen_sealed(&self, named: V<'a>, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> bool {
         let reader = self.reader(env);
-        if self.copy_on_path(expr, env).is_some_and(|copy| !self.is_finished_copy(copy, reader)) {
+        if self.is_closed_by_repeats(base)
+            || self.copy_on_path(expr, env).is_some_and(|copy| !self.is_finished_copy(copy, reader))
+        {
             return false;
         }
         self.note_failing_look(base, reader);

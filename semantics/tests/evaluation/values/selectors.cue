@@ -79,3 +79,12 @@ aliasedLater: (_tiny & #Small).other //= incomplete
 _tiny: #Small
 intoConjunction: and([{n: 1}]).n //= incomplete
 intoScalar: {n?: 1, 2}.n //= error
+
+// A definition that only repeats an open struct beside it does not make an absent field final.
+_plain: {inner: n: 1}
+#Plain: _plain
+_repeated: _plain & #Plain
+intoRepeated: _repeated.other //= incomplete
+belowRepeated: _repeated.inner.other //= incomplete
+_defined: #Plain & {}
+fromDefined: _defined.other //= error
