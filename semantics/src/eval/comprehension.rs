@@ -30,9 +30,11 @@ impl<'a> Evaluator<'a> {
             return Err(self.stop(conjunct.expr, conjunct.env, FaultKind::Paradox));
         }
         // To `cue` even an optional field that never comes makes a struct.
-        if yields.is_empty() {
+        if yields.is_empty() && !vertex.has(Flag::MayHaveFields) {
             spelt_labels(&comprehension.body, &mut |name| {
-                vertex.set(Flag::MayHaveFields, vertex.has(Flag::MayHaveFields) || name.is_regular())
+                if name.is_regular() {
+                    vertex.set(Flag::MayHaveFields, true);
+                }
             });
         }
         let Some((_, literal)) = conjunct.env.literal() else { return Ok(()) };
