@@ -56,3 +56,8 @@ fromOwnArms: {n: 1 | 2, n: n + 5} //= incomplete
 lastArmIncomplete: {_n: {}.later} & (null | {}) //= incomplete
 _closedBeside: [...int] & ([] | [...])
 indexedBeside: _closedBeside[0] //= error
+
+// A value that is incomplete in itself does not come to its second disjunction.
+_unset: {}
+beforeSecond: _unset.later & (1 | 2) & (3 | 4) //= incomplete
+withoutSecond: _unset.later & (1 | 2) & 3 //= error
