@@ -35,10 +35,14 @@ kinds! {
     Bottom,
     LBrace, RBrace, LBracket, RBracket, LParen, RParen,
     Comma, Colon, Dot, DotDotDot, Question, Bang, Tilde, Eq,
+    /// `->` before the result of a function. Elsewhere that text is two operators.
+    Arrow,
+    /// The `#` of `#[...]` and `#{...}`.
+    Hash,
     Pipe, Amp, PipePipe, AmpAmp,
     EqEq, BangEq, Less, LessEq, Greater, GreaterEq, EqTilde, BangTilde,
     Plus, Minus, Star, Slash,
-    PackageKw, ImportKw, ForKw, InKw, IfKw, LetKw, TryKw, ElseKw,
+    PackageKw, ImportKw, ForKw, InKw, IfKw, LetKw, TryKw, ElseKw, FuncKw,
     /// `otherwise`, or its older spelling `fallback`.
     OtherwiseKw,
     NullKw, TrueKw, FalseKw,
@@ -52,7 +56,8 @@ kinds! {
     Comprehension, ForClause, IfClause, LetClause, TryClause, Fallback,
     NameRef, Literal, Interpolation, StructLit, ListLit, ParenExpr, AliasExpr,
     SelectorExpr, IndexExpr, SliceExpr, CallExpr, ArgList, ShorthandCall, FieldArgs,
-    UnaryExpr, BinaryExpr, PostfixExpr,
+    UnaryExpr, BinaryExpr, PostfixExpr, ClosedLit,
+    FuncLit, ParamList, Param, ParamDefault, FuncResult, FuncBody, LabelledArg,
     /// Skipped tokens or, when empty, an expression that is missing.
     Error,
 }

@@ -1,7 +1,8 @@
 //! CUE as text: a recovering parser to a lossless tree, typed nodes, and literals.
 //!
 //! Any text parses. The parser takes the syntax of every experiment and language version; whether a file may use it
-//! is for the caller to say.
+//! is for the caller to say. Two experiments give old text a new meaning (`f(a: 1)` and `#[0]`), and there the file's
+//! own `@experiment` attribute decides.
 
 pub mod ast;
 pub mod attribute;

@@ -55,6 +55,86 @@ fn postfix_forms() {
 }
 
 #[test]
+fn functions() {
+    tree(
+        "func(a~n!: b = 1 @x())",
+        "Embedding(FuncLit(ParamList(Param(PostfixAlias() b ParamDefault(1) Attribute()))))",
+    );
+    tree("func(...) ->\na |\nb", "Embedding(FuncLit(ParamList(Ellipsis()) FuncResult(BinaryExpr(a b))))");
+    tree(
+        "f: func() -> a:\nb & c @x()",
+        "Field(f FuncLit(ParamList() FuncResult(a) FuncBody(BinaryExpr(b c))) Attribute())",
+    );
+    tree(
+        "func(1)[func(2):3->4]",
+        "Embedding(SliceExpr(CallExpr(func ArgList(1)) CallExpr(func ArgList(2)) BinaryExpr(3 UnaryExpr(4))))",
+    );
+    tree("@experiment(functions)\nfunc(1)", "Attribute() Embedding(FuncLit(ParamList(Param(1))))");
+    tree("func: a.func(1), x: func", "Field(func CallExpr(SelectorExpr(a) ArgList(1))) Field(x func)");
+    tree("f(1, b: 2, ...)", "Embedding(CallExpr(f ArgList(1 LabelledArg(2) Ellipsis())))");
+    tree("@experiment(try, functions)\nf(b: 2)", "Attribute() Embedding(CallExpr(f ArgList(LabelledArg(2))))");
+}
+
+#[test]
+fn the_parts_of_a_function() {
+    let parsed = parse("f: func(int, a~n?: b = 1) -> c: d");
+    let function = parsed.syntax().descendants().find_map(ast::FuncLit::cast).unwrap();
+    let text = |expr: Option<ast::Expr>| expr.unwrap().syntax().to_string();
+    let [nameless, named] = <[_; 2]>::try_from(function.params().collect::<Vec<_>>()).unwrap();
+    assert_eq!((nameless.name(), text(nameless.constraint())), (None, "int".into()));
+    let tokens = [named.name(), named.alias().unwrap().field_name(), named.marker()];
+    assert_eq!(tokens.map(|token| token.unwrap().to_string()), ["a", "n", "?"]);
+    assert_eq!(
+        [named.constraint(), named.default(), function.result(), function.body()].map(text),
+        ["b", "1", "c", "d"]
+    );
+}
+
+#[test]
+fn unfinished_functions() {
+    recovers("f: func«(»a: int");
+    recovers("f: func(a«:»\n\tb: int)");
+    recovers("f: func(a: int = «)»");
+    recovers("f: func(a: int) -> int«:»");
+    recovers("f: {func(a: int) -> «}»");
+    recovers("f: func(«\"a\"»: int): 1");
+    recovers("f: func(«in»: int): 1");
+    recovers("f: func(«...»): 1");
+    recovers("f: func(...«int»): 1");
+    recovers("f: func(a: int, «int»)");
+    recovers("f: func(a?: int, «b»: int)");
+    recovers("f: func(a: int, «a»!: int)");
+    recovers("f: func(«_»!: int)");
+    recovers("f: func(a?: int «=» 1)");
+    recovers("f: func(a~(«K»,V): int)");
+    recovers("@experiment(functions)\nx: «func» + 1");
+    recovers("f: func(): a«:» 1");
+    recovers("x: f(1, a: 2, «3»)");
+    recovers("x: f(1, «...», 2)");
+}
+
+#[test]
+fn a_hash_before_a_bracket() {
+    tree("#[0], #{}", "Embedding(IndexExpr(# 0)) Embedding(ClosedLit(StructLit()))");
+    tree("@experiment(openlists)\n#[0][1]", "Attribute() Embedding(IndexExpr(ClosedLit(ListLit(0)) 1))");
+    tree("@experiment(openlists)\na.#[0]", "Attribute() Embedding(IndexExpr(SelectorExpr(a) 0))");
+    recovers("@experiment(openlists)\na: #«[»1");
+    recovers("@experiment(openlists)\na: #[1, «...»]");
+    recovers("@experiment(openlists)\na: «#» [1]");
+}
+
+#[test]
+fn try_is_a_name_unless_a_clause_follows() {
+    tree("try?: try + 1, try: [try, 1]", "Field(try BinaryExpr(try 1)) Field(try ListLit(try 1))");
+}
+
+#[test]
+fn a_pattern_takes_no_marker() {
+    recovers("[string]«?»: int");
+    recovers("a: [string]«!»: int");
+}
+
+#[test]
 fn comprehensions() {
     tree("for k, v in a\nlet b = v\nif b {}", "Comprehension(ForClause(a) LetClause(v) IfClause(b) StructLit())");
     tree("try x = a? {} else {}", "Comprehension(TryClause(PostfixExpr(a)) StructLit() Fallback(StructLit()))");
@@ -111,7 +191,9 @@ fn bad_literals() {
 
 #[test]
 fn depth_is_limited() {
-    for (open, close) in [("[", "]"), ("{a: ", "}"), ("(", ""), ("b: ", ""), ("-", ""), ("", ".a"), ("(", ").a.b")] {
+    for (open, close) in
+        [("[", "]"), ("{a: ", "}"), ("(", ""), ("b: ", ""), ("-", ""), ("func(): ", ""), ("", ".a"), ("(", ").a.b")]
+    {
         let text = format!("a: {}x{}\nnext: 1", open.repeat(100_000), close.repeat(100_000));
         let parsed = parse(&text);
         assert_eq!(parsed.errors().len(), 1, "{open}{close}");
@@ -126,7 +208,7 @@ fn depth_is_limited() {
 
 #[test]
 fn any_text_gives_a_lossless_tree() {
-    let pieces: Vec<_> = r##"a # _ 1 0x . ... : , ? ! ~ = | * { } [ ] ( ) " """ ' #" "# \ \( \u @ @a( // é if for in let try else import package"##
+    let pieces: Vec<_> = r##"a # _ 1 0x . ... : , ? ! ~ = | * { } [ ] ( ) " """ ' #" "# \ \( \u @ @a( // é if for in let try else import package func func( -> #{"##
         .split(' ')
         .chain([" ", "\n", "\n\t", "\r\n"])
         .collect();

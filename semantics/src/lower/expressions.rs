@@ -59,6 +59,14 @@ impl Lowerer<'_> {
                 let high = node.high().map(|high| lowerer.expr(Some(high), site.child(2)));
                 ExprKind::Slice(Arc::new(Slice { operand, low, high }))
             })?,
+            ast::Expr::Func(_) | ast::Expr::Closed(_) => {
+                self.salvage(node.syntax());
+                return None;
+            }
+            ast::Expr::Call(call) if call.labelled_args().next().is_some() || call.ellipsis().is_some() => {
+                self.salvage(node.syntax());
+                return None;
+            }
             ast::Expr::Call(node) => self.unless_damaged(node.arg_list()?.syntax(), |lowerer| {
                 let callee = lowerer.expr(node.callee(), site.child(0));
                 let args = node.args().zip(1..).map(|(arg, step)| lowerer.expr(Some(arg), site.child(step))).collect();

@@ -1,6 +1,6 @@
 //! Expressions.
 
-use super::{AstNode, Comprehension, Decl, Ellipsis, PrefixAlias};
+use super::{AstNode, Comprehension, Decl, Ellipsis, FuncLit, LabelledArg, PrefixAlias};
 use super::{child, children, choice, nodes, token, tokens};
 use crate::{SyntaxKind, SyntaxNode, SyntaxToken};
 
@@ -11,6 +11,8 @@ nodes! {
     Interpolation,
     StructLit,
     ListLit,
+    /// `#[...]` or `#{...}`
+    ClosedLit,
     ParenExpr,
     /// `X=value`, as a field's value or between a pattern's brackets.
     AliasExpr,
@@ -19,7 +21,7 @@ nodes! {
     SliceExpr,
     CallExpr,
     ArgList,
-    /// `#Foo(a: 1)`, which `cue` does not accept.
+    /// `#Foo(a: 1)`, which `cue` does not accept. In a file that turns on `functions` this is a [`CallExpr`].
     ShorthandCall,
     /// The parentheses of a [`ShorthandCall`].
     FieldArgs,
@@ -40,6 +42,8 @@ choice! {
         Interpolation(Interpolation),
         Struct(StructLit),
         List(ListLit),
+        Closed(ClosedLit),
+        Func(FuncLit),
         Paren(ParenExpr),
         Alias(AliasExpr),
         Selector(SelectorExpr),
@@ -90,7 +94,7 @@ macro_rules! first_expr {
     )*};
 }
 
-first_expr!(ParenExpr.inner, AliasExpr.value, CallExpr.callee, ShorthandCall.callee);
+first_expr!(ClosedLit.literal, ParenExpr.inner, AliasExpr.value, CallExpr.callee, ShorthandCall.callee);
 first_expr!(SelectorExpr.operand, IndexExpr.operand, SliceExpr.operand, UnaryExpr.operand, PostfixExpr.operand);
 
 impl NameRef {
@@ -132,6 +136,12 @@ impl ListLit {
     }
 }
 
+impl ClosedLit {
+    pub fn hash(&self) -> Option<SyntaxToken> {
+        self.0.first_token()
+    }
+}
+
 impl AliasExpr {
     pub fn name(&self) -> Option<SyntaxToken> {
         child::<PrefixAlias>(&self.0)?.name()
@@ -168,8 +178,18 @@ impl CallExpr {
         child(&self.0)
     }
 
+    /// The arguments without a label, which stand first.
     pub fn args(&self) -> impl Iterator<Item = Expr> + use<> {
         self.arg_list().into_iter().flat_map(|list| children(&list.0))
+    }
+
+    pub fn labelled_args(&self) -> impl Iterator<Item = LabelledArg> + use<> {
+        self.arg_list().into_iter().flat_map(|list| children(&list.0))
+    }
+
+    /// The `...` that makes the call a partial application.
+    pub fn ellipsis(&self) -> Option<Ellipsis> {
+        child(&self.arg_list()?.0)
     }
 }
 

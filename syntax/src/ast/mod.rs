@@ -3,10 +3,12 @@
 mod declarations;
 mod docs;
 mod expressions;
+mod functions;
 
 pub use declarations::*;
 pub use docs::doc_comment;
 pub use expressions::*;
+pub use functions::*;
 
 use crate::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
 

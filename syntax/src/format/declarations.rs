@@ -206,7 +206,7 @@ fn is_aligned(value: &SyntaxNode) -> bool {
     }
 }
 
-fn postfix_alias(writer: &mut Writer, node: &SyntaxNode) {
+pub(super) fn postfix_alias(writer: &mut Writer, node: &SyntaxNode) {
     let names = expressions::parts(node).filter(|part| part.kind() == Ident).count();
     let has_parentheses = expressions::parts(node).any(|part| part.kind() == LParen);
     let parenthesis =

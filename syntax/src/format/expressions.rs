@@ -23,7 +23,8 @@ fn nested(writer: &mut Writer, node: &SyntaxNode, nesting: usize) {
         StructLit | FieldArgs => declarations::block(writer, node),
         Comprehension => declarations::comprehension(writer, node),
         ListLit => list(writer, node),
-        ArgList => arguments(writer, node, nesting),
+        ArgList | ParamList => arguments(writer, node, nesting),
+        FuncLit | FuncResult | FuncBody | Param | ParamDefault | LabelledArg => function_part(writer, node),
         BinaryExpr => binary(writer, node, nesting),
         UnaryExpr => unary(writer, node, nesting),
         Interpolation => interpolation(writer, node, nesting),
@@ -46,6 +47,22 @@ fn as_written(writer: &mut Writer, node: &SyntaxNode, nesting: usize) {
     for part in parts(node) {
         match part {
             NodeOrToken::Node(child) => nested(writer, &child, nesting),
+            NodeOrToken::Token(_) => writer.token(),
+        }
+    }
+}
+
+fn function_part(writer: &mut Writer, node: &SyntaxNode) {
+    for (index, part) in parts(node).enumerate() {
+        if index > 0 {
+            writer.gap(match part.kind() {
+                ParamList | FuncBody | PostfixAlias | Question | Bang | Colon => Gap::GLUED,
+                _ => Gap::SPACED,
+            });
+        }
+        match part {
+            NodeOrToken::Node(alias) if alias.kind() == PostfixAlias => declarations::postfix_alias(writer, &alias),
+            NodeOrToken::Node(child) => expression(writer, &child),
             NodeOrToken::Token(_) => writer.token(),
         }
     }

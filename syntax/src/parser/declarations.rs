@@ -7,6 +7,7 @@ use crate::literal::is_keyword;
 impl Parser<'_> {
     pub(super) fn source_file(&mut self) {
         self.header_attributes();
+        self.note_experiments();
         if self.word() == "package" && !self.at_misplaced_label() {
             self.node(PackageClause, |parser| {
                 parser.bump_as(PackageKw);
@@ -29,9 +30,20 @@ impl Parser<'_> {
         }
     }
 
+    /// Looks back at the attributes that begin the file.
+    fn note_experiments(&mut self) {
+        for index in 0..self.at {
+            if let ("experiment", names) = crate::attribute::split(self.text_at(index)) {
+                let names_it = |wanted| names.split(',').any(|name| name.trim() == wanted);
+                self.has_functions |= names_it("functions");
+                self.has_open_lists |= names_it("openlists");
+            }
+        }
+    }
+
     /// Reports a word that cannot be a bare label here, but is used as one.
     fn at_misplaced_label(&mut self) -> bool {
-        let is_label = self.label_ends_in_colon(self.at);
+        let is_label = self.at_label();
         if is_label {
             self.error_at(self.at, format!("`{0}` is a keyword here; write the label as `\"{0}\"`", self.word()));
         }
@@ -99,7 +111,6 @@ impl Parser<'_> {
             (AttributeText, _) => self.node(Attribute, Self::bump),
             (DotDotDot, _) => self.node(Ellipsis, Self::bump),
             (Ident, "let") if self.nth(1) == Ident => self.let_clause(),
-            (Ident, "try") if self.at_misplaced_label() => self.field(),
             (Ident, "import" | "package") if matches!(self.nth(1), Ident | String) => {
                 let message = match self.word() {
                     "import" => "imports must stand before all other declarations",
@@ -126,7 +137,11 @@ impl Parser<'_> {
         self.label_ends_in_colon(if has_alias { self.at + 2 } else { self.at })
     }
 
-    fn label_ends_in_colon(&self, label: usize) -> bool {
+    pub(super) fn at_label(&self) -> bool {
+        self.label_ends_in_colon(self.at)
+    }
+
+    pub(super) fn label_ends_in_colon(&self, label: usize) -> bool {
         if !matches!(self.kind_at(label), Ident | String | InterpolationStart | LBracket | LParen) {
             return false;
         }
@@ -141,7 +156,7 @@ impl Parser<'_> {
     /// Whether a line begins here that can only be a new declaration, so that the line before was left unfinished.
     pub(super) fn at_next_declaration(&self) -> bool {
         self.among_fields
-            && self.items.get(self.at).is_some_and(|item| item.starts_line)
+            && self.starts_line()
             && (self.at_field() || matches!(self.word(), "if" | "for" | "let") && self.nth(1) == Ident)
     }
 
@@ -150,12 +165,18 @@ impl Parser<'_> {
             if parser.nth(1) == Eq && parser.kind() == Ident {
                 parser.prefix_alias();
             }
+            parser.check_func_as_name();
+            let is_pattern = parser.kind() == LBracket;
             parser.node(Label, |parser| match parser.kind() {
                 Ident | String => parser.bump(),
                 _ => parser.operand(),
             });
             if parser.kind() == Tilde {
                 parser.postfix_alias();
+            }
+            if is_pattern && matches!(parser.kind(), Question | Bang) {
+                let message = format!("a pattern cannot be marked with `{}`", parser.text_at(parser.at));
+                parser.error_at(parser.at, message);
             }
             let _ = parser.eat(Question) || parser.eat(Bang);
             if !parser.expect(Colon, "`:`") {
@@ -166,10 +187,14 @@ impl Parser<'_> {
             } else if !parser.gives_up_at(parser.depth + 2) {
                 parser.field();
             }
-            while parser.kind() == AttributeText && !parser.items.get(parser.at).is_some_and(|item| item.starts_line) {
-                parser.node(Attribute, Self::bump);
-            }
+            parser.attributes_on_line();
         });
+    }
+
+    pub(super) fn attributes_on_line(&mut self) {
+        while self.kind() == AttributeText && !self.starts_line() {
+            self.node(Attribute, Self::bump);
+        }
     }
 
     pub(super) fn prefix_alias(&mut self) {
@@ -179,7 +204,7 @@ impl Parser<'_> {
         });
     }
 
-    fn postfix_alias(&mut self) {
+    pub(super) fn postfix_alias(&mut self) {
         self.node(PostfixAlias, |parser| {
             parser.bump();
             if parser.kind() != LParen {
@@ -205,10 +230,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn at_comprehension(&self) -> bool {
-        match self.word() {
-            "for" | "if" => !matches!(self.nth(1), Colon | Eq | Question | Comma | Newline | Eof),
-            word => word == "try",
-        }
+        matches!(self.word(), "for" | "if" | "try")
+            && !matches!(self.nth(1), Colon | Eq | Question | Comma | Newline | Eof)
     }
 
     pub(super) fn comprehension(&mut self) {

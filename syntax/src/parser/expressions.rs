@@ -35,7 +35,7 @@ impl Parser<'_> {
         }
     }
 
-    fn missing_value(&mut self) {
+    pub(super) fn missing_value(&mut self) {
         self.expected("a value");
         self.builder.node(self.builder.mark(), Error);
     }
@@ -64,14 +64,14 @@ impl Parser<'_> {
     fn postfix(&mut self) {
         let mark = self.mark();
         let outer = std::mem::replace(&mut self.deepest, self.depth);
-        let mut takes_question = self.kind() == Ident;
+        let mut takes_question = self.kind() == Ident && !self.at_closed_literal() && !self.is_function_at(self.at);
         self.operand();
         loop {
             let kind = match self.kind() {
                 Dot => SelectorExpr,
                 LBracket if self.holds_colon() => SliceExpr,
                 LBracket => IndexExpr,
-                LParen if self.holds_fields() => ShorthandCall,
+                LParen if !self.has_functions && self.holds_fields() => ShorthandCall,
                 LParen => CallExpr,
                 DotDotDot => PostfixExpr,
                 Question if takes_question => PostfixExpr,
@@ -103,9 +103,7 @@ impl Parser<'_> {
                     parser.expression();
                 }
             }),
-            CallExpr => {
-                self.node(ArgList, |parser| parser.bracketed(false, |parser| parser.separated(Self::expression)))
-            }
+            CallExpr => self.node(ArgList, Self::arguments),
             ShorthandCall => self.node(FieldArgs, |parser| parser.bracketed(true, Self::declarations)),
             _ => self.bump(),
         }
@@ -114,7 +112,8 @@ impl Parser<'_> {
     fn holds_colon(&self) -> bool {
         let end = self.after(self.at);
         let inside = std::iter::successors(Some(self.at + 1), |&index| Some(self.after(index)));
-        inside.take_while(|&index| index < end).any(|index| self.kind_at(index) == Colon)
+        let owns_colon = |index| self.has_functions && self.is_function_at(index);
+        inside.take_while(|&index| index < end && !owns_colon(index)).any(|index| self.kind_at(index) == Colon)
     }
 
     fn holds_fields(&mut self) -> bool {
@@ -141,13 +140,43 @@ impl Parser<'_> {
             (_, "null") => self.node(Literal, |parser| parser.bump_as(NullKw)),
             (_, "true") => self.node(Literal, |parser| parser.bump_as(TrueKw)),
             (_, "false") => self.node(Literal, |parser| parser.bump_as(FalseKw)),
-            (Ident, _) => self.node(NameRef, Self::bump),
+            _ if self.is_function_at(self.at) => self.function(),
+            _ if self.at_closed_literal() => self.closed_literal(),
+            (Ident, _) => self.reference(),
             (LBrace, _) => self.node(StructLit, |parser| parser.bracketed(true, Self::declarations)),
-            (LBracket, _) => self.node(ListLit, |parser| parser.bracketed(false, Self::list_elements)),
+            (LBracket, _) => self.list(false),
             (LParen, _) => self.node(ParenExpr, |parser| parser.bracketed(false, Self::expression)),
             (InterpolationStart, _) => self.node(Interpolation, |parser| parser.bracketed(false, Self::interpolated)),
             _ => self.node(Literal, Self::bump),
         }
+    }
+
+    fn at_closed_literal(&self) -> bool {
+        let is_bracket = self.nth(1) == LBrace || self.nth(1) == LBracket && self.has_open_lists;
+        self.word() == "#" && is_bracket && self.touches_next(self.at)
+    }
+
+    fn closed_literal(&mut self) {
+        self.node(ClosedLit, |parser| {
+            parser.bump_as(Hash);
+            if parser.kind() == LBrace {
+                parser.operand();
+            } else if !parser.gives_up_at(parser.depth) {
+                parser.list(true);
+            }
+        });
+    }
+
+    fn reference(&mut self) {
+        self.check_func_as_name();
+        if self.has_open_lists && self.word() == "#" && self.nth(1) == LBracket {
+            self.error_at(self.at, "write `#[` for a closed list, or `(#)[` to index the definition `#`");
+        }
+        self.node(NameRef, Self::bump);
+    }
+
+    fn list(&mut self, is_closed: bool) {
+        self.node(ListLit, |parser| parser.bracketed(false, |parser| parser.list_elements(is_closed)));
     }
 
     fn interpolated(&mut self) {
@@ -160,13 +189,16 @@ impl Parser<'_> {
         }
     }
 
-    fn list_elements(&mut self) {
+    fn list_elements(&mut self, is_closed: bool) {
         let mut ellipsis = None;
         self.separated(|parser| {
             if let Some(ellipsis) = ellipsis.take() {
                 parser.error_at(ellipsis, "`...` must be the last element of a list");
             }
             if parser.kind() == DotDotDot {
+                if is_closed {
+                    parser.error_at(parser.at, "a list that `#` closes cannot end in `...`");
+                }
                 ellipsis = Some(parser.at);
                 parser.node(Ellipsis, |parser| {
                     parser.bump();

@@ -6,6 +6,7 @@
 mod builder;
 mod declarations;
 mod expressions;
+mod functions;
 mod input;
 
 use rowan::{GreenNode, TextRange};
@@ -33,6 +34,8 @@ pub(crate) fn parse(text: &str) -> (GreenNode, Vec<SyntaxError>) {
         depth: 0,
         deepest: 0,
         among_fields: true,
+        has_functions: false,
+        has_open_lists: false,
     };
     parser.source_file();
     parser.emit_until(parser.tokens.len());
@@ -65,6 +68,10 @@ struct Parser<'a> {
     deepest: usize,
     /// Whether the innermost bracket holds declarations.
     among_fields: bool,
+    /// The file turns on `functions`, under which `f(a: 1)` is a call and not the call shorthand.
+    has_functions: bool,
+    /// The file turns on `openlists`, under which `#[0]` is a list and not an index of the definition `#`.
+    has_open_lists: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -96,6 +103,14 @@ impl<'a> Parser<'a> {
     /// The identifier or keyword here, or nothing.
     fn word(&self) -> &'a str {
         if self.kind() == Ident { self.text_at(self.at) } else { "" }
+    }
+
+    fn starts_line(&self) -> bool {
+        self.items.get(self.at).is_some_and(|item| item.starts_line)
+    }
+
+    fn touches_next(&self, index: usize) -> bool {
+        self.token_at(index).zip(self.token_at(index + 1)).is_some_and(|(token, next)| token.end == next.start)
     }
 
     fn at_list_end(&self) -> bool {
@@ -261,10 +276,9 @@ impl<'a> Parser<'a> {
 
     /// Marks the current token or, where the line ends too early, the last one.
     fn expected(&mut self, what: &str) {
-        let starts_line = self.items.get(self.at).is_some_and(|item| item.starts_line);
         let follows_separator =
             self.at == 0 || matches!(self.kind_at(self.at - 1), Newline | Comma | LBrace | LBracket);
-        if self.token_at(self.at).is_none() || starts_line && !follows_separator {
+        if self.token_at(self.at).is_none() || self.starts_line() && !follows_separator {
             let last = self.at.saturating_sub(1);
             let text = self.text.get(std::ops::Range::<usize>::from(self.range_at(last))).unwrap_or_default();
             self.error_at(last, format!("expected {what} after `{}`", excerpt(text)));
