@@ -47,6 +47,29 @@ test("words and numbers", () => {
   }
 });
 
+test("functions", () => {
+  check("f: func(a~n!: int = 1 @x(), ...) -> string: g(b: n)", {
+    func: "storage.type.function",
+    a: label,
+    "->": "keyword.operator.arrow",
+    string: "support.type",
+    g: "entity.name.function",
+    b: label,
+  });
+  check("f: func() -> {a: [...{b: 1}]} | bool: x, z: 1", { a: label, b: label, bool: "support.type", z: label });
+  check("f: func(g: func() -> int = h, y: 1) -> bool\nz: 1", { h: "variable.other.cue", y: label, z: label });
+  check("func: 1", { func: label });
+  check("x: a.func(1)", { func: "entity.name.function" });
+});
+
+test("closed literals, and try as a name", () => {
+  check("a: #[1]", { "#": "keyword.operator" });
+  check("a: #{b: 1}", { "#": "keyword.operator", b: label });
+  check("a: b.#[0]", { "#": "entity.name.type" });
+  check("a: try + 1", { try: "variable.other" });
+  check("try {a: b?}", { try: "keyword.control" });
+});
+
 test("strings end where their own quotes do", () => {
   check('a: "x \\(len(("y"))) \\n", z: 1', { len: "support.function", "\\n": "constant.character", z: label });
   check('a: #"\\(x) " \\#(y)"#, z: 1', { '\\(x) "': "string", y: "variable", z: label });
