@@ -38,3 +38,8 @@ pub(crate) fn declaration_lines(text: &str, range: TextRange) -> TextRange {
     };
     TextRange::new(TextSize::of(before), TextSize::of(text) - TextSize::of(after))
 }
+
+/// The offset after any byte-order mark.
+pub(crate) fn text_start(text: &str) -> TextSize {
+    TextSize::of(text) - TextSize::of(text.strip_prefix('\u{feff}').unwrap_or(text))
+}

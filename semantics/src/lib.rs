@@ -13,5 +13,6 @@ pub mod lower;
 pub mod migrate;
 mod outline;
 pub mod settings;
+pub mod source;
 #[cfg(test)]
 mod testing;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::db::{Database, File, MemoryFileSystem};
 use crate::diagnostics::{Diagnostic, apply_edits};
+use crate::source;
 use crate::{bound, check, load, lower, settings};
 
 pub(crate) const MODULE: &str = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.17.0\"\n";
@@ -15,7 +16,7 @@ pub(crate) const MODULE: &str = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nl
 /// All that an editor shows when this file is open.
 pub(crate) fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
     let instance = load::instance_of(db, file);
-    let mut found = match lower::data_format(file.path(db)) {
+    let mut found = match source::data_format(file.path(db)) {
         Some(_) => bound::diagnostics(db, file),
         None => check::diagnostics(db, instance, &settings::options(db, instance)),
     };

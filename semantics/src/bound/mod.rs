@@ -19,6 +19,7 @@ use crate::eval::route;
 use crate::ir::{Expr, ExprKind, Site};
 use crate::layout::line_at;
 use crate::load::{self, Embedder, Instance};
+use crate::source;
 use crate::{check, lower, settings};
 
 const DIRECTIVE: &str = "cue-analyzer: schema=";
@@ -114,7 +115,7 @@ pub fn check_against(db: &Database, schema: &Schema, file: File) -> Vec<Diagnost
 #[salsa::tracked]
 fn binding(db: &dyn Db, file: File) -> Binding {
     let path = file.path(db);
-    let (Some(format), Some(folder)) = (lower::data_format(path), path.parent()) else { return Binding::default() };
+    let (Some(format), Some(folder)) = (source::data_format(path), path.parent()) else { return Binding::default() };
     let by_comment = comment(file.text(db)).filter(|_| matches!(format, Format::Yaml | Format::Toml));
     let by_settings =
         || settings::of_file(db, file).schema_for(path).map(|(name, base)| (name, base, Default::default()));

@@ -13,6 +13,7 @@ use crate::inspect::{self, Choice, Member};
 use crate::ir::{Expr, ExprKind, Name, Site};
 use crate::layout::{line_at, slice};
 use crate::lower::{self, data};
+use crate::source;
 
 const MARKER: &str = "<the cursor>";
 
@@ -27,7 +28,7 @@ pub struct Offers {
 }
 
 pub fn offers(db: &dyn Db, file: File, offset: TextSize) -> Option<Offers> {
-    let (instance, format) = (schema_instance(db, file)?, lower::data_format(file.path(db))?);
+    let (instance, format) = (schema_instance(db, file)?, source::data_format(file.path(db))?);
     let text = file.text(db);
     let mut offers = Offers { range: word_at(text, offset), ..Offers::default() };
     let (before, after) = (text.get(..offers.range.start().into())?, text.get(offers.range.end().into()..)?);

@@ -13,6 +13,7 @@ use crate::eval::{Arena, Evaluator, FaultKind, Layout};
 use crate::ir::{Expr, ExprKind};
 use crate::load::{self, Instance};
 use crate::lower::{self, data};
+use crate::source;
 
 /// They share the work on the schema, and one budget.
 const DOCUMENTS_PER_ARENA: usize = 64;
@@ -69,7 +70,7 @@ fn check_documents(
     let Ok(expression) = expression.map(|text| lower::lower_expression(db, schema, &text)).transpose() else {
         return Vec::new();
     };
-    let Some(format) = lower::data_format(file.path(db)).filter(|_| !lower::is_unreadable(db, file)) else {
+    let Some(format) = source::data_format(file.path(db)).filter(|_| !lower::is_unreadable(db, file)) else {
         return Vec::new();
     };
     let nothing = [Expr { site: lower::root_site(db, file), kind: ExprKind::Type(Kinds::ANY) }];

@@ -8,7 +8,7 @@ use crate::eval::{Declaration, Evaluator, Label, Origin, V, shorten};
 use crate::ir::{Builtin, Expr, ExprKind, Name, Site};
 use crate::layout::slice;
 use crate::load::Instance;
-use crate::lower::data_format;
+use crate::source::data_format;
 
 /// What the wording of every code needs.
 #[derive(Clone, Copy)]

@@ -11,6 +11,7 @@ mod finding;
 mod fixes;
 mod gaps;
 mod marks;
+mod newest;
 #[cfg(test)]
 mod panic_tests;
 mod schedule;
@@ -42,6 +43,17 @@ pub fn diagnostics(db: &Database, instance: Instance, options: &Options) -> Vec<
 
 /// The same; `progress` is told how many units are done, and of how many.
 pub fn diagnostics_with_progress(
+    db: &Database,
+    instance: Instance,
+    options: &Options,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Vec<Diagnostic> {
+    let mut found = of_all_units(db, instance, options, progress);
+    found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
+    found
+}
+
+fn of_all_units(
     db: &Database,
     instance: Instance,
     options: &Options,

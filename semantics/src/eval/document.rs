@@ -8,6 +8,7 @@ use crate::db::File;
 use crate::ir::{Expr, Name, mix};
 use crate::load::{Embedder, Instance};
 use crate::lower;
+use crate::source;
 
 impl<'a> Evaluator<'a> {
     /// An expression of a package, or else the whole package, as a schema.
@@ -32,7 +33,7 @@ impl<'a> Evaluator<'a> {
 
     /// What the literal of a file, or a document of a bound data file, is unified into.
     pub(super) fn top_host(&self, instance: Instance, top: &'a Expr) -> V<'a> {
-        let is_data = |file: &File| lower::data_format(file.path(self.db)).is_some();
+        let is_data = |file: &File| source::data_format(file.path(self.db)).is_some();
         let file = self.db.file_by_id(top.site.file).filter(is_data);
         let schema = match file.and_then(|file| bound::governor(self.db, file).as_ref()) {
             Some(Governor::Expression(expression)) => Vec::from_iter(self.schema(instance, expression.as_ref())),

@@ -11,6 +11,8 @@ use super::{InjectionError, Instance, cue_files, instance_of, json_schema, modul
 use crate::db::{Db, EntryKind, File, Status};
 use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
 use crate::lower::{self, data};
+use crate::source;
+use crate::source::{Dialect, Version, header};
 
 struct Request {
     /// Relative, with `/` between its parts.
@@ -102,17 +104,21 @@ pub(crate) fn embedders(db: &dyn Db, data: File) -> Vec<Embedder> {
     let levels = data.path(db).ancestors().skip(1).take_while(|level| level.starts_with(&root));
     let sources = levels.flat_map(|level| cue_files(db, db.folder(level)));
     let mut found = Vec::new();
-    for &source in sources.filter(|&&source| lower::Dialect::of(db, source).embeds) {
+    for &source in sources.filter(|&&source| embeds(db, source)) {
         let instance = instance_of(db, source);
         found.extend(lower::first_pass(db, instance, source).injections.iter().filter_map(|used| {
             let Injection::Embed(body) = &used.injection else { return None };
             let request = Request::parse(body).ok()?;
-            data::format_named(request.kind.as_deref()?)?;
+            crate::source::format_named(request.kind.as_deref()?)?;
             let (name, _) = request.files(db, source).ok()?.into_iter().find(|named| named.1 == data)?;
             Some(Embedder { instance, site: used.site, label: request.is_glob.then_some(name) })
         }));
     }
     found
+}
+
+fn embeds(db: &dyn Db, file: File) -> bool {
+    Dialect::of_version(Version::CURRENT).with_attributes(&header(db, file).attributes).embeds
 }
 
 pub(crate) fn embed_warning(body: &str) -> Option<String> {
@@ -152,14 +158,14 @@ fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr
         },
         (Status::Undecodable(cause), _) => refuse(cause),
         (_, "cue" | "textproto" | "textpb" | "pb") => refuse("`cue` does not embed this format; use `type=text`"),
-        _ => match data::format_named(kind) {
+        _ => match crate::source::format_named(kind) {
             Some(Format::JsonLines) => refuse("it is a stream of values; use `type=text`"),
             Some(format) => match data::documents(db, file, format) {
                 Ok(documents) if documents.len() > 1 => refuse("it holds several documents; use `type=text`"),
                 Ok(documents) => documents.first().map_or_else(|| whole(ExprKind::Null), |only| Ok(Some(only.clone()))),
                 Err(diagnostic) => Err(InjectionError::Data(diagnostic.clone())),
             },
-            None if kind == "jsonschema" => match lower::data_format(file.path(db)) {
+            None if kind == "jsonschema" => match source::data_format(file.path(db)) {
                 Some(format) => {
                     json_schema::problem(db, file, format).map_or(Ok(None), |it| Err(InjectionError::Data(it)))
                 }

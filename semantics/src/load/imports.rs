@@ -9,9 +9,10 @@ use rustc_hash::FxHashSet;
 use super::inputs::folders_below;
 use super::module::Dependency;
 use super::package::{VENDOR_FOLDERS, cue_files, homes, library_instance, package_source};
-use super::{Extra, Instance, Module, Version, header, instance_files, module_of, module_root, packages_in};
+use super::{Extra, Instance, Module, instance_files, module_of, module_root, packages_in};
 use crate::db::{Db, File, normalize};
 use crate::diagnostics::nearest;
+use crate::source::{Version, header};
 
 /// `path@major:name`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,7 +122,7 @@ pub(super) fn locate(
     let mut names: Vec<String> = homes.iter().flat_map(|home| packages_in(db, &home.0, conditions)).collect();
     if is_identifier(import.name) && names.iter().any(|name| name == import.name) {
         let source = package_source(db, &folder, import.name, Extra::None);
-        return Ok(Instance::new(db, source, Some(main.root.clone()), conditions, Vec::new()));
+        return Ok(Instance::of(db, source, Some(main.root.clone()), conditions, &[]));
     }
     names.truncate(5);
     let unqualified = text.rsplit_once(':').map_or(text, |parts| parts.0);

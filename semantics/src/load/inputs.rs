@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::package::{conditions_among, cue_files, package_source, set_instance};
 use super::tags::Tag;
-use super::{Extra, Instance, Source, conditions, header, imports, instance_files, instance_of_files, module_root};
+use super::{Extra, Instance, Source, conditions, imports, instance_files, instance_of_files, module_root};
 use super::{packages_in, transitive_imports};
 use crate::db::{Db, EntryKind, File, Status, normalize};
 use crate::ir::Injection;
+use crate::source;
+use crate::source::header;
 use crate::{lower, settings};
 
 #[derive(Clone, Debug, Default)]
@@ -31,7 +33,7 @@ pub fn resolve_inputs_and_data(
     let (mut rest, mut named, mut bound) = (Vec::new(), Vec::new(), Vec::new());
     for argument in if arguments.is_empty() { &here } else { arguments } {
         let path = normalize(&cwd.join(argument));
-        let is_data = lower::data_format(&path).is_some() && !db.folder(&path).exists(db);
+        let is_data = source::data_format(&path).is_some() && !db.folder(&path).exists(db);
         if is_data && *db.file(&path).status(db) != Status::Missing {
             named.push(db.file(&path));
             continue;
@@ -63,7 +65,7 @@ pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[Str
     for argument in if arguments.is_empty() { &here } else { arguments } {
         let path = normalize(&cwd.join(argument));
         let is_cue = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cue"));
-        let outcome = if (is_cue || lower::data_format(&path).is_some()) && !db.folder(&path).exists(db) {
+        let outcome = if (is_cue || source::data_format(&path).is_some()) && !db.folder(&path).exists(db) {
             let file = db.file(&path);
             let exists = *file.status(db) != Status::Missing;
             files.extend(Some(file).filter(|file| exists && !files.contains(file)));
@@ -155,7 +157,13 @@ fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<
         let tags = settings::of_folder(db, cwd).tags_with(tags);
         let found = imports::locate(db, module_root(db, cwd).as_deref(), None, &conditions_among(&tags), argument);
         let found = found.map_err(|error| error.message)?;
-        return Ok(vec![Instance::new(db, found.source(db), found.main_module(db), found.conditions(db), tags)]);
+        return Ok(vec![Instance::of(
+            db,
+            found.source(db).clone(),
+            found.main_module(db).clone(),
+            found.conditions(db),
+            &tags,
+        )]);
     }
     match (in_folder(&folder), name) {
         (found, _) if !found.is_empty() => Ok(found),
@@ -174,7 +182,7 @@ fn in_folder(db: &dyn Db, folder: &Path, name: Option<&str>, tags: &[String]) ->
     let names = name.map_or_else(|| packages_in(db, folder, &conditions), |name| vec![name.to_owned()]);
     let package = |name: &String| {
         let source = package_source(db, folder, name, Extra::None);
-        Instance::new(db, source, module_root(db, folder), conditions.as_slice(), tags.as_slice())
+        Instance::of(db, source, module_root(db, folder), &conditions, &tags)
     };
     let own_files = cue_files(db, db.folder(folder)).iter().filter(|_| name.is_none());
     let mut found: Vec<Instance> = own_files.filter_map(|&file| set_instance(db, file, &tags)).collect();

@@ -7,6 +7,7 @@ mod embed;
 mod imports;
 mod inputs;
 mod json_schema;
+mod language;
 mod module;
 mod package;
 mod tags;
@@ -21,9 +22,11 @@ pub(crate) use imports::import_path_of;
 pub use imports::{ImportError, ImportPath, dependency_roots, find_import, resolve_import, transitive_imports};
 pub(crate) use inputs::folders_below;
 pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
-pub use module::{Module, Version, module_of, module_root};
+pub(crate) use language::version_named;
+pub use language::{Authority, dialect, language_version};
+pub use module::{Module, module_of, module_root};
 pub(crate) use package::{cue_files, is_source, is_tool};
-pub use package::{header, instance_files, instance_of, instance_of_files, packages_in};
+pub use package::{instance_files, instance_of, instance_of_files, packages_in};
 
 use crate::db::{Database, Db, File, in_parallel};
 use crate::diagnostics::Diagnostic;
@@ -40,6 +43,9 @@ pub struct Instance {
     pub conditions: Vec<String>,
     /// `key=value` and shorthands, for `@tag`. An imported package has none.
     pub tags: Vec<String>,
+    /// Files whose language version nothing states have the newest, as in `cue`.
+    #[returns(copy)]
+    assumes_newest: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +71,20 @@ pub enum Extra {
 }
 
 impl Instance {
+    fn of(
+        db: &dyn Db,
+        source: Source,
+        main_module: Option<PathBuf>,
+        conditions: &[String],
+        tags: &[String],
+    ) -> Instance {
+        Instance::new(db, source, main_module, conditions, tags, false)
+    }
+
+    pub(crate) fn as_newest(self, db: &dyn Db) -> Instance {
+        Instance::new(db, self.source(db), self.main_module(db), self.conditions(db), self.tags(db), true)
+    }
+
     /// Tells this package's hidden names from those of others.
     pub fn key(self, db: &dyn Db) -> u64 {
         match self.source(db) {
@@ -85,7 +105,14 @@ impl Instance {
             Source::Files(files) => *files = files.iter().map(copy).collect(),
             Source::Package { .. } | Source::Library(_) => {}
         }
-        Instance::new(to, source, self.main_module(from), self.conditions(from), self.tags(from))
+        Instance::new(
+            to,
+            source,
+            self.main_module(from),
+            self.conditions(from),
+            self.tags(from),
+            self.assumes_newest(from),
+        )
     }
 
     /// The folder of the package, or of the first file.

@@ -1,7 +1,6 @@
 //! `cue.mod/module.cue`: a module's path, language version and dependencies.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use cue_syntax::TextRange;
@@ -9,6 +8,7 @@ use cue_syntax::ast::{self, AstNode};
 
 use crate::db::{Db, File, Folder, Status};
 use crate::diagnostics::{Code, Diagnostic, Severity, nearest};
+use crate::source::{self, Version};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
@@ -17,6 +17,8 @@ pub struct Module {
     pub path: String,
     pub major: String,
     pub language: Option<Version>,
+    /// A `cue.mod` without a `module.cue` only holds vendored packages.
+    pub has_file: bool,
     /// By path and major version: `example.com/a@v0`.
     pub(super) dependencies: BTreeMap<String, Dependency>,
 }
@@ -26,35 +28,6 @@ pub(super) struct Dependency {
     pub version: Option<String>,
     pub is_default: bool,
     pub replacement: Option<String>,
-}
-
-/// A semantic version. Pre-releases of one version count as equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Version {
-    numbers: [u64; 3],
-    is_release: bool,
-}
-
-impl Version {
-    /// The language that we implement.
-    pub const CURRENT: Version = Version { numbers: [0, 17, 1], is_release: true };
-
-    pub const fn minor(minor: u64) -> Version {
-        Version { numbers: [0, minor, 0], is_release: true }
-    }
-
-    pub fn parse(text: &str) -> Option<Version> {
-        let text = text.strip_prefix('v')?.split('+').next()?;
-        let numbers = text.split('-').next()?.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<_>>>()?;
-        Some(Version { numbers: numbers.try_into().ok()?, is_release: !text.contains('-') })
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [major, minor, patch] = self.numbers;
-        write!(f, "v{major}.{minor}.{patch}{}", if self.is_release { "" } else { " (pre-release)" })
-    }
 }
 
 /// The nearest folder, from this one up, that holds a `cue.mod`.
@@ -73,7 +46,8 @@ fn module_file(db: &dyn Db, root: Folder, name: &str) -> File {
 
 #[salsa::tracked]
 fn module(db: &dyn Db, root: Folder) -> Module {
-    let mut module = Module { root: root.path(db).to_owned(), ..Module::default() };
+    let has_file = *module_file(db, root, "module.cue").status(db) != Status::Missing;
+    let mut module = Module { root: root.path(db).to_owned(), has_file, ..Module::default() };
     for name in ["module.cue", "local-module.cue"] {
         for Leaf { labels, value, .. } in leaves(module_file(db, root, name).text(db)) {
             match labels.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
@@ -135,13 +109,12 @@ pub(super) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
     let current = Version::CURRENT;
     match leaves.iter().find(|leaf| leaf.labels == ["language", "version"]) {
         None => {
-            let message =
-                format!("this module names no language version, so it is checked as {current}; run `cue mod fix`");
-            found.push(warning(leaves.first().map(|leaf| leaf.range).unwrap_or_default(), &message));
+            let message = "this module names no language version, which `cue` needs; run `cue mod fix`";
+            found.push(warning(leaves.first().map(|leaf| leaf.range).unwrap_or_default(), message));
         }
         Some(leaf) => match Version::parse(&leaf.value) {
             None => found.push(error(leaf.range, &format!("a language version is written like \"{current}\""))),
-            Some(version) if version.numbers[..2] > current.numbers[..2] => {
+            Some(version) if version > current => {
                 found.push(warning(
                     leaf.range,
                     &format!("this language version is newer than ours; it is checked as {current}"),
@@ -191,6 +164,6 @@ fn unknown_fields(db: &dyn Db, file: File) -> Vec<Diagnostic> {
             format!("a module file has no field `{name}`{advice}"),
         ))
     };
-    let fields = crate::lower::parsed(db, file).syntax().children().filter_map(ast::Field::cast);
+    let fields = source::parsed(db, file).syntax().children().filter_map(ast::Field::cast);
     fields.filter_map(|field| unknown(field.label()?)).collect()
 }

@@ -2,28 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use cue_syntax::Header;
-
 use super::{Extra, Instance, Source, conditions, module_root};
 use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
 use crate::settings;
+use crate::source::{data_format, header};
 
 pub(super) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
-
-#[salsa::tracked]
-pub fn header(db: &dyn Db, file: File) -> Header {
-    if is_cue(file.path(db)) { cue_syntax::header(file.text(db)) } else { Header::default() }
-}
-
-fn is_cue(path: &Path) -> bool {
-    crate::lower::data_format(path).is_none()
-}
 
 /// Whether a file that the instance reads is CUE, rather than data or text.
 pub(crate) fn is_source(db: &dyn Db, instance: Instance, file: File) -> bool {
     let path = file.path(db);
     path.extension().is_some_and(|extension| extension == "cue")
-        || is_cue(path) && instance_files(db, instance).contains(&file)
+        || data_format(path).is_none() && instance_files(db, instance).contains(&file)
 }
 
 fn file_name(db: &dyn Db, file: File) -> &str {
@@ -127,7 +117,7 @@ pub(super) fn package_source(db: &dyn Db, folder: &Path, name: &str, extra: Extr
 /// Files that form one instance, whatever their folders and packages.
 pub fn instance_of_files(db: &dyn Db, files: Vec<File>, tags: &[String]) -> Instance {
     let root = files.first().and_then(|file| module_root(db, file.path(db).parent()?));
-    Instance::new(db, Source::Files(files), root, conditions_among(tags), tags)
+    Instance::of(db, Source::Files(files), root, &conditions_among(tags), tags)
 }
 
 /// The instance in which an editor checks a file. If the file's `@if` excludes it under the tags of the settings, they
@@ -155,7 +145,7 @@ pub fn instance_of(db: &dyn Db, file: File) -> Instance {
         Some(found) => (found, Extra::None),
         None => (given, Extra::File(file)),
     };
-    Instance::new(db, package_source(db, folder, package, extra), module_root(db, folder), conditions, tags)
+    Instance::of(db, package_source(db, folder, package, extra), module_root(db, folder), &conditions, tags)
 }
 
 /// The instance of the set of files in which the settings put this one.
@@ -166,5 +156,5 @@ pub(super) fn set_instance(db: &dyn Db, file: File, tags: &[String]) -> Option<I
 }
 
 pub(super) fn library_instance(db: &dyn Db, path: &'static str) -> Instance {
-    Instance::new(db, Source::Library(path), None::<PathBuf>, Vec::new(), Vec::new())
+    Instance::of(db, Source::Library(path), None, &[], &[])
 }

@@ -10,7 +10,7 @@ use super::lowerer::Lowerer;
 use super::scopes::Target;
 use crate::diagnostics::Code;
 use crate::ir::{Clause, Comprehension, Element, Expr, ExprKind, ListLit, Site};
-use crate::load::Version;
+use crate::source::Feature;
 
 /// Steps from a comprehension's site.
 const BODY: u64 = 0;
@@ -48,12 +48,7 @@ impl Lowerer<'_> {
             }
             let fallback = node.fallback().and_then(|fallback| {
                 let keyword = fallback.keyword()?;
-                lowerer.require(
-                    lowerer.dialect.try_clauses,
-                    "try",
-                    keyword.text_range(),
-                    &format!("`{}`", keyword.text()),
-                );
+                lowerer.require(Feature::Try, keyword.text_range(), &format!("`{}`", keyword.text()));
                 Some(lowerer.expr(Some(ast::Expr::Struct(fallback.body()?)), site.child(FALLBACK)))
             });
             Arc::new(Comprehension { site, clauses, body, fallback })
@@ -68,7 +63,7 @@ impl Lowerer<'_> {
             ast::Clause::Let(clause) => (Clause::Let(self.expr(clause.value(), site)), None, clause.name()),
             ast::Clause::Try(clause) => {
                 let keyword = clause.syntax().first_token().map_or(clause.range(), |keyword| keyword.text_range());
-                self.require(self.dialect.try_clauses, "try", keyword, "`try`");
+                self.require(Feature::Try, keyword, "`try`");
                 if clause.name().is_none() {
                     return Clause::Try;
                 }
@@ -85,10 +80,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn list(&mut self, node: &ast::ListLit, site: Site) -> ExprKind {
-        if self.dialect.version < Version::minor(17) {
+        if !self.dialect.has(Feature::OptionalCommas) {
             self.require_commas(node.syntax());
         }
-        if !self.dialect.alias_v2 || !uses_self(node.syntax()) {
+        if !self.dialect.has(Feature::AliasV2) || !uses_self(node.syntax()) {
             return self.elements(node, site);
         }
         self.scopes.open(true);
@@ -135,8 +130,7 @@ impl Lowerer<'_> {
         for child in list.children_with_tokens().filter(|child| !child.kind().is_trivia()) {
             let node = child.into_node();
             if let Some(last) = unseparated.filter(|_| node.is_some()).and_then(|element| element.last_token()) {
-                let message = self.dialect.too_old("leaving out the comma after a list element", Version::minor(17));
-                self.report(last.text_range(), Code::Syntax, message);
+                self.require(Feature::OptionalCommas, last.text_range(), "leaving out the comma after a list element");
                 self.offer("Add the comma", cue_syntax::TextRange::empty(last.text_range().end()), ",");
             }
             unseparated = node.filter(|node| !matches!(node.kind(), SyntaxKind::Comprehension | SyntaxKind::Error));

@@ -1,7 +1,6 @@
 //! JSON, YAML and TOML as IR, with sites in the data file.
 
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
 use cue_library::document::{self, Format, Node, Value};
@@ -14,22 +13,7 @@ use super::{Lowered, root_site};
 use crate::db::{Db, File};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::ir::{Arm, Decl, DeclKind, Element, Expr, ExprKind, Field, ListLit, Name, Presence, Site, StructLit, mix};
-
-/// By a file extension or the `type` of an `@embed`.
-pub(crate) fn format_named(name: &str) -> Option<Format> {
-    match name {
-        "json" | "geojson" | "topojson" => Some(Format::Json),
-        "jsonl" | "ndjson" | "ldjson" => Some(Format::JsonLines),
-        "yaml" | "yml" => Some(Format::Yaml),
-        "toml" => Some(Format::Toml),
-        _ => None,
-    }
-}
-
-/// The format of a data file, by its extension.
-pub fn data_format(path: &Path) -> Option<Format> {
-    format_named(&path.extension()?.to_str()?.to_ascii_lowercase())
-}
+use crate::source::{data_format, format_named};
 
 /// The site of the label under which a glob embeds a file.
 pub(crate) fn label_site(root: Site) -> Site {

@@ -12,6 +12,7 @@ use super::structs::quoted_name;
 use crate::diagnostics::Code;
 use crate::ir::{Arm, BinaryOp, Builtin, Call, Chain, Comparison, Expr, ExprKind, LibraryMember, Select, Site};
 use crate::ir::{Slice, UnaryOp};
+use crate::source::Feature;
 
 pub(super) fn grow<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, work)
@@ -217,7 +218,7 @@ impl Lowerer<'_> {
             }
             kind => {
                 if kind == SyntaxKind::EqEq {
-                    self.require(self.dialect.struct_cmp, "structcmp", operator.text_range(), "`==` as a bound");
+                    self.require(Feature::StructCmp, operator.text_range(), "`==` as a bound");
                 }
                 return Some(ExprKind::Bound(comparison(kind)?, Arc::new(operand)));
             }
@@ -280,11 +281,11 @@ impl Lowerer<'_> {
             SyntaxKind::Minus => BinaryOp::Subtract,
             SyntaxKind::Star => BinaryOp::Multiply,
             SyntaxKind::Slash => BinaryOp::Divide,
-            SyntaxKind::AmpAmp if self.dialect.short_circuit => BinaryOp::AndThen,
+            SyntaxKind::AmpAmp if self.dialect.has(Feature::ShortCircuit) => BinaryOp::AndThen,
             SyntaxKind::AmpAmp => BinaryOp::And,
-            SyntaxKind::PipePipe if self.dialect.short_circuit => BinaryOp::OrElse,
+            SyntaxKind::PipePipe if self.dialect.has(Feature::ShortCircuit) => BinaryOp::OrElse,
             SyntaxKind::PipePipe => BinaryOp::Or,
-            SyntaxKind::EqEq | SyntaxKind::BangEq if !self.dialect.struct_cmp => {
+            SyntaxKind::EqEq | SyntaxKind::BangEq if !self.dialect.has(Feature::StructCmp) => {
                 BinaryOp::CompareAlike(comparison(operator)?)
             }
             _ => BinaryOp::Compare(comparison(operator)?),
@@ -296,7 +297,7 @@ impl Lowerer<'_> {
         let range = operator.text_range();
         let operand = Arc::new(self.expr(node.operand(), site.child(0)));
         if operator.kind() == SyntaxKind::DotDotDot {
-            self.require(self.dialect.explicit_open, "explicitopen", range, "`...` after a value");
+            self.require(Feature::ExplicitOpen, range, "`...` after a value");
             return Some(ExprKind::Open(operand));
         }
         Some(match operand.kind {

@@ -4,13 +4,13 @@ use cue_library::stdlib::{self, Package};
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, TextRange, TextSize, literal};
 
-use super::EXPERIMENTS;
 use super::lowerer::Lowerer;
 use super::names::MOST_SUGGESTIONS;
 use super::scopes::Target;
 use crate::diagnostics::Code;
-use crate::layout::{declaration_lines, line_at, line_break};
-use crate::load::{ImportPath, conditions};
+use crate::layout::{declaration_lines, line_at, line_break, text_start};
+use crate::load::{self, Authority, ImportPath, conditions};
+use crate::source::{self, Feature};
 
 impl Lowerer<'_> {
     pub(super) fn file_attributes(&mut self, source: &ast::SourceFile) {
@@ -29,8 +29,28 @@ impl Lowerer<'_> {
                 self.report(attribute.range(), Code::Syntax, message);
             }
         }
+        self.version_attributes(source);
         if let Some(name) = source.package().and_then(|clause| clause.name()).filter(|name| name.text().contains('#')) {
             self.report(name.text_range(), Code::Syntax, "a package's name cannot be that of a definition");
+        }
+    }
+
+    fn version_attributes(&mut self, source: &ast::SourceFile) {
+        let attributes = source.syntax().children().filter_map(ast::Attribute::cast);
+        for attribute in attributes.filter(|attribute| attribute.name_and_body().0 == "version") {
+            let is_in_module = load::language_version(self.db, self.instance, self.file).1 == Authority::Module;
+            let problem = match load::version_named(&attribute.name_and_body().1) {
+                _ if attribute.syntax().prev_sibling().is_some() => "`@version` must come first in its file".into(),
+                Err(problem) => problem,
+                Ok(_) if is_in_module => {
+                    "in a module, cue.mod/module.cue gives the language version of every file".into()
+                }
+                Ok(_) => continue,
+            };
+            self.report(attribute.range(), Code::Syntax, problem);
+            if is_in_module {
+                self.offer("Remove `@version`", declaration_lines(self.text, attribute.range()), "");
+            }
         }
     }
 
@@ -53,25 +73,30 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Reports syntax that needs an experiment which is off.
-    pub(super) fn require(&mut self, is_on: bool, experiment: &str, range: TextRange, feature: &str) {
-        if is_on {
-            return;
+    /// Reports syntax that the file's language lacks, and says whether it has it.
+    pub(super) fn require(&mut self, feature: Feature, range: TextRange, what: &str) -> bool {
+        if self.dialect.has(feature) {
+            return true;
         }
-        let since = EXPERIMENTS.iter().find(|known| known.0 == experiment).map(|known| known.1);
-        let message = format!("{feature} needs `@experiment({experiment})` at the top of the file");
-        if let Some(since) = since.filter(|&since| self.dialect.version < since) {
-            return self.report(
-                range,
-                Code::Syntax,
-                format!("{message}, and language version {since} in cue.mod/module.cue"),
-            );
-        }
+        let stable = feature.stable_since();
+        let Some((experiment, since)) = feature.experiment() else {
+            self.report(range, Code::Syntax, self.dialect.too_old(what, stable.unwrap_or(self.dialect.version)));
+            return false;
+        };
+        let attribute = format!("`@experiment({experiment})` at the top of the file");
+        let is_at_hand = self.dialect.version >= since;
+        let message = match (stable, is_at_hand) {
+            (Some(stable), true) => format!("{what} needs language version {stable}, or {attribute}"),
+            (Some(stable), false) => format!("{what} needs language version {stable}, or {since} with {attribute}"),
+            (None, true) => format!("{what} needs {attribute}"),
+            (None, false) => format!("{what} needs {attribute}, and language version {since}"),
+        };
         self.report(range, Code::Syntax, message);
-        if self.diagnostics.len() <= MOST_SUGGESTIONS && !self.imports_implicitly {
-            let (place, text) = experiment_edit(&super::parsed(self.db, self.file).file(), self.text, experiment);
+        if is_at_hand && self.diagnostics.len() <= MOST_SUGGESTIONS && !self.imports_implicitly {
+            let (place, text) = experiment_edit(&source::parsed(self.db, self.file).file(), self.text, experiment);
             self.offer(format!("Turn on the {experiment} experiment"), place, text);
         }
+        false
     }
 }
 
@@ -94,7 +119,11 @@ pub(crate) fn experiment_edit(source: &ast::SourceFile, text: &str, name: &str) 
         content.trim_start().starts_with("//").then_some(earlier)
     };
     let top = std::iter::successors(Some(line_at(text, first).0), above).last().unwrap_or_default();
-    let start = if text.starts_with('\u{feff}') { top.start().max(TextSize::of('\u{feff}')) } else { top.start() };
+    let version = source.leading_attributes().next().filter(|first| first.name_and_body().0 == "version");
+    if let Some(version) = version {
+        return (end_of_line(source, version.range().end()), format!("{}@experiment({name})", line_break(text)));
+    }
+    let start = top.start().max(text_start(text));
     (TextRange::empty(start), format!("@experiment({name}){0}{0}", line_break(text)))
 }
 

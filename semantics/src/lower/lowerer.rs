@@ -9,11 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::positions::Recorder;
 use super::scopes::Scopes;
-use super::{Dialect, InjectionUse, Lowered, root_site};
+use super::{InjectionUse, Lowered, root_site};
 use crate::db::{Db, File, library_package};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, Edit, Fix};
 use crate::ir::{Builtin, Expr, ExprKind, Field, LibraryMember, Name, Presence, Site, StructLit};
-use crate::load::Instance;
+use crate::load::{self, Instance};
+use crate::source::Dialect;
 
 pub(super) struct Lowerer<'a> {
     pub db: &'a dyn Db,
@@ -53,7 +54,7 @@ impl<'a> Lowerer<'a> {
             instance,
             file,
             text: if super::is_too_large(db, file) { "" } else { file.text(db) },
-            dialect: Dialect::of_module(db, file),
+            dialect: Dialect::of_version(load::language_version(db, instance, file).0),
             package_names,
             scopes: Scopes::default(),
             recorder: Recorder::active(),
@@ -162,6 +163,14 @@ impl<'a> Lowerer<'a> {
     pub fn offer(&mut self, title: impl Into<String>, range: TextRange, text: impl Into<String>) {
         if let Some(diagnostic) = self.diagnostics.last_mut() {
             diagnostic.add_fix(title, range, text);
+        }
+    }
+
+    /// The same for a fix of several changes.
+    pub fn offer_all(&mut self, title: &str, changes: Vec<(TextRange, String)>) {
+        let edits = changes.into_iter().map(|(range, text)| Edit { file: self.file, range, text }).collect();
+        if let Some(Diagnostic { fixes, .. }) = self.diagnostics.last_mut() {
+            fixes.push(Fix { title: title.into(), preferred: fixes.is_empty(), edits });
         }
     }
 

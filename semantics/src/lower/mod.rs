@@ -7,7 +7,6 @@
 
 mod comprehensions;
 pub(crate) mod data;
-mod dialect;
 mod expressions;
 mod header;
 mod lowerer;
@@ -22,8 +21,6 @@ mod tests;
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
 
-pub use data::data_format;
-pub use dialect::{Dialect, EXPERIMENTS};
 pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
 pub(crate) use positions::site_ranks;
@@ -35,6 +32,7 @@ use crate::diagnostics::{Code, Diagnostic, Related, Severity};
 use crate::ir::{DeclKind, Expr, Injection, Name, Site};
 use crate::load::{self, InjectionError, Instance, Source};
 use crate::settings;
+use crate::source::data_format;
 use lowerer::Lowerer;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -76,12 +74,6 @@ pub(crate) fn roots(db: &dyn Db, instance: Instance, file: File) -> &[Expr] {
         Some(format) => data::documents(db, file, format).as_deref().unwrap_or_default(),
         None => std::slice::from_ref(file_ir(db, instance, file)),
     }
-}
-
-/// The tree of a CUE file, for the few that are being edited or mended.
-#[salsa::tracked(lru = 16)]
-pub fn parsed(db: &dyn Db, file: File) -> cue_syntax::Parse {
-    cue_syntax::parse(file.text(db))
 }
 
 fn lowered(db: &dyn Db, instance: Instance, file: File) -> &Lowered {
@@ -228,7 +220,7 @@ pub(crate) fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> 
 /// We read `.JSON` as `.json`, but `cue` does not.
 pub(crate) fn extension_problem(extension: &str) -> Option<String> {
     let known = extension.to_ascii_lowercase();
-    let is_misspelt = known != extension && (known == "cue" || data::format_named(&known).is_some());
+    let is_misspelt = known != extension && (known == "cue" || crate::source::format_named(&known).is_some());
     is_misspelt
         .then(|| format!("`cue` does not know the extension `.{extension}`; rename the file to end in `.{known}`"))
 }

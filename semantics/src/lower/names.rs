@@ -12,7 +12,9 @@ use super::scopes::{Binding, Target};
 use super::{PREDECLARED, import_edit, standard_package_named};
 use crate::diagnostics::{Code, Related, nearest};
 use crate::ir::{Builtin, Comparison, Expr, ExprKind, Name, Site};
-use crate::load::{self, Version};
+use crate::load;
+use crate::source;
+use crate::source::Feature;
 
 /// Looking for what was meant costs time, and a file with more mistakes than this has another problem.
 pub(super) const MOST_SUGGESTIONS: usize = 100;
@@ -188,7 +190,7 @@ impl Lowerer<'_> {
     /// The path of a package with this name: one that a sibling file imports, a standard one, or one of the module.
     fn importable(&self, name: &str) -> Option<String> {
         let files = load::instance_files(self.db, self.instance).iter();
-        let mut known = files.flat_map(|&file| &load::header(self.db, file).imports);
+        let mut known = files.flat_map(|&file| &source::header(self.db, file).imports);
         let sibling = known.find(|path| load::ImportPath::parse(path).name == name).cloned();
         let standard = || Some(standard_package_named(name)?.path.to_owned());
         sibling.or_else(standard).or_else(|| load::import_path_of(self.db, self.instance, name))
@@ -198,17 +200,14 @@ impl Lowerer<'_> {
         let range = token.text_range();
         match meaning {
             Predeclared::Type(kinds) => ExprKind::Type(kinds),
-            Predeclared::Function(Builtin::Error) if self.dialect.version < Version::minor(14) => {
-                self.broken(range, Code::Syntax, self.dialect.too_old("`error`", Version::minor(14)))
-            }
-            Predeclared::Function(builtin) => ExprKind::Builtin(builtin),
-            Predeclared::SelfValue if self.dialect.alias_v2 => {
-                ExprKind::FrameValue { up: self.scopes.up(self.scopes.nearest_composite()) }
-            }
-            Predeclared::SelfValue => {
-                self.require(false, "aliasv2", range, "`self`");
+            Predeclared::Function(Builtin::Error) if !self.require(Feature::ErrorCall, range, "`error`") => {
                 ExprKind::Broken
             }
+            Predeclared::Function(builtin) => ExprKind::Builtin(builtin),
+            Predeclared::SelfValue if self.require(Feature::AliasV2, range, "`self`") => {
+                ExprKind::FrameValue { up: self.scopes.up(self.scopes.nearest_composite()) }
+            }
+            Predeclared::SelfValue => ExprKind::Broken,
             Predeclared::Range { is_int, low, high } => {
                 let mut parts = Vec::new();
                 let mut part = |step, kind| Expr { site: self.recorder.record(site.child(step), || range), kind };

@@ -13,6 +13,7 @@ use crate::diagnostics::Code;
 use crate::ir::{Decl, DeclKind, DynamicField, Expr, ExprKind, Field, Injection, Name, Pattern, Presence};
 use crate::ir::{Site, StructLit, mix};
 use crate::layout::declaration_lines;
+use crate::source::{Feature, aliases};
 
 /// Steps from a literal's site to those of its members, each kind counted apart.
 #[derive(Clone, Copy)]
@@ -208,7 +209,7 @@ impl Lowerer<'_> {
             self.bind_prefix_alias(prefix, field.clone());
         }
         let Some(postfix) = &parts.postfix else { return };
-        self.require(self.dialect.alias_v2, "aliasv2", postfix.range(), "a `~` alias");
+        self.require(Feature::AliasV2, postfix.range(), "a `~` alias");
         if postfix.label_name().is_none_or(|name| name.text() == "_") {
             self.refuse_blank(postfix.field_name());
         }
@@ -218,9 +219,25 @@ impl Lowerer<'_> {
     }
 
     fn bind_prefix_alias(&mut self, alias: &ast::PrefixAlias, target: Target) {
-        if self.dialect.alias_v2 {
-            let message = "under `@experiment(aliasv2)` an alias follows its label: write `label~X` or `label~(K,V)`";
-            self.report(alias.range(), Code::Syntax, message);
+        if self.dialect.has(Feature::AliasV2) {
+            let since = match Feature::AliasV2.stable_since().filter(|&since| since <= self.dialect.version) {
+                Some(since) => format!("since language version {since}"),
+                None => "under `@experiment(aliasv2)`".to_owned(),
+            };
+            let is_of_value = matches!(target, Target::ValueAlias)
+                && alias.syntax().parent().is_some_and(|it| it.kind() != SyntaxKind::Field);
+            let advice = if is_of_value {
+                "a value names itself with `let X = self`"
+            } else {
+                "an alias follows its label, as in `label~(X)` or `[string]~(K,_)`"
+            };
+            self.report(alias.range(), Code::Syntax, format!("{since}, {advice}"));
+            if let Some(changes) = aliases::to_postfix(alias, self.text) {
+                self.offer_all(
+                    if is_of_value { "Name the value with `self`" } else { "Write the alias after the label" },
+                    changes,
+                );
+            }
         }
         self.bind_token(alias.name(), target, Some(alias.range()));
     }
@@ -273,7 +290,7 @@ impl Lowerer<'_> {
         }
         let mut literal = StructLit::new(fields, decls, lets);
         (literal.ellipsis, literal.explicit_open, literal.is_broken) =
-            (ellipsis, self.dialect.explicit_open, is_broken);
+            (ellipsis, self.dialect.has(Feature::ExplicitOpen), is_broken);
         literal
     }
 

@@ -19,8 +19,9 @@ use crate::db::{Database, Db, File, Status};
 use crate::diagnostics::{Code, Diagnostic, Edit, Severity};
 use crate::layout::slice;
 use crate::load::{self, Instance};
-use crate::lower::{self, Dialect};
 use crate::settings;
+use crate::source;
+use crate::source::Feature;
 use meaning::{Part, Uses};
 use plan::Plan;
 use trial::Trial;
@@ -40,8 +41,10 @@ pub struct Outcome {
 /// Whether this is a CUE file that still follows the classic rules.
 pub fn is_due(db: &dyn Db, file: File) -> bool {
     let path = file.path(db);
-    let is_source = lower::data_format(path).is_none() && !settings::is_settings_file(path);
-    is_source && !crate::db::is_built_in(path) && !Dialect::of(db, file).explicit_open
+    let is_source = source::data_format(path).is_none() && !settings::is_settings_file(path);
+    is_source
+        && !crate::db::is_built_in(path)
+        && !load::dialect(db, load::instance_of(db, file), file).has(Feature::ExplicitOpen)
 }
 
 /// Moves those of `files` that are due. All of `instances` must mean the same afterwards.
@@ -84,8 +87,10 @@ fn obstacle(db: &dyn Db, file: File) -> Option<(TextRange, String)> {
     if *file.status(db) != Status::Text {
         return Some((TextRange::default(), "it cannot be read as text".to_owned()));
     }
-    let broken = lower::parsed(db, file).errors().first().map(|error| (error.range, "it has a syntax error".into()));
-    broken.or_else(|| Some((TextRange::default(), Dialect::of(db, file).switch(EXPERIMENT)?)))
+    let broken = source::parsed(db, file).errors().first().map(|error| (error.range, "it has a syntax error".into()));
+    broken.or_else(|| {
+        Some((TextRange::default(), load::dialect(db, load::instance_of(db, file), file).switch(EXPERIMENT)?))
+    })
 }
 
 impl Outcome {

@@ -15,6 +15,7 @@ use crate::ir::Site;
 use crate::layout::slice;
 use crate::load::Instance;
 use crate::lower;
+use crate::source;
 
 pub(super) struct Plan {
     pub literals: Vec<(Literal, Spelling)>,
@@ -26,7 +27,7 @@ pub(super) struct Plan {
 impl Plan {
     /// A first guess, from how the embedded values are used.
     pub fn new(db: &dyn Db, instance: Instance, file: File, uses: &Uses) -> Plan {
-        let source = lower::parsed(db, file).file();
+        let source = source::parsed(db, file).file();
         let literals = literals::literals(cue_syntax::ast::AstNode::syntax(&source));
         let places = literals
             .iter()

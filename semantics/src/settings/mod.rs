@@ -15,13 +15,14 @@ use cue_library::Data;
 
 use paths::PathPattern;
 pub(crate) use sources::{SCHEMA, constrained, is_source, schema_path};
-pub use sources::{editor_problems, set_from_editor};
+pub use sources::{editor_problems, set_from_command_line, set_from_editor};
 
 use crate::check::{Budget, Options};
 use crate::db::{Db, EntryKind, File, Folder};
 use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::load::Instance;
-use crate::lower;
+use crate::source;
+use crate::source::Version;
 
 pub const FILE_NAME: &str = ".cue-analyzer.cue";
 /// The least `budget.file` that the schema allows. Of smaller files, nobody needs to ask the settings.
@@ -34,6 +35,8 @@ pub struct Settings {
     pub file: Option<File>,
     pub tags: Vec<String>,
     pub budget: Budget,
+    /// For files outside a module.
+    pub language_version: Option<Version>,
     pub inlay_hints: InlayHints,
     pub hints_explicit_open: bool,
     file_budget: Option<u64>,
@@ -100,7 +103,7 @@ pub fn apply(db: &dyn Db, found: &mut Vec<Diagnostic>) {
 fn merged(db: &dyn Db, folder: Folder) -> Settings {
     let mut settings = Settings::default();
     for source in sources::around(db, folder.path(db)) {
-        settings.file = Some(source.file).filter(|file| is_settings_file(file.path(db)));
+        settings.file = Some(source.file).filter(|file| is_settings_file(file.path(db))).or(settings.file);
         for (key, value) in sources::entries(db, source.file) {
             settings.set(key, value, &source.base);
         }
@@ -113,7 +116,7 @@ pub(crate) fn bound_files(db: &dyn Db, folder: &Path) -> Vec<File> {
     let settings = of_folder(db, folder);
     let entries = db.folder(folder).entries(db).iter().filter(|_| !settings.schemas.is_empty());
     let paths = entries.filter(|entry| entry.kind == EntryKind::File).map(|entry| folder.join(&entry.name));
-    let is_bound = |path: &PathBuf| lower::data_format(path).is_some() && settings.schema_for(path).is_some();
+    let is_bound = |path: &PathBuf| source::data_format(path).is_some() && settings.schema_for(path).is_some();
     paths.filter(is_bound).map(|path| db.file(&path)).collect()
 }
 
@@ -163,6 +166,7 @@ impl Settings {
             "concrete" => self.concrete.extend(patterns(value)),
             "exclude" => self.exclude.extend(patterns(value)),
             "tags" => self.tags = self.tags_with(&strings(value).map(str::to_owned).collect::<Vec<_>>()),
+            "languageVersion" => self.language_version = string(value).and_then(Version::parse),
             "instances" => {
                 let sets = elements(value).iter().flat_map(fields).map(|(_, files)| patterns(files));
                 self.instances.splice(0..0, sets);

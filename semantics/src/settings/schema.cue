@@ -7,6 +7,9 @@
 	// Tags for `@tag` and `@if`, as `-t` takes them: "env=prod", "debug".
 	tags?: [...string]
 
+	// The language version of files that stand outside a module and have no `@version`, such as "v0.17.0".
+	languageVersion?: =~"^v0\\.([89]|[1-9][0-9])\\.[0-9]+(-[0-9A-Za-z.-]+)?$"
+
 	// Sets of CUE files that form one instance, as if named together on a command line.
 	instances?: [...{
 		// The files of the set, or folders that hold them.

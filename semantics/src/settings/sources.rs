@@ -13,10 +13,12 @@ use crate::eval::{Arena, Evaluator, Label, Layout, V};
 use crate::ir::{Expr, ExprKind, Name, Select};
 use crate::load::{self, Instance};
 use crate::lower;
+use crate::source;
 
 pub(crate) const SCHEMA: &str = include_str!("schema.cue");
 const DEFINITION: &str = "#Settings";
 const EDITOR_FILE_NAME: &str = ".<editor settings>.json";
+const COMMAND_LINE_FILE_NAME: &str = ".<command line>.json";
 /// Settings are a few lines of data, and are read before anything else can be answered.
 const STEPS: u64 = 200_000;
 
@@ -31,7 +33,7 @@ pub(crate) fn schema_path() -> PathBuf {
 }
 
 pub(crate) fn is_source(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name == FILE_NAME || name == EDITOR_FILE_NAME)
+    path.file_name().is_some_and(|name| name == FILE_NAME || name == EDITOR_FILE_NAME || name == COMMAND_LINE_FILE_NAME)
 }
 
 fn schema_instance(db: &dyn Db) -> Instance {
@@ -47,6 +49,11 @@ pub fn set_from_editor(db: &mut Database, scope: Option<&Path>, json: Option<&st
     db.set_unsaved(&editor_path(scope), json.map(Arc::from));
 }
 
+/// Takes settings, as a JSON object, that overrule all others.
+pub fn set_from_command_line(db: &mut Database, json: &str) {
+    db.set_unsaved(&built_in_path(COMMAND_LINE_FILE_NAME), Some(json.into()));
+}
+
 /// What is wrong with the settings that the editor has sent for a scope.
 pub fn editor_problems(db: &dyn Db, scope: Option<&Path>) -> Vec<String> {
     let file = db.file(&editor_path(scope));
@@ -57,7 +64,7 @@ pub fn editor_problems(db: &dyn Db, scope: Option<&Path>) -> Vec<String> {
     found.into_iter().map(|diagnostic| diagnostic.message).collect()
 }
 
-/// The editor's settings for a folder, then those of the nearest settings file.
+/// The editor's settings for a folder, then those of the nearest settings file, then those of the command line.
 pub(super) fn around(db: &dyn Db, folder: &Path) -> impl Iterator<Item = Source> {
     let source = |path: PathBuf, base: &Path| {
         let file = db.file(&path);
@@ -65,7 +72,11 @@ pub(super) fn around(db: &dyn Db, folder: &Path) -> impl Iterator<Item = Source>
     };
     let nearest = |name: &str| folder.ancestors().find_map(|level| source(level.join(name), level));
     let unscoped = || source(editor_path(None), load::module_root(db, folder).as_deref().unwrap_or(folder));
-    nearest(EDITOR_FILE_NAME).or_else(unscoped).into_iter().chain(nearest(FILE_NAME))
+    nearest(EDITOR_FILE_NAME)
+        .or_else(unscoped)
+        .into_iter()
+        .chain(nearest(FILE_NAME))
+        .chain(source(built_in_path(COMMAND_LINE_FILE_NAME), folder))
 }
 
 /// A settings file's literal, unified with the definition.
@@ -83,7 +94,7 @@ pub(crate) fn constrained(db: &dyn Db, literal: &Expr) -> Expr {
 #[salsa::tracked(returns(deref))]
 pub(super) fn entries(db: &dyn Db, file: File) -> Vec<(String, Data)> {
     let instance = load::instance_of_files(db, vec![file], &[]);
-    let literal = match lower::data_format(file.path(db)) {
+    let literal = match source::data_format(file.path(db)) {
         Some(_) => lower::data::documents(db, file, Format::Json).iter().flatten().next().map(|it| constrained(db, it)),
         None => Some(lower::file_ir(db, instance, file).clone()),
     };

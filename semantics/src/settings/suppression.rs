@@ -5,7 +5,7 @@ use cue_syntax::{TextRange, TextSize};
 use crate::db::{Db, File};
 use crate::diagnostics::{Code, Diagnostic, Edit, Fix, Severity};
 use crate::layout::{indentation, line_at, line_break};
-use crate::lower;
+use crate::source;
 
 const DIRECTIVE: &str = "cue-analyzer: ignore ";
 
@@ -20,12 +20,12 @@ pub(super) fn silences(db: &dyn Db, diagnostic: &Diagnostic) -> bool {
 pub(super) fn offer(db: &dyn Db, diagnostic: &mut Diagnostic) {
     let file = diagnostic.file;
     let is_lint = diagnostic.code.default_severity() != Severity::Error && diagnostic.severity != Severity::Error;
-    if !is_lint || diagnostic.range.is_empty() || lower::data_format(file.path(db)).is_some() {
+    if !is_lint || diagnostic.range.is_empty() || source::data_format(file.path(db)).is_some() {
         return;
     }
     let (text, code) = (file.text(db), diagnostic.code.as_str());
     let (line, content) = line_at(text, diagnostic.range.start());
-    let before = lower::parsed(db, file).syntax().token_at_offset(line.start()).left_biased();
+    let before = source::parsed(db, file).syntax().token_at_offset(line.start()).left_biased();
     // Within a string of several lines it would be no comment.
     if line.start() == 0.into() || before.is_some_and(|token| token.kind().is_trivia()) {
         let text = format!("{}// {DIRECTIVE}{code}{}", indentation(content), line_break(text));
@@ -37,7 +37,7 @@ pub(super) fn offer(db: &dyn Db, diagnostic: &mut Diagnostic) {
 #[salsa::tracked(returns(deref))]
 fn suppressions(db: &dyn Db, file: File) -> Vec<(TextRange, Code)> {
     let text = file.text(db);
-    let is_data = lower::data_format(file.path(db)).is_some();
+    let is_data = source::data_format(file.path(db)).is_some();
     let opener = if is_data { "#" } else { "//" };
     let mut found = Vec::new();
     for (offset, _) in text.match_indices(DIRECTIVE) {
@@ -74,7 +74,7 @@ fn indented_block(text: &str, line: TextRange, content: &str) -> TextRange {
 /// The line, and the whole of what begins it.
 fn declaration(db: &dyn Db, file: File, line: TextRange, content: &str) -> TextRange {
     let start = line.start() + TextSize::of(indentation(content));
-    let first = lower::parsed(db, file).syntax().token_at_offset(start).right_biased();
+    let first = source::parsed(db, file).syntax().token_at_offset(start).right_biased();
     let begun = first.into_iter().flat_map(|token| token.parent_ancestors()).filter(|node| node.parent().is_some());
     begun.map(|node| node.text_range()).take_while(|range| range.start() == start).fold(line, TextRange::cover)
 }

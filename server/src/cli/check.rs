@@ -9,7 +9,7 @@ use cue_semantics::{check, load, settings};
 
 use super::progress::Bar;
 use super::report::{Reporter, relative};
-use super::{Failure, InputArguments, Loaded, complain, note, open, print};
+use super::{Failure, InputArguments, Loaded, complain, note, print};
 use crate::ide;
 
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ enum Format {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (db, cwd) = open()?;
+    let (db, cwd) = arguments.input.open()?;
     let (inputs, named, bound) =
         load::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags);
     let mut loaded = Loaded::new(db, cwd, inputs)?;

@@ -18,6 +18,8 @@ use std::sync::Arc;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use cue_semantics::db::{Database, OsFileSystem};
 use cue_semantics::load::{self, Inputs, Instance};
+use cue_semantics::settings;
+use cue_semantics::source::Version;
 
 /// A language server for CUE that evaluates as you type. Without a command, it serves.
 #[derive(Parser)]
@@ -56,9 +58,16 @@ struct InputArguments {
     /// Set a value for @tag, or a tag for @if
     #[arg(short = 't', long = "inject", value_name = "KEY[=VALUE]")]
     tags: Vec<String>,
+    /// Read files that stand outside a module, and have no @version, as this version
+    #[arg(long, value_name = "VERSION", value_parser = language_version)]
+    language_version: Option<String>,
     /// `.` (the default), `./dir`, `./dir:name`, `./...`, or files that form one instance
     #[arg(value_name = "INPUT")]
     inputs: Vec<String>,
+}
+
+fn language_version(text: &str) -> Result<String, String> {
+    Version::of_language(text).map(|_| text.to_owned())
 }
 
 /// Why a command ends with a status other than 0.
@@ -129,8 +138,16 @@ fn open() -> Result<(ManuallyDrop<Database>, PathBuf), Failure> {
 }
 
 impl InputArguments {
+    fn open(&self) -> Result<(ManuallyDrop<Database>, PathBuf), Failure> {
+        let (mut db, cwd) = open()?;
+        if let Some(version) = &self.language_version {
+            settings::set_from_command_line(&mut db, &serde_json::json!({ "languageVersion": version }).to_string());
+        }
+        Ok((db, cwd))
+    }
+
     fn load(&self) -> Result<Loaded, Failure> {
-        let (db, cwd) = open()?;
+        let (db, cwd) = self.open()?;
         let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags);
         Loaded::new(db, cwd, inputs)
     }

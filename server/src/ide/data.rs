@@ -4,7 +4,7 @@ use cue_library::document::{self, Format};
 use cue_semantics::bound::{self, Offers};
 use cue_semantics::db::{Database, File};
 use cue_semantics::inspect::{self, Filler, Member, Place};
-use cue_semantics::lower;
+use cue_semantics::source;
 use cue_syntax::{TextRange, TextSize};
 
 use super::completion::{Item, choice_item, member_items};
@@ -26,7 +26,7 @@ pub fn definition(db: &Database, file: File, offset: TextSize) -> Option<(TextRa
 }
 
 pub fn complete(db: &Database, file: File, offset: TextSize) -> Option<(TextRange, Vec<Item>)> {
-    let (instance, format) = (bound::schema_instance(db, file)?, lower::data_format(file.path(db))?);
+    let (instance, format) = (bound::schema_instance(db, file)?, source::data_format(file.path(db))?);
     let Offers { range, keys, lacks_separator, values } = bound::offers(db, file, offset)?;
     let typed = slice(file.text(db), range);
     let key = |(item, member): (Item, &Member)| {

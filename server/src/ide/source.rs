@@ -7,6 +7,7 @@ use cue_semantics::diagnostics::Edit;
 use cue_semantics::ir::{ExprKind, Name, Site};
 use cue_semantics::load::{self, Instance};
 use cue_semantics::lower;
+use cue_semantics::source;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize, literal};
 
@@ -24,7 +25,7 @@ pub struct Source<'db> {
 
 impl<'db> Source<'db> {
     pub fn new(db: &'db Database, instance: Instance, file: File) -> Source<'db> {
-        let parse = lower::parsed(db, file);
+        let parse = source::parsed(db, file);
         let has_syntax_errors = !parse.errors().is_empty();
         Source {
             db,

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cue_semantics::db::{Database, Db, EntryKind, File};
 use cue_semantics::load::{self, Instance};
+use cue_semantics::source;
 
 use super::source::Source;
 
@@ -60,7 +61,7 @@ pub fn importable(source: &Source<'_>, wanted: Option<&str>) -> Vec<String> {
     };
     let own = (!module.path.is_empty()).then(|| (module.path.as_str(), module.root.clone()));
     let vendored = ["gen", "pkg", "usr"].map(|kind| ("", module.root.join("cue.mod").join(kind)));
-    let own_name = load::header(db, source.file).package.as_ref();
+    let own_name = source::header(db, source.file).package.as_ref();
     let mut paths = Vec::new();
     for (prefix, top) in own.into_iter().chain(load::dependency_roots(db, module)).chain(vendored) {
         for folder in folders(db, &top, true) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
 use cue_semantics::db::{Database, Db, File, OsFileSystem};
-use cue_semantics::lower::data_format;
+use cue_semantics::source::data_format;
 use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::capabilities::Abilities;

@@ -7,13 +7,14 @@ use cue_syntax::{SyntaxNode, TextRange};
 
 use super::assemble::locate;
 use super::finding::Remedy;
+use crate::bound;
 use crate::db::{Db, File, is_built_in};
 use crate::diagnostics::{Edit, Fix};
 use crate::eval::shorten;
 use crate::ir::Site;
 use crate::layout::slice;
 use crate::load::{self, Instance};
-use crate::{bound, lower};
+use crate::source;
 
 /// A range of one file, and its new text.
 type Change = (TextRange, String);
@@ -29,7 +30,7 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
     let text = file.text(db);
     let (title, changes) = match (remedy, load::is_source(db, instance, file)) {
         (Remedy::Replace { text: new, .. }, is_source) => {
-            let format = lower::data_format(file.path(db));
+            let format = source::data_format(file.path(db));
             let spelt = if is_source {
                 new.clone()
             } else {
@@ -37,7 +38,7 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
             };
             (format!("Change to `{}`", shorten(&spelt, 60)), vec![(range, spelt)])
         }
-        (_, true) => rewrite(remedy, text, &lower::parsed(db, file).syntax(), range)?,
+        (_, true) => rewrite(remedy, text, &source::parsed(db, file).syntax(), range)?,
         (_, false) => return None,
     };
     let edits = changes.into_iter().map(|(range, text)| Edit { file, range, text }).collect();

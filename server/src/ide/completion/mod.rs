@@ -55,7 +55,7 @@ pub fn complete(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, Vec
     let Context { range, position, node, is_quoted } = Context::at(source, offset)?;
     let names = || if is_quoted { Vec::new() } else { names::in_scope(source, &node) };
     let mut items = match position {
-        Position::Attribute(attribute) => attributes::items(&attribute),
+        Position::Attribute(attribute) => attributes::items(source, &attribute),
         Position::ImportPath => names::import_paths(source),
         Position::Selector(operand) => names::members(source, &operand),
         Position::Label { literal, label } => fields::labels(source, literal, label),

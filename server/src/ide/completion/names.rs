@@ -5,7 +5,9 @@ use cue_semantics::diagnostics::Edit;
 use cue_semantics::inspect;
 use cue_semantics::ir::{Name, Site};
 use cue_semantics::load::{self, ImportPath, Instance};
-use cue_semantics::lower::{self, Dialect, PREDECLARED};
+use cue_semantics::lower::{self, PREDECLARED};
+use cue_semantics::source;
+use cue_semantics::source::Feature;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, literal};
 
@@ -26,7 +28,7 @@ pub(super) fn in_scope(source: &Source<'_>, node: &SyntaxNode) -> Vec<Item> {
     let mut shared: Vec<&str> = lower::package_names(source.db, source.instance).iter().map(Name::text).collect();
     shared.sort_unstable();
     items.extend(shared.into_iter().map(|name| Item::new(name, field_kind(name))));
-    let has_self = Dialect::of(source.db, source.file).alias_v2;
+    let has_self = load::dialect(source.db, source.instance, source.file).has(Feature::AliasV2);
     items.extend(PREDECLARED.iter().filter(|&&name| name != "self" || has_self).map(|&name| {
         Function::named(None, name).map_or_else(|| Item::new(name, ItemKind::Type), |found| function(name, found))
     }));
@@ -131,7 +133,7 @@ fn unimported_package(source: &Source<'_>, operand: &ast::Expr) -> Option<String
     let token =
         name.token().filter(|token| source.scopes.resolve(token).is_none() && !source.is_package_name(token.text()))?;
     let siblings = load::instance_files(source.db, source.instance).iter();
-    let mut known = siblings.flat_map(|&file| &load::header(source.db, file).imports);
+    let mut known = siblings.flat_map(|&file| &source::header(source.db, file).imports);
     (known.find(|path| ImportPath::parse(path).name == token.text()).cloned())
         .or_else(|| Some(lower::standard_package_named(token.text())?.path.to_owned()))
         .or_else(|| workspace::importable(source, Some(token.text())).into_iter().min_by_key(String::len))

@@ -10,7 +10,7 @@ use cue_semantics::diagnostics::Edit;
 use cue_semantics::inspect::Place;
 use cue_semantics::ir::{Name, NameKind};
 use cue_semantics::load::Instance;
-use cue_semantics::lower;
+use cue_semantics::source;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, literal};
 
@@ -118,7 +118,7 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
     }
     let obstacle = |place: Place| match place.0 {
         file if is_dependency(source, file) => Some("is declared by a dependency"),
-        file if lower::data_format(file.path(db)).is_some() => Some("is also given in a data file"),
+        file if source::data_format(file.path(db)).is_some() => Some("is also given in a data file"),
         _ if is_in_comparer(source, place, name.text()) => Some("is read by the `list` package"),
         _ => (!spells(db, place, &name)).then_some("also comes from a computed label"),
     };
@@ -132,7 +132,7 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
 fn is_in_comparer(source: &Source<'_>, (file, label): Place, name: &str) -> bool {
     let call = || {
         let field =
-            lower::parsed(source.db, file).syntax().covering_element(label).ancestors().find_map(ast::Field::cast)?;
+            source::parsed(source.db, file).syntax().covering_element(label).ancestors().find_map(ast::Field::cast)?;
         field
             .syntax()
             .ancestors()

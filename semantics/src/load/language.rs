@@ -1,0 +1,107 @@
+//! Which language version a file is written in.
+//!
+//! A module says so for all its files. Outside one, `@version` does, or else the options. With neither, `cue` takes the
+//! newest version and so refuses much that it used to accept. We take the newest only if the instance shows it.
+
+use cue_syntax::{SyntaxKind, attribute};
+
+use super::{Instance, instance_files, module_of};
+use crate::db::{Db, File, is_built_in};
+use crate::settings;
+use crate::source::{self, Dialect, Feature, Version, aliases};
+
+/// What decides a file's language version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Authority {
+    Module,
+    Attribute,
+    Options,
+    /// Nothing does, so the syntax of the instance has to tell.
+    Syntax,
+}
+
+/// What a file may say, with its experiments.
+pub fn dialect(db: &dyn Db, instance: Instance, file: File) -> Dialect {
+    Dialect::of_version(language_version(db, instance, file).0).with_attributes(&source::header(db, file).attributes)
+}
+
+#[salsa::tracked(returns(copy))]
+pub fn language_version(db: &dyn Db, instance: Instance, file: File) -> (Version, Authority) {
+    let path = file.path(db);
+    if is_built_in(path) {
+        return (Version::CLASSIC, Authority::Options);
+    }
+    // Settings are read before anything else, and must outlast an upgrade of their module.
+    if settings::is_source(path) {
+        return (apparent_version(db, instance), Authority::Options);
+    }
+    let module = module_of(db, path.parent().unwrap_or(path));
+    let is_bound = module.is_some_and(|module| module.has_file && !path.starts_with(module.root.join("cue.mod/pkg")));
+    let own = own_version(db, file).filter(|_| !is_bound).map(|version| (version, Authority::Attribute));
+    own.or_else(|| Some((module?.language?.min(Version::CURRENT), Authority::Module)))
+        .or_else(|| Some((settings::of_file(db, file).language_version?, Authority::Options)))
+        .unwrap_or_else(|| match is_bound {
+            true => (apparent_version(db, instance), Authority::Module),
+            false => (apparent_version(db, instance), Authority::Syntax),
+        })
+}
+
+/// The version that the body of a `@version` attribute names.
+pub(crate) fn version_named(body: &str) -> Result<Version, String> {
+    match attribute::arguments(body).as_slice() {
+        [only] if only.key.is_none() => Version::of_language(&only.value()),
+        _ => Err(format!("`@version` takes one language version, as in `@version({})`", Version::CURRENT)),
+    }
+}
+
+fn own_version(db: &dyn Db, file: File) -> Option<Version> {
+    let mut attributes = source::header(db, file).attributes.iter().map(|text| attribute::split(text));
+    version_named(attributes.find(|attribute| attribute.0 == "version")?.1).ok()
+}
+
+#[salsa::tracked(returns(copy))]
+fn apparent_version(db: &dyn Db, instance: Instance) -> Version {
+    let signs = || instance_files(db, instance).iter().map(|&file| signs(db, file));
+    let uses_self = signs().any(|file| file.names_self) && !signs().any(|file| file.declares_self);
+    let is_new = instance.assumes_newest(db) || uses_self || signs().any(|file| file.needs_newest);
+    if is_new { Version::CURRENT } else { Version::CLASSIC }
+}
+
+/// What a file's syntax says of its version.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Signs {
+    needs_newest: bool,
+    names_self: bool,
+    declares_self: bool,
+}
+
+#[salsa::tracked(returns(copy))]
+fn signs(db: &dyn Db, file: File) -> Signs {
+    if source::data_format(file.path(db)).is_some() || own_version(db, file).is_some() {
+        return Signs::default();
+    }
+    let classic = Dialect::of_version(Version::CLASSIC).with_attributes(&source::header(db, file).attributes);
+    let mut signs = Signs {
+        needs_newest: Feature::experiments().any(|(feature, _, since)| classic.has(feature) && since > classic.version),
+        ..Signs::default()
+    };
+    let text = file.text(db);
+    if !(text.contains("...") || text.contains('~') || text.contains("self")) || crate::lower::is_unreadable(db, file) {
+        return signs;
+    }
+    let root = source::parsed(db, file).syntax();
+    for node in root.descendants() {
+        match node.kind() {
+            SyntaxKind::PostfixAlias => signs.needs_newest |= !classic.has(Feature::AliasV2),
+            SyntaxKind::PostfixExpr if node.last_token().is_some_and(|last| last.kind() == SyntaxKind::DotDotDot) => {
+                signs.needs_newest |= !classic.has(Feature::ExplicitOpen);
+            }
+            SyntaxKind::NameRef if !classic.has(Feature::AliasV2) => {
+                signs.names_self |= node.text() == "self";
+                signs.needs_newest |= node.text() == "__self";
+            }
+            _ => {}
+        }
+    }
+    Signs { declares_self: text.contains("self") && aliases::declares_self(&root), ..signs }
+}

@@ -1,0 +1,41 @@
+//! What one file's text says by itself: its tree, its header, and the language that it is written in.
+
+pub(crate) mod aliases;
+mod dialect;
+mod version;
+
+use std::path::Path;
+
+use cue_library::document::Format;
+use cue_syntax::Header;
+pub use dialect::{Dialect, Feature};
+pub use version::Version;
+
+use crate::db::{Db, File};
+
+/// The tree of a CUE file, for the few that are being edited or mended.
+#[salsa::tracked(lru = 16)]
+pub fn parsed(db: &dyn Db, file: File) -> cue_syntax::Parse {
+    cue_syntax::parse(file.text(db))
+}
+
+#[salsa::tracked]
+pub fn header(db: &dyn Db, file: File) -> Header {
+    if data_format(file.path(db)).is_none() { cue_syntax::header(file.text(db)) } else { Header::default() }
+}
+
+/// The format of a data file, by its extension.
+pub fn data_format(path: &Path) -> Option<Format> {
+    format_named(&path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// By a file extension or the `type` of an `@embed`.
+pub(crate) fn format_named(name: &str) -> Option<Format> {
+    match name {
+        "json" | "geojson" | "topojson" => Some(Format::Json),
+        "jsonl" | "ndjson" | "ldjson" => Some(Format::JsonLines),
+        "yaml" | "yml" => Some(Format::Yaml),
+        "toml" => Some(Format::Toml),
+        _ => None,
+    }
+}
