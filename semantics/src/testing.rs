@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::db::{Database, File, MemoryFileSystem};
 use crate::diagnostics::{Diagnostic, apply_edits};
 use crate::source;
-use crate::{bound, check, load, lower, settings};
+use crate::{bound, check, load, settings};
 
 pub(crate) const MODULE: &str = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.17.0\"\n";
 

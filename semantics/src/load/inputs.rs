@@ -165,7 +165,12 @@ fn packages(db: &dyn Db, cwd: &Path, argument: &str, tags: &[String]) -> Result<
             &tags,
         )]);
     }
-    match (in_folder(&folder), name) {
+    // Of several packages, a folder's name picks its namesake.
+    let last = Path::new(location).file_name().and_then(|last| last.to_str());
+    let is_namesake =
+        |package: &Instance| matches!(package.source(db), Source::Package { name, .. } if Some(name.as_str()) == last);
+    let found = in_folder(&folder);
+    match (found.iter().copied().find(is_namesake).map_or(found, |namesake| vec![namesake]), name) {
         (found, _) if !found.is_empty() => Ok(found),
         (_, Some(name)) => Err(format!("no file that is built in this folder has `package {name}`")),
         _ => match cue_files(db, db.folder(&folder)) {

@@ -105,3 +105,50 @@ fn signs(db: &dyn Db, file: File) -> Signs {
     }
     Signs { declares_self: text.contains("self") && aliases::declares_self(&root), ..signs }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{MODULE, check, fix};
+
+    #[test]
+    fn a_module_gives_the_language_of_its_files() {
+        let new = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.18.0\"\n-- a.cue --\n";
+        check(&format!(
+            "{new}#A: a: 1\nb: {{#A..., b: 1}}\nc: [string]~(K,_): K\nd: {{#A, b: 1}} //! not-allowed b `#A...`"
+        ));
+        check(&format!("{new}X=a: 1 //! syntax X= v0.18.0\nb: X"));
+        check(&format!("{new}@version(v0.17.0) //! syntax @version(v0.17.0) module.cue\na: 1"));
+        check(&format!("{MODULE}-- a.cue --\n#A: {{}}\nb: #A... //! syntax ... v0.18.0 explicitopen"));
+        check(&format!("{}#A: {{}}\nb: #A...", new.replace("\"v0.18.0\"", "\"v0.19.0\" //! syntax \"v0.19.0\" newer")));
+    }
+
+    #[test]
+    fn a_prefix_alias_is_mended_by_its_postfix_form() {
+        let mend = |old: &str, new: &str| fix(&format!("@version(v0.18.0)\n{old}"), "", new);
+        mend("X=a?: 1\nb: X", "a~(X)?: 1\nb: X");
+        mend("a: [K=string]: K", "a: [string]~(K,_): K");
+        mend("a: V=[K=string]: {k: K, v: V.k}", "a: [string]~(K,V): {k: K, v: V.k}");
+        mend("a: V={b: 1, c: V.b}", "a: {let V = self, b: 1, c: V.b}");
+        mend("self: 1\na: V={\n\tb: 1\n\tc: V.b\n}", "a: {\n\tlet V = __self\n\tb: 1\n\tc: V.b\n}");
+    }
+
+    #[test]
+    fn outside_a_module_the_file_or_its_syntax_gives_the_language() {
+        let strict = "#A: {}\nb: {#A, b: 1} //! not-allowed b";
+        check(&format!("@version(v0.18.0)\n{strict}"));
+        check(&format!("{strict}\nc: #A..."));
+        check(&format!("{strict}\nc: {{n: 1, m: self.n}}"));
+        check(&format!("-- .cue-analyzer.cue --\nlanguageVersion: \"v0.18.0\"\n-- a.cue --\n{strict}"));
+        check("@version(v0.17.0)\n#A: {}\nb: {#A, b: 1}");
+        check("self: 1\n#A: {}\nb: {#A}\nc: self");
+        check("@version(v0.17) //! syntax @version(v0.17) full\na: 1");
+        check("@if(!x)\n@version(v0.17.0) //! syntax @version(v0.17.0) first\na: 1");
+    }
+
+    #[test]
+    fn an_old_file_outside_a_module_passes_with_one_notice() {
+        check("X=a: 1 //! syntax X= v0.18.0 refuses\nY=b: X\nc: Y");
+        check("#A: {}\nb: {#A, b: 1} //! syntax b refuses\nc: {#A, c: 1}");
+        fix("X=a: 1\nb: X", "Add `@version", "@version(v0.17.0)\n\nX=a: 1\nb: X");
+    }
+}

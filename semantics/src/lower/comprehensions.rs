@@ -117,7 +117,7 @@ impl Lowerer<'_> {
                 }
             }
         });
-        if is_broken {
+        if is_broken || self.dialect.has(Feature::OpenLists) {
             // Its length is not known, so none may be held against it.
             let site = self.recorder.record(site.child(TAIL), || node.range());
             list.tail.get_or_insert(Expr { site, kind: ExprKind::Broken });

@@ -61,15 +61,28 @@ impl Lowerer<'_> {
                 ExprKind::Slice(Arc::new(Slice { operand, low, high }))
             })?,
             ast::Expr::Func(_) | ast::Expr::Closed(_) => {
+                let is_function = matches!(node, ast::Expr::Func(_));
+                let (feature, what) = if is_function {
+                    (Feature::Functions, "`func`")
+                } else {
+                    (Feature::OpenLists, "`#` before a bracket")
+                };
+                self.require(feature, node.syntax().first_token()?.text_range(), what);
                 self.salvage(node.syntax());
                 return None;
             }
             ast::Expr::Call(call) if call.labelled_args().next().is_some() || call.ellipsis().is_some() => {
+                self.require(Feature::Functions, call.arg_list()?.range(), "a label or `...` in a call");
                 self.salvage(node.syntax());
                 return None;
             }
             ast::Expr::Call(node) => self.unless_damaged(node.arg_list()?.syntax(), |lowerer| {
-                let callee = lowerer.expr(node.callee(), site.child(0));
+                let mut callee = lowerer.expr(node.callee(), site.child(0));
+                if let (ExprKind::Builtin(Builtin::Error), Some(name)) = (&callee.kind, node.callee())
+                    && !lowerer.require(Feature::ErrorCall, name.range(), "`error`")
+                {
+                    callee.kind = ExprKind::Broken;
+                }
                 let args = node.args().zip(1..).map(|(arg, step)| lowerer.expr(Some(arg), site.child(step))).collect();
                 ExprKind::Call(Arc::new(Call { callee, args }))
             })?,

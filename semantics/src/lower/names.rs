@@ -11,7 +11,7 @@ use super::predeclared::{self, Predeclared};
 use super::scopes::{Binding, Target};
 use super::{PREDECLARED, import_edit, standard_package_named};
 use crate::diagnostics::{Code, Related, nearest};
-use crate::ir::{Builtin, Comparison, Expr, ExprKind, Name, Site};
+use crate::ir::{Comparison, Expr, ExprKind, Name, Site};
 use crate::load;
 use crate::source;
 use crate::source::Feature;
@@ -200,9 +200,7 @@ impl Lowerer<'_> {
         let range = token.text_range();
         match meaning {
             Predeclared::Type(kinds) => ExprKind::Type(kinds),
-            Predeclared::Function(Builtin::Error) if !self.require(Feature::ErrorCall, range, "`error`") => {
-                ExprKind::Broken
-            }
+
             Predeclared::Function(builtin) => ExprKind::Builtin(builtin),
             Predeclared::SelfValue if self.require(Feature::AliasV2, range, "`self`") => {
                 ExprKind::FrameValue { up: self.scopes.up(self.scopes.nearest_composite()) }
