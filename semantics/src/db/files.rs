@@ -10,6 +10,7 @@ use cue_library::text::{self, Decoded};
 use dashmap::DashMap;
 use salsa::Setter;
 
+use super::links::Links;
 use super::system::entry_towards;
 use super::{Database, Entry, FileSystem};
 use crate::ir::FileId;
@@ -93,6 +94,7 @@ impl Content {
 
 pub(super) struct Files {
     pub system: Arc<dyn FileSystem>,
+    pub links: Links,
     by_path: DashMap<PathBuf, File>,
     by_id: DashMap<FileId, File>,
     folders: DashMap<PathBuf, Folder>,
@@ -102,13 +104,13 @@ pub(super) struct Files {
 
 impl Files {
     pub fn new(system: Arc<dyn FileSystem>) -> Files {
-        let (by_path, by_id, folders, unsaved) = Default::default();
-        Files { system, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
+        let (links, by_path, by_id, folders, unsaved) = Default::default();
+        Files { system, links, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
     }
 
     /// The same disk and unsaved texts, with nothing read yet.
     pub fn fresh_copy(&self) -> Files {
-        Files { unsaved: self.unsaved.clone(), ..Files::new(self.system.clone()) }
+        Files { links: self.links.clone(), unsaved: self.unsaved.clone(), ..Files::new(self.system.clone()) }
     }
 
     pub fn by_id(&self, id: FileId) -> Option<File> {
@@ -119,6 +121,7 @@ impl Files {
         if let Some(file) = self.by_path.get(path) {
             return *file;
         }
+        self.follow_links(path);
         let content = self.read(path);
         *self.by_path.entry(path.to_owned()).or_insert_with(|| {
             let id = FileId(self.next_id.fetch_add(1, Ordering::Relaxed));
@@ -136,9 +139,34 @@ impl Files {
         *self.folders.entry(path.to_owned()).or_insert_with(|| Folder::new(db, path.to_owned(), exists, entries))
     }
 
+    pub fn twins(&self, path: &Path) -> Vec<File> {
+        self.links.other_names(path).iter().filter_map(|name| Some(*self.by_path.get(name)?)).collect()
+    }
+
+    /// A link that leads nowhere keeps its last target, which may come back.
+    fn follow_links(&self, path: &Path) {
+        if let Some(target) = self.system.real_path(path) {
+            self.links.note(path, target);
+        }
+    }
+
+    /// The path itself, and those at which links show what is there.
+    fn paths_showing(&self, path: &Path) -> Vec<PathBuf> {
+        let through = |above: &Path| {
+            Some(self.system.real_path(above)?.iter().chain(path.strip_prefix(above).ok()?).collect::<PathBuf>())
+        };
+        let real = path.ancestors().find_map(through).unwrap_or_else(|| path.to_owned());
+        let mut paths = self.links.showing(&real);
+        paths.extend([real, path.to_owned()]);
+        paths.sort();
+        paths.dedup_by(|later, earlier| later.starts_with(earlier));
+        paths
+    }
+
     fn read(&self, path: &Path) -> Content {
-        if let Some(text) = self.unsaved.get(path) {
-            return Content::of_text(text.clone());
+        let unsaved = |name: &Path| self.unsaved.get(name).map(|text| text.clone());
+        if let Some(text) = unsaved(path).or_else(|| self.links.other_names(path).iter().find_map(|it| unsaved(it))) {
+            return Content::of_text(text);
         }
         if let Some(package) = library_package(path) {
             return Content::of_text(package.source.into());
@@ -156,6 +184,7 @@ impl Files {
     }
 
     fn list(&self, path: &Path) -> (bool, Vec<Entry>) {
+        self.follow_links(path);
         let on_disk = self.system.list(path);
         let exists = on_disk.is_ok();
         let mut entries = on_disk.unwrap_or_default();
@@ -177,12 +206,19 @@ impl Files {
         }
         let file = self.file(db, path);
         self.reload_file(db, file);
+        for twin in self.twins(path) {
+            self.reload_file(db, twin);
+        }
         if !stays_open {
             self.reload_folders(db, |folder| path.starts_with(folder));
         }
     }
 
     pub fn has_read(&self, path: &Path) -> bool {
+        self.paths_showing(path).iter().any(|path| self.has_read_at(path))
+    }
+
+    fn has_read_at(&self, path: &Path) -> bool {
         path.parent().is_some_and(|parent| self.folders.contains_key(parent))
             || self.by_path.iter().any(|file| file.key().starts_with(path))
             || self.folders.iter().any(|folder| folder.key().starts_with(path))
@@ -190,8 +226,13 @@ impl Files {
 
     pub fn refresh(&self, db: &mut Database, path: &Path) {
         db.cancel_others();
+        self.paths_showing(path).iter().for_each(|path| self.refresh_at(db, path));
+    }
+
+    fn refresh_at(&self, db: &mut Database, path: &Path) {
         let below = self.by_path.iter().filter(|file| file.key().starts_with(path));
         for file in below.map(|file| *file).collect::<Vec<_>>() {
+            self.follow_links(file.path(db));
             self.reload_file(db, file);
         }
         self.reload_folders(db, |folder| folder.starts_with(path) || path.starts_with(folder));

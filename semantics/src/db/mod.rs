@@ -1,6 +1,7 @@
 //! The salsa database. Its only inputs are files and folder listings, each read on first use.
 
 mod files;
+mod links;
 mod parallel;
 mod system;
 
@@ -132,6 +133,16 @@ impl Database {
     /// Reads again what is known at, below and above a path that has changed on disk.
     pub fn refresh(&mut self, path: &Path) {
         self.files.clone().refresh(self, path);
+    }
+
+    /// Where the file is once symbolic links are followed. Two files with one real path are one on disk.
+    pub fn real_path(&self, file: File) -> PathBuf {
+        self.files.links.target(file.path(self))
+    }
+
+    /// The other files read so far that symbolic links make the same as this one.
+    pub fn twins(&self, file: File) -> Vec<File> {
+        self.files.twins(file.path(self))
     }
 
     /// Whether a change at this path could matter to anything read so far.

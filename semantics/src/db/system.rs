@@ -12,6 +12,11 @@ pub trait FileSystem: Send + Sync {
 
     fn list(&self, path: &Path) -> io::Result<Vec<Entry>>;
 
+    /// The path without symbolic links, if something is there.
+    fn real_path(&self, _path: &Path) -> Option<PathBuf> {
+        None
+    }
+
     /// Where `cue` unpacks the modules that it downloads.
     fn module_cache(&self) -> Option<PathBuf>;
 }
@@ -68,6 +73,10 @@ impl FileSystem for OsFileSystem {
             Some(Entry { name: entry.file_name().into_string().ok()?, kind })
         };
         Ok(std::fs::read_dir(path)?.flatten().filter_map(describe).collect())
+    }
+
+    fn real_path(&self, path: &Path) -> Option<PathBuf> {
+        std::fs::canonicalize(path).ok()
     }
 
     fn module_cache(&self) -> Option<PathBuf> {

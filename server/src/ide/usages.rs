@@ -75,6 +75,8 @@ impl<'s, 'db> Finder<'s, 'db> {
 
     /// Nothing if a package is too costly to evaluate whole.
     pub fn family(&mut self) -> Option<Family> {
+        // This reads the module's files, so that their links are known.
+        workspace::neighbours(self.source);
         loop {
             let (family, searches) = (self.connected(), self.searched.len());
             for (instance, file) in self.seeing(&family.usages) {
@@ -104,12 +106,20 @@ impl<'s, 'db> Finder<'s, 'db> {
         while let Some(place) = pending.pop() {
             for group in groups_of.remove(&place).unwrap_or_default() {
                 rival = rival.or(group.rival);
-                pending.extend(group.usages.iter().filter(|&&usage| usages.insert(usage)).map(|usage| usage.place));
+                let found = group.usages.iter().flat_map(|&usage| self.under_every_name(usage));
+                pending.extend(found.filter(|&usage| usages.insert(usage)).map(|usage| usage.place));
             }
         }
         let packages =
             self.searched.iter().filter(|searched| searched.1.is_none()).map(|searched| searched.0).collect();
         Family { usages: self.sorted(usages), rival, packages }
+    }
+
+    /// A symbolic link puts the same text into another package, where it meets other labels.
+    fn under_every_name(&self, usage: Usage) -> impl Iterator<Item = Usage> {
+        let (file, range) = usage.place;
+        let files = self.source.db.twins(file).into_iter().chain([file]);
+        files.map(move |file| Usage { place: (file, range), ..usage })
     }
 
     fn sorted(&self, usages: impl IntoIterator<Item = Usage>) -> Vec<Usage> {

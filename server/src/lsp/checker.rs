@@ -57,6 +57,7 @@ impl Checker {
 
 impl Shown {
     fn publish(&mut self, snapshot: &Snapshot, edited: Option<&Url>) {
+        self.clear_old_spellings(snapshot);
         let first = edited.and_then(|uri| {
             let (instance, file) = snapshot.cue_file(uri)?;
             let list = convert::diagnostics(snapshot, &snapshot.first_diagnostics(instance, file));
@@ -66,20 +67,36 @@ impl Shown {
             }
             Some((uri, list))
         });
-        let mut lists = snapshot.all_diagnostics(edited);
+        let lists = snapshot.all_diagnostics(edited);
         if let Some((uri, list)) = first {
             match lists.get(uri) == Some(&list) {
                 true => self.marked_from_elsewhere.remove(uri),
                 false => self.marked_from_elsewhere.insert(uri.clone()),
             };
         }
-        for uri in self.lists.keys() {
-            lists.entry(uri.clone()).or_default();
+        let gone: Vec<Url> = self.lists.keys().filter(|&uri| !lists.contains_key(uri)).cloned().collect();
+        for uri in gone {
+            self.clear(snapshot, uri);
         }
         for (uri, list) in lists {
             self.show(snapshot, uri, list);
         }
         self.lists.retain(|_, (version, list)| version.is_some() || !list.is_empty());
+    }
+
+    /// A file's URI is spelt our way while it is closed, and the client's way while it is open. The client takes
+    /// both for one file, so an empty list under the old spelling must not follow the list under the new one.
+    fn clear_old_spellings(&mut self, snapshot: &Snapshot) {
+        let is_old = |uri: &&Url| snapshot.file(uri).and_then(|file| snapshot.uri(file)).as_ref() != Some(uri);
+        let closed = self.lists.keys().filter(|&uri| !snapshot.documents.contains_key(uri));
+        for uri in closed.filter(is_old).cloned().collect::<Vec<_>>() {
+            self.clear(snapshot, uri);
+        }
+    }
+
+    fn clear(&mut self, snapshot: &Snapshot, uri: Url) {
+        self.show(snapshot, uri.clone(), Vec::new());
+        self.lists.remove(&uri);
     }
 
     fn show(&mut self, snapshot: &Snapshot, uri: Url, list: Vec<Diagnostic>) {

@@ -1,6 +1,6 @@
 //! Between our types and the protocol's.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Edit, Related, Severity};
@@ -66,10 +66,14 @@ pub(super) fn diagnostic(snapshot: &Snapshot, found: &Diagnostic) -> lsp_types::
     }
 }
 
+/// Many editors hold a symbolic link and its target in one buffer, so each real file gets its edits under one name.
 pub(super) fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> Option<WorkspaceEdit> {
     let mut by_uri: BTreeMap<Url, Vec<TextEdit>> = BTreeMap::new();
+    let mut chosen = HashMap::new();
     for edit in edits {
-        by_uri.entry(snapshot.uri(edit.file)?).or_default().push(text_edit(snapshot, edit));
+        if *chosen.entry(snapshot.db.real_path(edit.file)).or_insert(edit.file) == edit.file {
+            by_uri.entry(snapshot.uri_to_edit(edit.file)?).or_default().push(text_edit(snapshot, edit));
+        }
     }
     if !snapshot.abilities.versioned_edits {
         return Some(WorkspaceEdit::new(by_uri.into_iter().collect()));

@@ -93,6 +93,14 @@ impl Snapshot {
         open.or_else(|| paths::uri(path).filter(|_| !is_built_in(path)))
     }
 
+    /// Of the names that links give a file, one that the editor has open, or else the real one if we know it.
+    pub fn uri_to_edit(&self, file: File) -> Option<Url> {
+        let (db, real) = (&self.db, self.db.real_path(file));
+        let names = std::iter::once(file).chain(db.twins(file)).filter(|name| name.text(db) == file.text(db));
+        let is_open = |name: File| self.documents.values().any(|document| document.file == name);
+        self.uri(names.min_by_key(|&name| (!is_open(name), !is_open(name) && name.path(db) != real))?)
+    }
+
     pub fn version(&self, uri: &Url) -> Option<i32> {
         self.documents.get(uri).map(|document| document.version)
     }
@@ -156,9 +164,11 @@ impl Snapshot {
         let found = self.with_data_files(self.check(&self.open_instances(first)));
         let mut lists: BTreeMap<_, _> = self.documents.keys().map(|uri| (uri.clone(), Vec::new())).collect();
         for of_file in found.chunk_by(|left, right| left.file == right.file) {
-            lists.extend(
-                of_file.first().and_then(|first| Some((self.uri(first.file)?, convert::diagnostics(self, of_file)))),
-            );
+            let Some(file) = of_file.first().map(|first| first.file) else { continue };
+            // A file that is open under two spellings has its marks under both.
+            let open = self.documents.iter().filter(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
+            let list = convert::diagnostics(self, of_file);
+            lists.extend(open.chain(self.uri(file)).map(|uri| (uri, list.clone())));
         }
         lists
     }

@@ -1,4 +1,4 @@
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{Editor, brief, range, support};
 
@@ -95,4 +95,23 @@ fn a_bound_data_file_follows_its_own_edits_and_those_of_its_schema() {
     editor.expect_push(&data, Some(2), "conflict 1:6-7");
     let at = json!({"textDocument": {"uri": data}, "position": {"line": 1, "character": 1}});
     assert_eq!(editor.client.request("textDocument/definition", at).unwrap()["result"][0]["uri"], schema);
+}
+
+#[test]
+fn marks_outlast_a_change_in_the_spelling_of_their_uri() {
+    let mut editor = Editor::start("-- c++/a.cue --\npackage p\n-- c++/b.cue --\npackage p\nb: a", json!({}));
+    let theirs = editor.uri("c++/b.cue");
+    let ours = theirs.replace('+', "%2B");
+    let next_lists = |editor: &mut Editor, count: usize| -> Vec<(bool, String)> {
+        let is_about_it = |message: &Value| message["params"]["uri"] == theirs || message["params"]["uri"] == ours;
+        let params = (0..count).map(|_| editor.client.wait(is_about_it).unwrap()["params"].clone());
+        params.map(|it| (it["uri"] == theirs, brief(it["diagnostics"].as_array().unwrap()))).collect()
+    };
+    let mark = || "unresolved 1:3-4".to_owned();
+    editor.open("c++/a.cue");
+    assert_eq!(next_lists(&mut editor, 1), [(false, mark())]);
+    editor.open("c++/b.cue");
+    assert_eq!(next_lists(&mut editor, 2), [(false, String::new()), (true, mark())]);
+    editor.client.notify("textDocument/didClose", json!({"textDocument": {"uri": theirs}})).unwrap();
+    assert_eq!(next_lists(&mut editor, 2), [(true, String::new()), (false, mark())]);
 }

@@ -3,6 +3,8 @@
 mod diagnostics;
 mod features;
 mod lifecycle;
+#[cfg(unix)]
+mod links;
 mod requests;
 mod settings;
 #[path = "../support/mod.rs"]

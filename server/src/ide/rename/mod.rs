@@ -85,6 +85,7 @@ fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(V
     }
     let family = Finder::new(source, token, Purpose::Rename(&bare)).family();
     let family = family.ok_or("a package that may use this field is too costly to evaluate")?;
+    require_one_text(source, &family.usages)?;
     require_own(source, token, &family.usages)?;
     if let Some(rival) = family.rival {
         return Err(format!("the same struct already has a field `{bare}`, at {}", place_name(source.db, rival)));
@@ -109,6 +110,18 @@ fn another_kind(new: &str, kind: NameKind) -> Refusal {
     format!("`{new}` would change what the field is: {rule}")
 }
 
+/// An editor may hold a link and its target as two documents.
+fn require_one_text(source: &Source<'_>, usages: &[Usage]) -> Result<(), Refusal> {
+    let db = source.db;
+    let differs = |file: File| db.twins(file).iter().any(|twin| twin.text(db) != file.text(db));
+    match usages.iter().find(|usage| differs(usage.place.0)) {
+        Some(Usage { place: (file, _), .. }) => {
+            Err(format!("{} is open under two names, with different text", db.real_path(*file).display()))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Each declaration must be a plain label in a CUE file of the user's own.
 fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Result<(), Refusal> {
     let (db, name) = (source.db, source.name(token.text()).ok_or("this label cannot be read")?);
@@ -117,7 +130,9 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
         return Err(format!("no declaration of `{name}` can be found from here"));
     }
     let obstacle = |place: Place| match place.0 {
-        file if is_dependency(source, file) => Some("is declared by a dependency"),
+        file if db.twins(file).into_iter().chain([file]).all(|it| is_dependency(source, it)) => {
+            Some("is declared by a dependency")
+        }
         file if source::data_format(file.path(db)).is_some() => Some("is also given in a data file"),
         _ if is_in_comparer(source, place, name.text()) => Some("is read by the `list` package"),
         _ => (!spells(db, place, &name)).then_some("also comes from a computed label"),
