@@ -215,7 +215,10 @@ impl<'a> Evaluator<'a> {
                 items.clear();
                 self.flatten(call, list, self.small_int(*depth).unwrap_or(-1), &mut items)?;
             }
-            ("Sort" | "SortStable", [Operand::Vertex(comparer)]) => items = self.sort(call, &items, comparer)?,
+            ("Sort" | "SortStable", [Operand::Vertex(comparer)]) => {
+                self.require_comparer(call, comparer)?;
+                items = self.sort(call, &items, comparer)?;
+            }
             _ => return Err(self.stop(expr, env, FaultKind::Unknown)),
         }
         Ok(items)
@@ -255,6 +258,16 @@ impl<'a> Evaluator<'a> {
         Ok(merged)
     }
 
+    pub(super) fn require_comparer(&self, call: Invocation<'a, '_>, comparer: V<'a>) -> Eval<'a, ()> {
+        let value = self.evaluate(comparer);
+        self.require_concrete(Operand::Vertex(value), call.expr, call.env)?;
+        let lacks = |label: &&str| self.child(value, self.arena.name(Name::regular(*label))).is_none();
+        match ["less", "x", "y"].into_iter().find(lacks) {
+            Some(label) => Err(self.invalid(call.expr, call.env, format!("a comparer needs a field `{label}`"))),
+            None => Ok(()),
+        }
+    }
+
     /// The comparer's `less`, with the two values as its `x` and `y`.
     pub(super) fn is_less(&self, call: Invocation<'a, '_>, comparer: V<'a>, x: V<'a>, y: V<'a>) -> Eval<'a, bool> {
         let Invocation { expr, env, .. } = call;
@@ -266,7 +279,6 @@ impl<'a> Evaluator<'a> {
             self.add_field(trial, name(label), at.with_source(Source::Vertex(value)));
         }
         let less = self.child(self.evaluate(trial), name("less"));
-        self.require_concrete(Operand::Vertex(self.evaluate(comparer)), expr, env)?;
         let less = less.ok_or_else(|| self.invalid(expr, env, "a comparer needs a field `less`"))?;
         let less =
             self.require_kinds(self.value_of(less, expr, env)?, expr, env, Kinds::BOOL, "a comparer's `less`")?;

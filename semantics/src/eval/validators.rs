@@ -11,7 +11,7 @@ use super::tasks::{Task, Work};
 use super::value::Operand;
 use super::vertex::Flag;
 use super::{Atom, Class, Conjunct, Eval, Evaluator, FaultKind, Shown, Side, Stop, V};
-use crate::ir::{Comparison, Name};
+use crate::ir::Comparison;
 
 enum Verdict {
     Holds,
@@ -148,18 +148,14 @@ impl<'a> Evaluator<'a> {
             ("Contains", [Operand::Vertex(list), wanted]) => {
                 self.require_data(list, expr, env)?;
                 let is_wanted = |element: V<'a>| match (self.value_of(element, expr, env), *wanted) {
-                    (Ok(Operand::Atom(atom)), Operand::Atom(wanted)) => atom == wanted,
+                    (Ok(Operand::Atom(atom)), Operand::Atom(wanted)) => atom.equals(wanted),
                     (Ok(Operand::Vertex(value)), Operand::Vertex(wanted)) => self.is_same_data(value, wanted),
                     _ => false,
                 };
                 self.elements(list).any(is_wanted).into()
             }
-            ("IsSorted", [_, Operand::Vertex(comparer)])
-                if self.child(self.evaluate(comparer), self.arena.name(Name::regular("less"))).is_none() =>
-            {
-                Verdict::Holds
-            }
             ("IsSorted", [Operand::Vertex(list), Operand::Vertex(comparer)]) => {
+                self.require_comparer(call, comparer)?;
                 for (earlier, later) in self.elements(list).zip(self.elements(list).skip(1)) {
                     if self.is_less(call, comparer, later, earlier)? {
                         return Ok(Verdict::Fails);
@@ -194,7 +190,11 @@ impl<'a> Evaluator<'a> {
         let mut verdict = Verdict::Holds;
         for element in self.elements(list) {
             if let Ok(Operand::Atom(atom)) = self.value_of(element, call.expr, call.env) {
-                if !atoms.insert(atom) {
+                let by_value = match atom {
+                    Atom::Number(number) => Atom::Number(self.arena.number(number.canonical())),
+                    other => other,
+                };
+                if !atoms.insert(by_value) {
                     return Ok(if self.evaluate(element).arms().is_some() {
                         Verdict::FallsShort
                     } else {

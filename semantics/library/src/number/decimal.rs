@@ -143,6 +143,7 @@ impl Decimal {
         }
     }
 
+    /// Exact, as are `sub` and `mul`.
     pub fn add(&self, other: &Decimal) -> Result<Decimal, Error> {
         if (self.exponent - other.exponent).abs() > MAX_EXPONENT {
             return Err(out_of_range());
@@ -150,7 +151,7 @@ impl Decimal {
         let exponent = self.exponent.min(other.exponent);
         let mut sum = Decimal::from_big(self.scaled_to(exponent) + other.scaled_to(exponent), exponent);
         sum.negative |= self.negative && other.negative;
-        sum.rounded()
+        Ok(sum)
     }
 
     pub fn sub(&self, other: &Decimal) -> Result<Decimal, Error> {
@@ -158,12 +159,11 @@ impl Decimal {
     }
 
     pub fn mul(&self, other: &Decimal) -> Result<Decimal, Error> {
-        Decimal {
+        Ok(Decimal {
             negative: self.negative != other.negative,
             coefficient: &self.coefficient * &other.coefficient,
             exponent: self.exponent + other.exponent,
-        }
-        .rounded()
+        })
     }
 
     /// The quotient with all [`PRECISION`] digits.
@@ -180,16 +180,18 @@ impl Decimal {
         .rounded()
     }
 
-    /// The quotient without trailing zeros, but for one if it had decimal places: `4 / 2` is `2.0`.
+    /// The quotient. An exact one keeps as many places as the dividend has more than the divisor: `6.00 / 2` is `3.00`.
     pub fn divide(&self, other: &Decimal) -> Result<Decimal, Error> {
         let quotient = self.quotient(other)?;
-        let had_places = quotient.exponent < 0;
-        let mut quotient = quotient.reduced();
-        if had_places && quotient.exponent >= 0 {
-            quotient.coefficient *= 10u8;
-            quotient.exponent -= 1;
+        if quotient.is_zero() {
+            return Ok(Decimal { exponent: quotient.exponent.clamp(1 - PRECISION, 0), ..quotient });
         }
-        Ok(quotient)
+        if quotient.mul(other)?.compare(self).is_ne() {
+            return Ok(quotient);
+        }
+        let shortest = quotient.clone().reduced().exponent;
+        let exponent = shortest.min(self.exponent - other.exponent);
+        Ok(quotient.drop_digits(exponent - quotient.exponent, Rounding::TowardZero))
     }
 }
 

@@ -55,7 +55,7 @@ fn parse_unsigned(text: &str) -> Option<Result<Number, Error>> {
     }
     let (letter, base) = rest.strip_suffix('i').map_or((rest, 1000i64), |letter| (letter, 1024));
     let power = ["K", "M", "G", "T", "P"].iter().position(|known| *known == letter)? as u32 + 1;
-    Some(value.mul(&Decimal::from(base.pow(power))).and_then(|product| {
+    Some(value.mul(&Decimal::from(base.pow(power))).and_then(Decimal::checked).and_then(|product| {
         if !product.is_integral() {
             return Err(Error::invalid(format!("{text} is not a whole number")));
         }

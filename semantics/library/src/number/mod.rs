@@ -1,7 +1,7 @@
 //! CUE's numbers.
 //!
 //! A number is a decimal (sign, digits, exponent) with a kind, `int` or `float`. Literals keep all their digits.
-//! `+ - * /` round to 34 digits, for integers too, as `cue` does; `div`, `mod`, `quo` and `rem` are exact.
+//! A result that is an integer is exact; a float is rounded to 34 digits.
 
 pub(crate) mod decimal;
 mod literal;
@@ -99,7 +99,15 @@ impl Number {
         self.to_string().parse().ok().filter(|value: &f64| value.is_finite())
     }
 
-    /// The kind that the library gives its decimal results: `int` if the value is whole.
+    /// One form for all numbers that [`Number::compare`] finds equal.
+    pub fn canonical(&self) -> Number {
+        match self.to_i64() {
+            Some(small) => small.into(),
+            None => Number::new(self.decimal().into_owned().reduced(), false),
+        }
+    }
+
+    /// The kind that the library gives its roots, powers and logarithms: `int` if the value is whole.
     pub(crate) fn int_if_whole(&self) -> Number {
         match &self.0 {
             Repr::General(general) if general.value.is_integral() => {
@@ -138,6 +146,11 @@ impl Number {
     /// The same value with the kind `float`.
     pub fn to_float(&self) -> Number {
         if self.is_int() { Number::new(self.decimal().into_owned(), false) } else { self.clone() }
+    }
+
+    /// The same kind and digits, with this sign.
+    pub(crate) fn with_sign(&self, negative: bool) -> Number {
+        Number::new(Decimal { negative, ..self.decimal().into_owned() }, self.is_int())
     }
 
     pub fn floor(&self) -> Number {
@@ -186,8 +199,11 @@ impl Number {
         self.arithmetic(other, |a, b| a.checked_mul(b).filter(|product| *product != 0), Decimal::mul)
     }
 
-    /// The `/` operator, whose result is always a `float`.
+    /// The `/` operator, whose result is an `int` if two integers divide exactly.
     pub fn divide(&self, other: &Number) -> Result<Number, Error> {
+        if self.is_int() && other.is_int() && self.int_rem(other)?.is_zero() {
+            return self.int_quo(other);
+        }
         Ok(Number::new(self.decimal().divide(&other.decimal())?, false))
     }
 
@@ -224,10 +240,11 @@ impl Number {
         small: fn(i64, i64) -> Option<i64>,
         general: fn(&Decimal, &Decimal) -> Result<Decimal, Error>,
     ) -> Result<Number, Error> {
-        match self.try_small(other, small) {
-            Some(result) => Ok(result),
-            None => Ok(Number::new(general(&self.decimal(), &other.decimal())?, self.is_int() && other.is_int())),
+        if let Some(result) = self.try_small(other, small) {
+            return Ok(result);
         }
+        let (exact, is_int) = (general(&self.decimal(), &other.decimal())?, self.is_int() && other.is_int());
+        Ok(Number::new(if is_int { exact.checked() } else { exact.rounded() }?, is_int))
     }
 
     fn integer_division(

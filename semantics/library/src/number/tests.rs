@@ -28,21 +28,30 @@ fn reads_and_prints_literals() {
 }
 
 #[test]
-fn division_keeps_one_trailing_zero() {
-    for (a, b, quotient) in
-        [("4", "2", "2.0"), ("100", "1", "1.0E+2"), ("2", "3", "0.6666666666666666666666666666666667"), ("0", "5", "0")]
-    {
-        assert_eq!(number(a).divide(&number(b)).unwrap().to_string(), quotient);
+fn a_quotient_is_an_integer_or_keeps_the_places_of_its_operands() {
+    for (a, b, quotient, is_int) in [
+        ("1000", "10", "100", true),
+        ("0", "-5", "0", true),
+        ("1", "4", "0.25", false),
+        ("6.00", "2", "3.00", false),
+        ("6", "2.0", "3", false),
+        ("100", "0.5", "2.0E+2", false),
+        ("2", "3", "0.6666666666666666666666666666666667", false),
+    ] {
+        let result = number(a).divide(&number(b)).unwrap();
+        assert_eq!((result.to_string().as_str(), result.is_int()), (quotient, is_int));
     }
     assert!(number("1").divide(&number("0.0")).is_err());
 }
 
 #[test]
-fn arithmetic_rounds_to_34_digits() {
+fn only_floats_are_rounded_to_34_digits() {
     assert_eq!(number("1.50").mul(&number("2")).unwrap().to_string(), "3.00");
     assert_eq!(number("9223372036854775807").add(&number("1")).unwrap().to_string(), "9223372036854775808");
     let sum = number("100000000000000000000000000000000000001").add(&number("1")).unwrap();
-    assert_eq!((sum.to_string().as_str(), sum.is_int()), ("1.000000000000000000000000000000000E+38", true));
+    assert_eq!((sum.to_string().as_str(), sum.is_int()), ("100000000000000000000000000000000000002", true));
+    assert_eq!(sum.add(&number("1.0")).unwrap().to_string(), "1.000000000000000000000000000000000E+38");
+    assert_eq!(number("100000000000000000000000000000000000001K").to_string(), format!("1{}1000", "0".repeat(37)));
     assert!(number("1e100000").mul(&number("10")).is_err());
 }
 

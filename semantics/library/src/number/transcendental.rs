@@ -90,7 +90,7 @@ pub(crate) fn cbrt(x: &Decimal) -> Result<Decimal, Error> {
 
 pub(crate) fn pow(x: &Decimal, y: &Decimal) -> Result<Decimal, Error> {
     match (x.is_zero(), y.is_zero()) {
-        (true, true) => return Err(Error::invalid("zero to the power of zero is not defined")),
+        (true, true) => return Ok(Decimal::from(1)),
         (true, false) if y.negative => return Err(not_finite()),
         (true, false) => return Ok(Decimal::from(0)),
         _ => {}

@@ -32,22 +32,22 @@ pub(super) static PACKAGE: Package = Package {
         evaluated!(Take(list: LIST, n: INT) -> LIST, "The first n elements."),
         evaluated!(UniqueItems(list: LIST) -> BOOL, "Whether no two elements are equal."),
         function!(Avg(numbers: Vec<&Number>) -> NUMBER, "The mean of a list that is not empty.",
-            average(&numbers)?.int_if_whole()),
+            average(&numbers)?),
         function!(IsSortedStrings(strings: Vec<&str>) -> BOOL, "Whether the strings are in ascending order.",
             strings.is_sorted()),
         function!(Max(numbers: Vec<&Number>) -> NUMBER, "The greatest number of a list that is not empty.",
-            numbers.iter().min_by(|a, b| b.compare(a)).ok_or_else(empty)?.int_if_whole()),
+            numbers.iter().min_by(|a, b| b.compare(a)).ok_or_else(empty)?.without_spelling()),
         function!(Min(numbers: Vec<&Number>) -> NUMBER, "The least number of a list that is not empty.",
-            numbers.iter().min_by(|a, b| a.compare(b)).ok_or_else(empty)?.int_if_whole()),
+            numbers.iter().min_by(|a, b| a.compare(b)).ok_or_else(empty)?.without_spelling()),
         function!(Product(numbers: Vec<&Number>) -> NUMBER, "All the numbers multiplied together.",
-            numbers.iter().try_fold(Number::from(1), |product, next| product.mul(next))?.int_if_whole()),
+            numbers.iter().try_fold(Number::from(1), |product, next| product.mul(next))?),
         function!(Range(start: &Number, limit: &Number, step: &Number) -> LIST,
             "The numbers from start in steps, up to but not including limit.",
             range(start, limit, step)?),
         function!(SortStrings(strings: Vec<&str>) -> LIST, "The strings in ascending order.",
             sorted(strings)),
         function!(Sum(numbers: Vec<&Number>) -> NUMBER, "All the numbers added up.",
-            sum(&numbers)?.int_if_whole()),
+            sum(&numbers)?),
     ],
 };
 
@@ -86,7 +86,7 @@ fn range(start: &Number, limit: &Number, step: &Number) -> Result<Data, Error> {
     let mut items = Vec::new();
     let mut next = start.clone();
     while limit.compare(&next) == direction {
-        items.push(next.int_if_whole().into());
+        items.push(next.without_spelling().into());
         let previous = next;
         next = previous.add(step)?;
         if next.compare(&previous) != direction {
@@ -101,11 +101,14 @@ fn behaves_as_in_cue() {
     super::testing::check(
         "list",
         r#"
-        Sum([1.0, 2]) => 3
+        Sum([1.0, 2]) => 3.0
+        Product([100000000000000000001, 100000000000000000001]) => 10000000000000000000200000000000000000001
+        Avg([1, 3]) => 2
+        Avg([1.0, 3]) => 2.0
         Avg([1, 2]) => 1.5
         Avg([]) => invalid
         Max([1, 2.50, 2.5]) => 2.50
-        Range(0, 1.1, 0.5) => [0,0.5,1]
+        Range(0, 1.1, 0.5) => [0,0.5,1.0]
         Range(3, 1, -1) => [3,2]
         Range(1, 0, 1) => invalid
         Range(0, 1e12, 1) => limit

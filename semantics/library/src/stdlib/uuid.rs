@@ -1,9 +1,9 @@
 use dashu_base::UnsignedAbs;
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 use sha2::Digest;
 
 use super::Package;
-use super::table::{check_size, declared};
+use super::table::declared;
 use crate::{Error, Kinds, Number};
 
 #[rustfmt::skip]
@@ -22,8 +22,8 @@ pub(super) static PACKAGE: Package = Package {
             format(parse(s)?)),
         function!(SHA1(space: &str, data: &[u8]) -> STRING, "The version 5 UUID of data in a name space.",
             derive::<sha1::Sha1>(parse(space)?, data, 5)),
-        function!(ToInt(s: &str) -> INT, "The bytes of the text s, read as one big integer.",
-            check_size(s.len().saturating_mul(2048)).map(|()| Number::from_big(UBig::from_be_bytes(s.as_bytes()).into()))?),
+        function!(ToInt(s: &str) -> INT, "The 128 bits of the UUID, as an integer.",
+            Number::from_big(parse(s)?.into())),
         function!(URN(s: &str) -> STRING, "The UUID after urn:uuid:.",
             format!("urn:uuid:{}", format(parse(s)?))),
         function!(Valid(s: &str) -> BOOL, "Whether s is a UUID.",
@@ -97,6 +97,8 @@ fn behaves_as_in_cue() {
         Parse("6BA7B8109DAD11D180B400C04FD430C8") => "6ba7b810-9dad-11d1-80b4-00c04fd430c8"
         SHA1("6ba7b810-9dad-11d1-80b4-00c04fd430c8", "python.org") => "886313e1-3b8a-5372-9b90-0c9aee199e5d"
         Version("urn:uuid:6ba7b810-9dad-11d1-80b4-00c04fd430c8") => 1
+        ToInt("00000000-0000-0000-0000-0000000001ff") => 511
+        ToInt("abc") => invalid
         FromInt(255) => "00000000-0000-0000-0000-0000000000ff"
         "#,
     );

@@ -155,7 +155,7 @@ impl Writer {
 
 fn spell(number: &Number) -> String {
     let text = number.to_string();
-    if number.is_int() || text.contains(['.', 'E']) { text } else { text + "." }
+    if number.is_int() || text.contains(['.', 'E']) { text } else { text + ".0" }
 }
 
 fn is_break(c: char) -> bool {
@@ -174,7 +174,12 @@ fn reads_as_other(text: &str) -> bool {
     ];
     let is_hex =
         text.strip_prefix("0x").is_some_and(|hex| !hex.is_empty() && hex.chars().all(|c| c.is_ascii_hexdigit()));
-    !matches!(scalar::resolve(text), Type::String | Type::Merge)
+    let is_fraction = text
+        .strip_prefix('.')
+        .is_some_and(|rest| !rest.is_empty() && rest.chars().all(|c| c.is_ascii_digit() || c == '_'));
+    scalar::resolve(text) != Type::String
+        || text == "="
+        || is_fraction
         || OLD_WORDS.contains(&text)
         || is_hex
         || looks_like_time(text)
@@ -219,8 +224,8 @@ mod tests {
     #[test]
     fn quotes_what_could_be_misread() {
         assert_eq!(
-            export(r#"["yes", "", "1.0", "12:30", "a: b", "it's", "*", "a\tb", "1.2.3"]"#),
-            "- \"yes\"\n- \"\"\n- \"1.0\"\n- \"12:30\"\n- 'a: b'\n- it's\n- '*'\n- \"a\\tb\"\n- 1.2.3\n"
+            export(r#"["yes", "", "1.0", "12:30", "a: b", "it's", "*", "a\tb", "1.2.3", "=", "<<"]"#),
+            "- \"yes\"\n- \"\"\n- \"1.0\"\n- \"12:30\"\n- 'a: b'\n- it's\n- '*'\n- \"a\\tb\"\n- 1.2.3\n- \"=\"\n- \"<<\"\n"
         );
     }
 }

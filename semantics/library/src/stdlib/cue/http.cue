@@ -5,6 +5,8 @@ Do: {
 	method:          string
 	url:             string
 	followRedirects: *true | bool
+	// How long to wait for the answer, as a duration such as "30s".
+	timeout?: string
 	tls: {
 		// Whether the server's certificate is checked.
 		verify: *true | bool
@@ -55,7 +57,7 @@ Serve: {
 		trailer: [string]: [string, ...string]
 	}
 	response: {
-		statusCode?: int
+		statusCode?: int & >=100 & <=999
 		body?:       *bytes | string
 		header?: [string]:  string | [string, ...string]
 		trailer?: [string]: string | [string, ...string]

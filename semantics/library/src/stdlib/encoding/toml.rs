@@ -1,7 +1,7 @@
 use super::utf8;
 use crate::document::{self, Format, Node};
 use crate::stdlib::Package;
-use crate::{Data, Error};
+use crate::{Data, Error, Number};
 
 #[rustfmt::skip]
 pub(in crate::stdlib) static PACKAGE: Package = Package {
@@ -9,7 +9,7 @@ pub(in crate::stdlib) static PACKAGE: Package = Package {
     doc: "Reading and writing TOML.",
     source: "",
     members: &[
-        function!(Marshal(value: &Data) -> STRING, "The value as TOML, with sorted keys and without null fields.",
+        function!(Marshal(value: &Data) -> STRING, "The struct as TOML, with sorted keys and without null fields.",
             marshal(value)?),
         function!(Unmarshal(data: &[u8]) -> STRUCT, "The value of the TOML text.",
             document::read(Format::Toml, utf8(data)?)?.first().map_or(Ok(Data::Null), Node::to_data)?),
@@ -20,8 +20,7 @@ fn marshal(data: &Data) -> Result<String, Error> {
     let mut out = String::new();
     match data {
         Data::Struct(_) => write_table(&mut out, "", data)?,
-        _ if is_section(data) => write_section(&mut out, "", data)?,
-        _ => out = inline(data)?,
+        _ => return Err(Error::invalid("only a struct can be written as TOML")),
     }
     Ok(out)
 }
@@ -48,10 +47,7 @@ fn write_table(out: &mut String, path: &str, table: &Data) -> Result<(), Error> 
     for (key, value) in &plain {
         out.push_str(&format!("{key} = {}\n", inline(value)?));
     }
-    for (index, (key, value)) in sections.into_iter().enumerate() {
-        if index > 0 || !plain.is_empty() {
-            out.push('\n');
-        }
+    for (key, value) in sections {
         write_section(out, &if path.is_empty() { key } else { format!("{path}.{key}") }, value)?;
     }
     Ok(())
@@ -59,14 +55,32 @@ fn write_table(out: &mut String, path: &str, table: &Data) -> Result<(), Error> 
 
 fn write_section(out: &mut String, path: &str, section: &Data) -> Result<(), Error> {
     let Data::List(tables) = section else {
-        out.push_str(&format!("[{path}]\n"));
+        write_header(out, &format!("[{path}]"));
         return write_table(out, path, section);
     };
-    for (index, table) in tables.iter().enumerate() {
-        out.push_str(&format!("{}[[{path}]]\n", if index > 0 { "\n" } else { "" }));
+    for table in tables {
+        write_header(out, &format!("[[{path}]]"));
         write_table(out, path, table)?;
     }
     Ok(())
+}
+
+/// A blank line sets it off from a pair above, but not from another header.
+fn write_header(out: &mut String, header: &str) {
+    if out.lines().next_back().is_some_and(|line| !line.starts_with('[')) {
+        out.push('\n');
+    }
+    out.push_str(header);
+    out.push('\n');
+}
+
+/// What a 64-bit float cannot hold is written as a string.
+fn float(number: &Number) -> String {
+    match number.to_f64().filter(|&float| float != 0.0 || number.is_zero()) {
+        Some(float) if float.fract() == 0.0 => format!("{float}.0"),
+        Some(float) => float.to_string(),
+        None => format!("'{}'", number.canonical().to_string().to_lowercase()),
+    }
 }
 
 fn inline(data: &Data) -> Result<String, Error> {
@@ -76,11 +90,7 @@ fn inline(data: &Data) -> Result<String, Error> {
         Data::Number(number) if number.is_int() => {
             number.to_i64().map_or_else(|| format!("'{}'", number.to_big()), |small| small.to_string())
         }
-        Data::Number(number) => match number.to_f64() {
-            Some(float) if float.fract() == 0.0 => format!("{float:.1}"),
-            Some(float) => float.to_string(),
-            None => return Err(Error::incomplete("the number is too large for TOML")),
-        },
+        Data::Number(number) => float(number),
         Data::String(text) | Data::Block(text) => quote(text),
         Data::Bytes(bytes) => format!("{bytes:?}"),
         Data::List(items) => format!("[{}]", items.iter().map(inline).collect::<Result<Vec<_>, _>>()?.join(", ")),
@@ -111,7 +121,9 @@ fn behaves_as_in_cue() {
         "encoding/toml",
         r#"
         Marshal({"z": {"y": [{"a": 1.50}, {}]}, "k k": "it's", "n": null}) => "'k k' = \"it's\"\n\n[z]\n[[z.y]]\na = 1.5\n\n[[z.y]]\n"
-        Marshal([null]) => invalid
+        Marshal({"a": {}, "b": {"c": 1e23, "d": 1.50e400}}) => "[a]\n[b]\nc = 100000000000000000000000.0\nd = '1.5e+400'\n"
+        Marshal({"a": [null]}) => invalid
+        Marshal([1]) => invalid
         Unmarshal("b = 0x1F\n[[a]]\nd = 1979-05-27") => {"b":31,"a":[{"d":"1979-05-27"}]}
         Unmarshal("a = 1\na = 1") => invalid
         "#,

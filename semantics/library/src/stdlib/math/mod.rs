@@ -1,5 +1,5 @@
-//! Some functions work on decimals and give an `int` for a whole result; the others work on 64-bit floats and
-//! always give a `float`.
+//! Roots, powers and logarithms work on decimals and give an `int` for a whole result. `Abs`, `Copysign` and `Dim`
+//! keep their arguments' kind. The others work on 64-bit floats and always give a `float`.
 
 pub(super) mod bits;
 
@@ -71,12 +71,11 @@ pub(super) static PACKAGE: Package = Package {
         function!(Signbit(x: &Number) -> BOOL, "Whether x has a minus sign.", x.decimal().negative),
         function!(Jacobi(x: IBig, y: IBig) -> INT, "The Jacobi symbol (x/y), for an odd y.", jacobi(x, y)?),
 
-        function!(Abs(x: &Number) -> NUMBER, "x without its sign.", number(x.decimal().abs().rounded()?)),
+        function!(Abs(x: &Number) -> NUMBER, "x without its sign.", x.with_sign(false)),
         function!(Cbrt(x: &Number) -> NUMBER, "The cube root.", number(transcendental::cbrt(&x.decimal())?)),
         function!(Copysign(x: &Number, y: &Number) -> NUMBER, "x with the sign of y.",
-            number(Decimal { negative: y.decimal().negative, ..x.decimal().into_owned() })),
-        function!(Dim(x: &Number, y: &Number) -> NUMBER, "x - y, or 0 if that is negative.",
-            Some(x.sub(y)?).filter(|rest| !rest.decimal().negative).map_or(0.into(), |rest| rest.int_if_whole())),
+            x.with_sign(y.decimal().negative)),
+        function!(Dim(x: &Number, y: &Number) -> NUMBER, "x - y, or 0 if that is negative.", excess(x, y)?),
         function!(Exp(x: &Number) -> NUMBER, "E to the power of x.", number(transcendental::exp(&x.decimal())?)),
         function!(Exp2(x: &Number) -> NUMBER, "2 to the power of x.",
             number(transcendental::pow(&2.into(), &x.decimal())?)),
@@ -136,6 +135,11 @@ fn number(value: Decimal) -> Number {
     Number::new(value, false).int_if_whole()
 }
 
+fn excess(x: &Number, y: &Number) -> Result<Number, Error> {
+    let rest = x.sub(y)?;
+    Ok(if rest.decimal().negative { Number::new(0.into(), rest.is_int()) } else { rest })
+}
+
 /// The work grows with the order.
 fn bessel_order(n: i64) -> Result<i32, Error> {
     i32::try_from(n).ok().filter(|n| n.unsigned_abs() <= 1_000_000).ok_or_else(|| Error::limit("the order is too high"))
@@ -185,7 +189,9 @@ fn behaves_as_in_cue() {
         r#"
         Round(-2.5) => -3
         RoundToEven(2.5) => 2
-        Abs(-2.0) => 2
+        Abs(-2.0) => 2.0
+        Dim(3.0, 1) => 2.0
+        Pow(0, 0) => 1
         MultipleOf(0.3, 0.1) => true
         MultipleOf(1, 0) => invalid
         Pow(1.50, 2) => 2.2500
@@ -195,7 +201,7 @@ fn behaves_as_in_cue() {
         Pow(2, 1000000) => invalid
         Exp(1) => 2.718281828459045235360287471352662
         Log10(0.001) => -3
-        Log2(10) => 3.32192809488736234787031942948939
+        Log2(10) => 3.321928094887362347870319429489390
         Log(0) => incomplete
         Cbrt(-27) => -3
         Sqrt(100) => 1E+1

@@ -26,7 +26,7 @@ pub(super) static PACKAGE: Package = Package {
         function!(Ext(path: &str, os: Os = "unix") -> STRING, "The last element from its last dot on, or \"\".",
             os.extension(path)),
         function!(FromSlash(path: &str, os: Os) -> STRING, "The path with each slash as the system's separator.",
-            path.replace('/', os.separator())),
+            os.with_separators(path)),
         function!(IsAbs(path: &str, os: Os = "unix") -> BOOL, "Whether the path is absolute.",
             os.is_absolute(path)),
         function!(Join(elems: Vec<&str>, os: Os = "unix") -> STRING, "The elements as one clean path.",
@@ -46,7 +46,7 @@ pub(super) static PACKAGE: Package = Package {
         function!(ToSlash(path: &str, os: Os) -> STRING, "The path with each separator as a slash.",
             path.replace(os.separator(), "/")),
         function!(VolumeName(path: &str, os: Os = "windows") -> STRING, "The leading drive or network share, or \"\".",
-            os.split_volume(path).0),
+            os.with_separators(os.split_volume(path).0)),
     ],
 };
 
@@ -62,6 +62,10 @@ fn behaves_as_in_cue() {
         Dir("a") => "."
         Split("a/b.c") => ["a/","b.c"]
         Rel("/a/b", "/a/c/d") => "../c/d"
+        Rel("a/b", ".") => "../.."
+        Join(["//", "a"], "windows") => "\\\\a"
+        Join(["/", "/a"], "windows") => "\\a"
+        Clean("a/../c:b", "windows") => ".\\c:b"
         Rel("a", "/b") => invalid
         VolumeName("\\\\host\\share\\a") => "\\\\host\\share"
         Match("*/[a-c]?", "x/bé") => true

@@ -35,20 +35,28 @@ impl Os {
         a == b || (self == Os::Windows && a.to_lowercase() == b.to_lowercase())
     }
 
-    /// The drive (`C:`) or share (`\\host\share`), and the rest.
+    /// The drive (`C:`), share (`\\host\share`) or device (`\\.\name`), and the rest.
     pub fn split_volume(self, path: &str) -> (&str, &str) {
-        let is_name = |part: &str| !part.is_empty() && !part.starts_with('.');
-        let length = match (path.as_bytes(), Vec::from_iter(path.split(self.separators()).take(4)).as_slice()) {
-            _ if self != Os::Windows => 0,
-            ([drive, b':', ..], _) if drive.is_ascii_alphabetic() => 2,
-            (_, ["", "", host, share]) if is_name(host) && is_name(share) => host.len() + share.len() + 3,
-            _ => 0,
+        let elements = Vec::from_iter(path.split(self.separators()).take(6));
+        let count = match elements.as_slice() {
+            _ if self != Os::Windows => return ("", path),
+            _ if path.as_bytes().get(1) == Some(&b':') => return path.split_at(2),
+            ["", "", ".", unc, ..] if unc.eq_ignore_ascii_case("unc") => 6,
+            ["", "", _, ..] => 4,
+            ["", "??", ..] => 3,
+            _ => return ("", path),
         };
-        path.split_at(length)
+        path.split_at(elements.iter().take(count).map(|element| element.len() + 1).sum::<usize>() - 1)
     }
 
-    fn is_share(self, path: &str) -> bool {
-        self.split_volume(path).0.len() > 2
+    /// Whether it begins with two separators, as a share or a device does.
+    fn is_remote(self, path: &str) -> bool {
+        let rest = path.strip_prefix(self.separators());
+        self == Os::Windows && rest.is_some_and(|rest| rest.starts_with(self.separators()))
+    }
+
+    pub fn with_separators(self, path: &str) -> String {
+        path.replace('/', self.separator())
     }
 
     pub fn is_absolute(self, path: &str) -> bool {
@@ -56,7 +64,7 @@ impl Os {
         match self {
             Os::Unix => path.starts_with('/'),
             Os::Plan9 => path.starts_with(['/', '#']),
-            Os::Windows => is_device(path) || (!volume.is_empty() && rest.starts_with(self.separators())),
+            Os::Windows => self.is_remote(path) || (!volume.is_empty() && rest.starts_with(self.separators())),
         }
     }
 
@@ -74,10 +82,16 @@ impl Os {
         }
         let start = match (is_rooted, elements.is_empty()) {
             (true, _) => "/",
-            (false, true) if !self.is_share(path) => ".",
+            (false, true) if volume.len() <= 2 && !self.is_remote(path) => ".",
             (false, _) => "",
         };
-        format!("{volume}{start}{}", elements.join("/")).replace('/', self.separator())
+        let cleaned = self.with_separators(&format!("{volume}{start}{}", elements.join("/")));
+        // Cleaning must not make a volume out of what was none.
+        match elements.first().filter(|_| self == Os::Windows && volume.is_empty() && !path.starts_with(&cleaned)) {
+            Some(first) if !is_rooted && first.contains(':') => format!(".\\{cleaned}"),
+            Some(first) if is_rooted && first.starts_with("??") => format!("\\.{cleaned}"),
+            _ => cleaned,
+        }
     }
 
     pub fn split(self, path: &str) -> (&str, &str) {
@@ -96,7 +110,7 @@ impl Os {
     pub fn dir(self, path: &str) -> String {
         let (volume, _) = self.split_volume(path);
         let folder = self.clean(self.split(path).0.get(volume.len()..).unwrap_or_default());
-        if folder == "." && self.is_share(path) { volume.to_owned() } else { format!("{volume}{folder}") }
+        self.with_separators(volume) + if folder == "." && volume.len() > 2 { "" } else { &folder }
     }
 
     pub fn extension(self, path: &str) -> &str {
@@ -105,23 +119,20 @@ impl Os {
     }
 
     pub fn join(self, elements: &[&str]) -> String {
-        let elements = Vec::from_iter(elements.iter().copied().filter(|element| !element.is_empty()));
-        let Some((first, rest)) = elements.split_first() else { return String::new() };
-        let separator = self.separator();
-        if self == Os::Windows && matches!(first.as_bytes(), [_, b':']) {
-            return self.clean(&format!("{first}{}", rest.join(separator)));
+        let mut joined = String::new();
+        for &element in elements {
+            // On Windows, joining must not make a share or a device out of what was none.
+            let bare = element.trim_start_matches(self.separators());
+            let (glue, element) = match joined.ends_with(self.separators()) {
+                _ if joined.is_empty() => ("", element),
+                _ if self != Os::Windows => ("/", element),
+                true if joined.len() == 1 && bare.split(self.separators()).next() == Some("??") => (".\\", bare),
+                true => ("", bare),
+                false => (if joined.ends_with(':') { "" } else { "\\" }, element),
+            };
+            joined.extend([glue, element]);
         }
-        let joined = self.clean(&elements.join(separator));
-        let head = self.clean(first);
-        if self.is_share(&joined) && !self.is_share(&head) {
-            // Joining must not make a share out of what was none.
-            return format!(
-                "{}{separator}{}",
-                head.strip_suffix(separator).unwrap_or(&head),
-                self.clean(&rest.join(separator))
-            );
-        }
-        joined
+        if joined.is_empty() { joined } else { self.clean(&joined) }
     }
 
     pub fn relative(self, base: &str, target: &str) -> Result<String, Error> {
@@ -132,8 +143,10 @@ impl Os {
         let ((base_volume, from), (target_volume, to)) =
             (self.split_volume(&clean_base), self.split_volume(&clean_target));
         let separator = self.separator();
-        let upward = Vec::from_iter(from.split(separator).filter(|element| !matches!(*element, "" | ".")));
-        let downward = Vec::from_iter(to.split(separator).filter(|element| !element.is_empty()));
+        let [from, to] = [from, to].map(|rest| if rest.is_empty() { separator } else { rest });
+        let is_step = |element: &&str| !matches!(*element, "" | ".");
+        let upward = Vec::from_iter(from.split(separator).filter(is_step));
+        let downward = Vec::from_iter(to.split(separator).filter(is_step));
         let shared = upward.iter().zip(&downward).take_while(|(a, b)| self.same(a, b)).count();
         let same_root =
             self.same(base_volume, target_volume) && from.starts_with(separator) == to.starts_with(separator);
@@ -141,7 +154,7 @@ impl Os {
             return Err(Error::invalid(format!("no relative path leads from {base:?} to {target:?}")));
         }
         let steps = upward.iter().skip(shared).map(|_| "..").chain(downward.into_iter().skip(shared));
-        Ok(Vec::from_iter(steps).join(separator))
+        Ok(self.clean(&Vec::from_iter(steps).join(separator)))
     }
 
     pub fn split_list(self, list: &str) -> Vec<String> {
@@ -159,11 +172,4 @@ impl Os {
             }
         }
     }
-}
-
-fn is_device(path: &str) -> bool {
-    matches!(
-        path.to_ascii_uppercase().as_bytes(),
-        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'1'..=b'9'] | [b'L', b'P', b'T', b'1'..=b'9']
-    )
 }
