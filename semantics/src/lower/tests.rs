@@ -83,7 +83,7 @@ fn clashing_names() {
 
 #[test]
 fn experiments_and_versions_gate_syntax() {
-    check("a: {}... //! syntax ... explicitopen\nb~B: B //! syntax ~B aliasv2");
+    check("@version(v0.17.0)\na: {}... //! syntax ... explicitopen\nb~B: B //! syntax ~B aliasv2");
     check("@experiment(try)\na: 1\nb: a? //! syntax ? try");
     check("@experiment(new) //! syntax @experiment(new) unknown");
     let old = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.12.0\"\n-- a.cue --\n";
@@ -129,7 +129,7 @@ fn names_and_imports_are_mended() {
 
 #[test]
 fn an_experiment_is_turned_on() {
-    fix("package p\na: {}...", "Turn on", "@experiment(explicitopen)\n\npackage p\na: {}...");
+    fix("package p\ntry {a: b?}\nb: 1", "Turn on", "@experiment(try)\n\npackage p\ntry {a: b?}\nb: 1");
 }
 
 #[test]
