@@ -7,6 +7,17 @@ use serde_json::Value;
 
 use crate::Result;
 
+/// The release of `cue` that we are compared with.
+pub const REFERENCE: &str = "v0.18.0";
+
+pub fn require_reference() -> Result {
+    let output = Command::new("cue").arg("version").output().map_err(|error| format!("cannot run cue: {error}"))?;
+    match String::from_utf8_lossy(&output.stdout).lines().next().unwrap_or_default() {
+        line if line.ends_with(REFERENCE) => Ok(()),
+        line => Err(format!("the `cue` on PATH must be {REFERENCE}, but it says {line:?}").into()),
+    }
+}
+
 pub fn repository() -> &'static Path {
     let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
     xtask.parent().unwrap_or(xtask)

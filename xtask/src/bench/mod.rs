@@ -37,6 +37,7 @@ struct Cost {
 
 pub fn run(arguments: &[&str]) -> Result {
     let Arguments { folders, runs, bin } = clap::Parser::parse_from(arguments);
+    shell::require_reference()?;
     let server = std::fs::canonicalize(bin.map_or_else(|| shell::build_server("release"), Ok)?)?;
     println!("| package | `cue vet` | `check` | faster | `cue` memory | our memory | edit | faster |");
     println!("| --- | --: | --: | --: | --: | --: | --: | --: |");

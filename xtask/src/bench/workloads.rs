@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::Result;
+use crate::{Result, shell};
 
 const ITEMS_IN_A_FILE: usize = 10;
 
@@ -30,7 +30,7 @@ pub const ALL: [Workload; 3] = [
 	options: [string]: #Option
 	url: "https://example.test/\(status)/\(name)"
 }
-components: [Name=string]: #Component & {name: Name}
+components: [string]~(Name,_): #Component & {name: Name}
 "#,
         item: r#"
 components: c@N: {
@@ -70,7 +70,7 @@ import "strings"
 		objects: service: {metadata: meta, spec: "ports": [for key, number in ports {"name": key, port: number}]}
 	}
 }
-apps: [Name=string]: #App & {name: Name}
+apps: [string]~(Name,_): #App & {name: Name}
 index: {for key, app in apps {(key): app.replicas}}
 "#,
         item: r#"
@@ -86,10 +86,10 @@ apps: app@N: {
         name: "unions",
         schema: r#"
 #Common: {id?: string, timeout?: int | string, env?: [string]: string | number | bool}
-#Step: {#Common, kind: "run", script!: string, shell: *"sh" | "bash"} |
-	{#Common, kind: "use", action!: =~"@", with?: {...}} |
-	{#Common, kind: "wait", seconds!: uint} |
-	{#Common, kind: "group", steps!: [...#Step]}
+#Step: {#Common..., kind: "run", script!: string, shell: *"sh" | "bash"} |
+	{#Common..., kind: "use", action!: =~"@", with?: {...}} |
+	{#Common..., kind: "wait", seconds!: uint} |
+	{#Common..., kind: "group", steps!: [...#Step]}
 #Job: {title!: string, needs?: string | [...string], runner: null | *"linux" | {labels!: [...string]}, steps!: [...#Step]}
 jobs: [string]: #Job
 "#,
@@ -111,7 +111,8 @@ jobs: job@N: {
 impl Workload {
     pub fn write(&self, folder: &Path, files: usize) -> Result {
         std::fs::create_dir_all(folder.join("cue.mod"))?;
-        std::fs::write(folder.join("cue.mod/module.cue"), "module: \"bench.test\"\nlanguage: version: \"v0.17.0\"\n")?;
+        let module = format!("module: \"bench.test\"\nlanguage: version: {:?}\n", shell::REFERENCE);
+        std::fs::write(folder.join("cue.mod/module.cue"), module)?;
         std::fs::write(folder.join("schema.cue"), format!("package bench\n{}", self.schema))?;
         for file in 0..files {
             let numbers = file * ITEMS_IN_A_FILE..(file + 1) * ITEMS_IN_A_FILE;

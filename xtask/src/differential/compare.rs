@@ -46,12 +46,12 @@ type Answer = Option<(bool, String)>;
 pub type Facts = Option<(bool, Vec<Option<Value>>)>;
 
 impl Judge {
-    pub fn new(ours: &Path) -> Result<Judge> {
+    pub fn new(ours: &Path, language: &str) -> Result<Judge> {
         let folder = tempfile::Builder::new().prefix("differential").tempdir()?;
         for inner in ["cue.mod", "lib"] {
             std::fs::create_dir(folder.path().join(inner))?;
         }
-        let module = "module: \"generated.test\"\nlanguage: version: \"v0.17.0\"\n";
+        let module = format!("module: \"generated.test\"\nlanguage: version: {language:?}\n");
         std::fs::write(folder.path().join("cue.mod/module.cue"), module)?;
         Ok(Judge { folder, ours: std::fs::canonicalize(ours)? })
     }

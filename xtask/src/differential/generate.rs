@@ -36,14 +36,17 @@ type Value = (Node, Vec<Path>);
 struct Generator {
     random: fastrand::Rng,
     scope: Vec<Path>,
+    /// The experiments that the language version has unasked.
+    stable: &'static [&'static str],
     experiments: Vec<&'static str>,
     is_schema: bool,
     names: u32,
 }
 
-pub fn program(seed: u64) -> Program {
+pub fn program(seed: u64, is_classic: bool) -> Program {
+    let stable: &[&str] = if is_classic { &[] } else { &["explicitopen", "aliasv2"] };
     let random = fastrand::Rng::with_seed(seed);
-    let mut generator = Generator { random, scope: Vec::new(), experiments: Vec::new(), is_schema: false, names: 0 };
+    let mut generator = Generator { random, scope: Vec::new(), stable, experiments: Vec::new(), is_schema: false, names: 0 };
     let mut files = Vec::new();
     if generator.chance(25) {
         files.push(generator.file("lib/lib.cue", "lib", 2));
@@ -109,11 +112,12 @@ impl Generator {
     }
 
     fn has(&self, experiment: &str) -> bool {
-        self.experiments.contains(&experiment)
+        self.stable.contains(&experiment) || self.experiments.contains(&experiment)
     }
 
     fn file(&mut self, path: &'static str, package: &'static str, count: usize) -> File {
         self.experiments = ["explicitopen", "aliasv2", "try"].into_iter().filter(|_| self.chance(20)).collect();
+        self.experiments.retain(|experiment| !self.stable.contains(experiment));
         let mut declarations = Vec::new();
         for index in 0..count {
             self.is_schema = self.chance(if index * 2 < count { 65 } else { 10 });
@@ -350,7 +354,8 @@ impl Generator {
                 let user = field(used, Node::text(format!("{name}.i")));
                 let value = braces(vec![field("i", self.value(Kind::Int, 0).0), user]);
                 match self.has("aliasv2") {
-                    true => field(&format!("p~{name}"), value),
+                    true if self.chance(50) => field(&format!("p~({name})"), value),
+                    true => field("p", braces(vec![Node::text(format!("let {name} = self")), value])),
                     false if self.chance(50) => field(&format!("{name}=p"), value),
                     false => Node::around(format!("p: {name}="), value, ""),
                 }

@@ -22,6 +22,9 @@ struct Arguments {
     seed: u64,
     #[arg(long, default_value_t = 2_000)]
     count: usize,
+    /// Write language version v0.17.0, with its experiments, instead of the current one
+    #[arg(long)]
+    classic: bool,
     /// Only name the seeds that differ
     #[arg(long)]
     no_shrink: bool,
@@ -31,11 +34,13 @@ struct Arguments {
 }
 
 pub fn run(arguments: &[&str]) -> Result {
-    let Arguments { seed, count, no_shrink, bin } = clap::Parser::parse_from(arguments);
-    let judge = Judge::new(&bin.map_or_else(|| shell::build_server("release"), Ok)?)?;
+    let Arguments { seed, count, classic, no_shrink, bin } = clap::Parser::parse_from(arguments);
+    shell::require_reference()?;
+    let language = if classic { "v0.17.0" } else { shell::REFERENCE };
+    let judge = Judge::new(&bin.map_or_else(|| shell::build_server("release"), Ok)?, language)?;
     let mut tally: BTreeMap<Verdict, u64> = BTreeMap::new();
     for seed in (seed..).take(count) {
-        let program = generate::program(seed);
+        let program = generate::program(seed, classic);
         let verdict = judge.compare(&program)?;
         *tally.entry(verdict).or_default() += 1;
         if verdict.is_difference() && !no_shrink {
