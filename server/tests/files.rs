@@ -103,6 +103,22 @@ fn fix_checks_then_rewrites_in_the_file_s_own_encoding() {
 }
 
 #[test]
+fn an_upgrade_writes_all_or_nothing_unless_it_is_forced() {
+    let folder =
+        project(&format!("{MODULE}-- a.cue --\npackage p\nX=a: 1\nb: X\n-- q/q.cue --\npackage q\n#A: {{}}\nb: 1\n#A"));
+    let texts = || ["a.cue", "cue.mod/module.cue"].map(|name| fs::read_to_string(folder.path().join(name)).unwrap());
+    let before = texts();
+    for flags in [&[][..], &["--check"]] {
+        let (status, out, _) = run(folder.path(), &[&["fix", "--to", "v0.18.0", "./..."], flags].concat());
+        assert!(status == 1 && out.contains("q.cue:4:1") && texts() == before, "{out}");
+    }
+    assert_eq!(run(folder.path(), &["fix", "--to", "v0.18.0", "--force", "./..."]).0, 0);
+    assert_eq!(texts(), [before[0].replace("X=a", "a~(X)"), before[1].replace("v0.17.0", "v0.18.0")]);
+    assert_eq!(run(folder.path(), &["fix", "--to", "v0.18.0", "--check", "./..."]).0, 0);
+    assert_eq!(run(folder.path(), &["fix", "--to", "v0.17.0"]).0, 2);
+}
+
+#[test]
 fn a_tool_is_checked_and_never_run() {
     let tool = "package p\nimport \"tool/exec\"\ncommand: a: exec.Run & {cmd: [\"touch\", \"ran\"]}";
     let folder = project(&format!("-- a_tool.cue --\n{tool}"));

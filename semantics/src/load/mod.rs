@@ -25,7 +25,7 @@ pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 pub(crate) use language::version_named;
 pub use language::{Authority, dialect, language_version};
 pub use module::{Module, module_of, module_root};
-pub(crate) use package::{cue_files, is_source, is_tool};
+pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool};
 pub use package::{instance_files, instance_of, instance_of_files, packages_in};
 
 use crate::db::{Database, Db, File, in_parallel};

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use cue_syntax::TextRange;
 use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{TextRange, TextSize};
 
 use crate::db::{Db, File, Folder, Status};
 use crate::diagnostics::{Code, Diagnostic, Severity, nearest};
+use crate::layout::line_break;
 use crate::source::{self, Version};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,6 +29,23 @@ pub(super) struct Dependency {
     pub version: Option<String>,
     pub is_default: bool,
     pub replacement: Option<String>,
+}
+
+impl Module {
+    pub fn file(&self, db: &dyn Db) -> File {
+        module_file(db, db.folder(&self.root), "module.cue")
+    }
+
+    /// The change to its file that gives it a language version.
+    pub(crate) fn language_change(&self, db: &dyn Db, version: Version) -> (TextRange, String) {
+        let (text, quoted) = (self.file(db).text(db), format!("\"{version}\""));
+        if let Some(leaf) = leaves(text).iter().find(|leaf| leaf.labels == ["language", "version"]) {
+            return (leaf.range, quoted);
+        }
+        let end = line_break(text);
+        let start = if text.is_empty() || text.ends_with('\n') { "" } else { end };
+        (TextRange::empty(TextSize::of(&**text)), format!("{start}language: version: {quoted}{end}"))
+    }
 }
 
 /// The nearest folder, from this one up, that holds a `cue.mod`.

@@ -7,7 +7,7 @@ use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
 use crate::settings;
 use crate::source::{data_format, header};
 
-pub(super) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
+pub(crate) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
 
 /// Whether a file that the instance reads is CUE, rather than data or text.
 pub(crate) fn is_source(db: &dyn Db, instance: Instance, file: File) -> bool {

@@ -87,7 +87,9 @@ fn experiments_and_versions_gate_syntax() {
     check("@experiment(try)\na: 1\nb: a? //! syntax ? try");
     check("@experiment(new) //! syntax @experiment(new) unknown");
     let old = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.12.0\"\n-- a.cue --\n";
-    check(&format!("{old}@experiment(try) //! syntax @experiment(try) v0.16.0\na: error(\"x\") //! syntax error v0.14.0"));
+    check(&format!(
+        "{old}@experiment(try) //! syntax @experiment(try) v0.16.0\na: error(\"x\") //! syntax error v0.14.0"
+    ));
     check(&format!("{old}a: [\n1 //! syntax 1 comma\n2\n]"));
 }
 

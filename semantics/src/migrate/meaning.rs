@@ -113,9 +113,14 @@ impl Part {
 
 #[salsa::tracked(returns(clone))]
 pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meaning> {
+    Arc::new(meaning_along(db, instance, &part, None))
+}
+
+/// With a `focus`, only the facts that have one of those keys, and nothing that lies beside or below them.
+pub(super) fn meaning_along(db: &dyn Db, instance: Instance, part: &Part, focus: Option<&[u64]>) -> Meaning {
     let arena = Arena::default();
     let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget.for_package());
-    let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), found: Meaning::default() };
+    let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), focus, found: Meaning::default() };
     let mut node = Some(eval.root(instance));
     for name in &part.path {
         node = node.and_then(|node| eval.lookup(eval.evaluate(node), arena.name(name.clone())).ok().flatten());
@@ -131,13 +136,14 @@ pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meanin
         }
         None => {}
     }
-    Arc::new(Meaning { is_partial: eval.exhausted().is_some(), ..walk.found })
+    Meaning { is_partial: eval.exhausted().is_some(), ..walk.found }
 }
 
 struct Walk<'a, 'e> {
     eval: &'e Evaluator<'a>,
     /// A name that nothing declares.
     stranger: &'a Name,
+    focus: Option<&'e [u64]>,
     found: Meaning,
 }
 
@@ -156,8 +162,15 @@ impl Step {
 }
 
 impl<'a> Walk<'a, '_> {
+    fn skips(&self, step: Step) -> bool {
+        self.focus.is_some_and(|keys| !keys.contains(&step.key))
+    }
+
     fn field(&mut self, parent: V<'a>, name: &'a Name, step: Step) {
         let (eval, step) = (self.eval, step.to(name.key()));
+        if self.skips(step) && self.skips(step.to(0)) {
+            return;
+        }
         let Some(field) = eval.lookup(parent, name).ok().flatten().or_else(|| eval.child(parent, name)) else { return };
         if !step.judges_closedness && field.presence.get() == Presence::Optional {
             return;
@@ -193,7 +206,7 @@ impl<'a> Walk<'a, '_> {
 
     fn value(&mut self, vertex: V<'a>, step: Step, name: Option<&Name>, is_wanted: &dyn Fn(&Name) -> bool) {
         let eval = self.eval;
-        if eval.exhausted().is_some() {
+        if eval.exhausted().is_some() || self.skips(step) {
             return;
         }
         let value = self.own(vertex);

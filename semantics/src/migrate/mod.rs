@@ -1,74 +1,95 @@
-//! Moves files to the explicitopen experiment without changing what they mean.
+//! Moves files to the explicitopen experiment, or to a newer language version, without changing what they mean.
 //!
-//! Under the classic rules a literal may add fields beside a closed value that it embeds, and is then closed itself.
-//! The experiment wants both said: `__closeAll({#A..., b: 1})`. No rewriting rule gets that right everywhere, so the
-//! evaluator judges. A first plan comes from how each embedding is used (`plan`). It is tried in a scratch database,
-//! and the packages' `meaning` is compared. Where that differs, other spellings of the literals involved are tried,
-//! and a file for which none helps is left alone.
+//! Most of a move is spelling (`upgrade`, `lists`). Embeddings are not: under the classic rules a literal may add fields
+//! beside a closed value that it embeds, and is then closed itself. The new rules want both said:
+//! `__closeAll({#A..., b: 1})`. No rewriting rule gets that right everywhere, so the evaluator judges. A first `plan`
+//! comes from how each embedding is used. The `drafts` are written into a scratch database, the packages' `meaning` is
+//! compared with the `baseline`, and where it differs a `search` tries other spellings of the literals involved.
 
+mod baseline;
+mod drafts;
+mod lists;
 mod literals;
 mod meaning;
 mod plan;
+mod search;
 #[cfg(test)]
 mod tests;
-mod trial;
+mod upgrade;
 
 use cue_syntax::TextRange;
+pub use upgrade::{upgrade, would_upgrade_text};
 
 use crate::db::{Database, Db, File, Status};
-use crate::diagnostics::{Code, Diagnostic, Edit, Severity};
-use crate::layout::slice;
+use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::load::{self, Instance};
-use crate::settings;
-use crate::source;
-use crate::source::Feature;
+use crate::source::{self, Feature};
+use crate::{lower, settings};
+use baseline::Baseline;
+use drafts::{Draft, Drafts};
 use meaning::{Part, Uses};
 use plan::Plan;
-use trial::Trial;
+use search::Search;
 
 const EXPERIMENT: &str = "explicitopen";
 
-/// What is to become of one file.
-#[derive(Clone, Debug)]
+/// Told how much of the work is done, and of how much.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// A range of a file's text, and what is to stand there.
+type Change = (TextRange, String);
+
+#[derive(Clone, Debug, Default)]
 pub struct Outcome {
-    pub file: File,
-    /// `None` if its meaning cannot be kept.
-    pub edits: Option<Vec<Edit>>,
-    /// A hint at each embedding that must be written differently or, without edits, an error at what is in the way.
-    pub diagnostics: Vec<Diagnostic>,
+    /// The new text of each file that changes. A module's own file comes last.
+    pub rewrites: Vec<(File, String)>,
+    /// One at each embedding that is written differently.
+    pub hints: Vec<Diagnostic>,
+    /// An error at each place whose meaning cannot be kept.
+    pub obstacles: Vec<Diagnostic>,
 }
 
 /// Whether this is a CUE file that still follows the classic rules.
 pub fn is_due(db: &dyn Db, file: File) -> bool {
-    let path = file.path(db);
-    let is_source = source::data_format(path).is_none() && !settings::is_settings_file(path);
-    is_source
-        && !crate::db::is_built_in(path)
-        && !load::dialect(db, load::instance_of(db, file), file).has(Feature::ExplicitOpen)
+    is_program(db, file) && !load::dialect(db, load::instance_of(db, file), file).has(Feature::ExplicitOpen)
 }
 
-/// Moves those of `files` that are due. All of `instances` must mean the same afterwards.
-pub fn explicit_open(db: &Database, instances: &[Instance], files: &[File]) -> Vec<Outcome> {
-    let (mut outcomes, mut ready) = (Vec::new(), Vec::new());
-    for &file in files.iter().filter(|&&file| is_due(db, file)) {
-        match obstacle(db, file) {
-            Some((range, reason)) => outcomes.push(Outcome::refused(file, range, &reason)),
-            None => ready.push(file),
+fn is_program(db: &dyn Db, file: File) -> bool {
+    let path = file.path(db);
+    source::data_format(path).is_none() && !settings::is_settings_file(path) && !crate::db::is_built_in(path)
+}
+
+/// Whether the experiment can be turned on in the file, and one of its embeddings would then be written differently.
+pub fn would_open_text(db: &dyn Db, instance: Instance, file: File) -> bool {
+    load::dialect(db, instance, file).switch(EXPERIMENT).is_none() && !hints(db, instance, file).is_empty()
+}
+
+/// Moves those of `files` that are due, and leaves alone each that has an obstacle. All of `instances` mean the same
+/// afterwards.
+pub fn explicit_open(db: &Database, instances: &[Instance], files: &[File], progress: Progress<'_>) -> Outcome {
+    let left_alone = |file, range, reason: &str| obstacle(file, range, format!("this file is left alone: {reason}"));
+    let (mut obstacles, mut drafts) = (Vec::new(), Vec::new());
+    for file in once_each(db, files.iter().copied().filter(|&file| is_due(db, file))) {
+        let too_old = || load::dialect(db, load::instance_of(db, file), file).switch(EXPERIMENT);
+        match unreadable(db, file).or_else(|| Some((TextRange::default(), too_old()?))) {
+            Some((range, reason)) => obstacles.push(left_alone(file, range, &reason)),
+            None => {
+                let attribute = lower::experiment_edit(&source::parsed(db, file).file(), file.text(db), EXPERIMENT);
+                drafts.push(Draft::new(db, file, file, vec![attribute]));
+            }
         }
     }
-    outcomes.extend(Trial::new(db, instances, &ready).run());
-    outcomes.sort_by_key(|outcome| outcome.file.path(db));
-    outcomes
-}
-
-/// The edits that move one file, or where and why it cannot be done.
-pub fn file_edits(db: &Database, instance: Instance, file: File) -> Result<Vec<Edit>, String> {
-    let Some(outcome) = explicit_open(db, &[instance], &[file]).pop() else { return Ok(Vec::new()) };
-    let describe = |reason: &Diagnostic| {
-        let line = slice(file.text(db), TextRange::up_to(reason.range.start())).matches('\n').count() + 1;
-        format!("line {line}: {}", reason.message)
-    };
-    outcome.edits.ok_or_else(|| outcome.diagnostics.iter().map(describe).collect::<Vec<_>>().join("\n"))
+    let mut drafts = Drafts::new(db, db.scratch(), drafts);
+    let baseline = Baseline::take(&mut drafts, instances, progress);
+    drafts.write_all();
+    let mut search = Search::new(&baseline, progress);
+    // Leaving one file alone often ends the other losses too.
+    while let Some(loss) = search.run(&mut drafts).into_iter().next() {
+        let (file, range) = drafts.place(loss.draft, loss.literal);
+        obstacles.push(left_alone(file, range, &format!("under explicitopen {}", loss.message)));
+        drafts.withdraw(loss.draft);
+    }
+    drafts.outcome(obstacles)
 }
 
 /// The embeddings that rely on the classic rules, as far as the file's own fields show. Nothing is tried out.
@@ -76,26 +97,31 @@ pub fn hints(db: &dyn Db, instance: Instance, file: File) -> Vec<Diagnostic> {
     if !is_due(db, file) || !load::instance_files(db, instance).contains(&file) {
         return Vec::new();
     }
+    let mut plan = Plan::new(&source::parsed(db, file).syntax());
     let mut uses = Uses::default();
-    for part in Part::of_file(db, instance, file) {
+    for part in Part::of_file(db, instance, file).into_iter().filter(|_| !plan.literals.is_empty()) {
         uses.merge(&meaning::meaning(db, instance, part).uses);
     }
-    Plan::new(db, instance, file, &uses).hints(db, file)
+    let map = lower::source_map(db, instance, file);
+    plan.guess(uses.0.iter().filter_map(|(&site, &used)| Some((site, map.range(site)?, used))));
+    plan.hints(file, file.text(db))
 }
 
-fn obstacle(db: &dyn Db, file: File) -> Option<(TextRange, String)> {
-    if *file.status(db) != Status::Text {
+/// In the order of their paths, and of the names that links give one file only the first.
+fn once_each(db: &Database, files: impl Iterator<Item = File>) -> Vec<File> {
+    let mut files: Vec<File> = files.collect();
+    files.sort_by_cached_key(|&file| (db.real_path(file), db.real_path(file) != file.path(db), file.path(db)));
+    files.dedup_by_key(|file| db.real_path(*file));
+    files
+}
+
+fn unreadable(db: &dyn Db, file: File) -> Option<(TextRange, String)> {
+    if *file.status(db) != Status::Text || lower::is_unreadable(db, file) {
         return Some((TextRange::default(), "it cannot be read as text".to_owned()));
     }
-    let broken = source::parsed(db, file).errors().first().map(|error| (error.range, "it has a syntax error".into()));
-    broken.or_else(|| {
-        Some((TextRange::default(), load::dialect(db, load::instance_of(db, file), file).switch(EXPERIMENT)?))
-    })
+    source::parsed(db, file).errors().first().map(|error| (error.range, "it has a syntax error".into()))
 }
 
-impl Outcome {
-    fn refused(file: File, range: TextRange, reason: &str) -> Outcome {
-        let said = Diagnostic::new(file, range, Code::ExplicitOpen, format!("this file is left alone: {reason}"));
-        Outcome { file, edits: None, diagnostics: vec![Diagnostic { severity: Severity::Error, ..said }] }
-    }
+fn obstacle(file: File, range: TextRange, message: String) -> Diagnostic {
+    Diagnostic { severity: Severity::Error, ..Diagnostic::new(file, range, Code::ExplicitOpen, message) }
 }

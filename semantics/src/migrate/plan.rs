@@ -2,57 +2,59 @@
 
 use std::cmp::Reverse;
 
-use cue_syntax::TextRange;
+use cue_syntax::{SyntaxNode, TextRange};
 use rustc_hash::FxHashMap;
 
-use super::EXPERIMENT;
+use super::Change;
 use super::literals::{self, Closing, Embedded, Literal, Place, Spelling};
-use super::meaning::{Use, Uses};
-use crate::db::{Db, File};
-use crate::diagnostics::{Code, Diagnostic, Edit};
-use crate::eval::shorten;
+use super::meaning::Use;
+use crate::db::File;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::ir::Site;
 use crate::layout::slice;
-use crate::load::Instance;
-use crate::lower;
-use crate::source;
 
+/// A longer value is not named in a message.
+const LONGEST_NAME: usize = 60;
+
+#[derive(Default)]
 pub(super) struct Plan {
     pub literals: Vec<(Literal, Spelling)>,
-    /// For each embedded value that was evaluated, the index of its literal.
-    pub owners: FxHashMap<Site, usize>,
-    attribute: (TextRange, String),
 }
 
 impl Plan {
-    /// A first guess, from how the embedded values are used.
-    pub fn new(db: &dyn Db, instance: Instance, file: File, uses: &Uses) -> Plan {
-        let source = source::parsed(db, file).file();
-        let literals = literals::literals(cue_syntax::ast::AstNode::syntax(&source));
-        let places = literals
-            .iter()
-            .zip(0..)
-            .flat_map(|(literal, index)| literal.embedded.iter().map(move |it| (it.range, index)));
-        let places: Vec<(TextRange, usize)> = places.collect();
-        let (mut owners, mut seen) = (FxHashMap::default(), FxHashMap::default());
-        for (&site, &used) in uses.0.iter().filter(|entry| entry.0.file == file.id(db)) {
-            // A site lies inside the parentheses of its value.
-            let range = lower::source_map(db, instance, file).range(site);
-            let around = places.iter().filter(|place| range.is_some_and(|range| place.0.contains_range(range)));
-            if let Some(&(place, index)) = around.min_by_key(|place| place.0.len()) {
-                owners.insert(site, index);
-                seen.insert(place, used);
-            }
-        }
-        let spelt = |literal: Literal| {
-            let spelling = guess(&literal, |embedded| seen.get(&embedded.range).copied());
-            (literal, spelling)
+    /// Everything stays as it is written.
+    pub fn new(root: &SyntaxNode) -> Plan {
+        let as_written = |literal: Literal| {
+            let opened = vec![false; literal.embedded.len()];
+            (literal, Spelling { opened, closing: Closing::None, drops_close: false })
         };
-        let attribute = lower::experiment_edit(&source, file.text(db), EXPERIMENT);
-        Plan { literals: literals.into_iter().map(spelt).collect(), owners, attribute }
+        Plan { literals: literals::literals(root).into_iter().map(as_written).collect() }
     }
 
-    pub fn edits(&self, file: File) -> Vec<Edit> {
+    /// Takes a first guess from how the embedded values are used, and gives the index of each one's literal.
+    pub fn guess(&mut self, uses: impl Iterator<Item = (Site, TextRange, Use)>) -> Vec<(Site, usize)> {
+        let literals = self.literals.iter().zip(0..);
+        let places =
+            literals.flat_map(|((literal, _), index)| literal.embedded.iter().map(move |it| (it.range, index)));
+        let mut places: Vec<(TextRange, usize)> = places.collect();
+        places.sort_by_key(|place| (place.0.start(), Reverse(place.0.end())));
+        let (mut owners, mut seen) = (Vec::new(), FxHashMap::<TextRange, Use>::default());
+        for (site, range, used) in uses {
+            // A site lies inside the parentheses of its value.
+            let earlier = places.get(..places.partition_point(|place| place.0.start() <= range.start()));
+            if let Some(&(place, index)) = earlier.into_iter().flatten().rfind(|it| it.0.contains_range(range)) {
+                owners.push((site, index));
+                seen.entry(place).and_modify(|known| known.is_extended |= used.is_extended).or_insert(used);
+            }
+        }
+        for (literal, spelling) in &mut self.literals {
+            *spelling = guess(literal, |embedded| seen.get(&embedded.range).copied());
+        }
+        owners
+    }
+
+    /// In the order of the text.
+    pub fn changes(&self) -> Vec<Change> {
         let mut insertions = Vec::new();
         // At one offset, what ends comes before what begins, and the pairs nest: a literal is closed, then opened.
         for (literal, spelling) in &self.literals {
@@ -68,20 +70,21 @@ impl Plan {
         let deletions = self.literals.iter().flat_map(|(literal, spelling)| literal.deletions(spelling));
         let mut edits: Vec<_> = edits.chain(deletions.map(|range| (range, String::new()))).collect();
         edits.sort_by_key(|edit| edit.0.start());
-        std::iter::once(self.attribute.clone()).chain(edits).map(|(range, text)| Edit { file, range, text }).collect()
+        edits
     }
 
     /// One for each embedded value that gets `...`, and for each literal that is only closed.
-    pub fn hints(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    pub fn hints(&self, file: File, text: &str) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         for (literal, spelling) in &self.literals {
             let opened = literal.embedded.iter().zip(&spelling.opened).filter(|pair| *pair.1).map(|pair| pair.0);
             let closes = if spelling.closing == Closing::None { "" } else { ", and the struct must be closed again" };
             for embedded in opened {
-                let range = embedded.mark(file.text(db));
-                let name = match slice(file.text(db), range) {
+                let range = embedded.mark(text);
+                let name = match slice(text, range) {
                     "{" => "this struct".to_owned(),
-                    text => format!("`{}`", shorten(text, 60)),
+                    long if long.len() > LONGEST_NAME => "this value".to_owned(),
+                    name => format!("`{name}`"),
                 };
                 let message = format!("under explicitopen, {name} needs `...` to allow the fields beside it{closes}");
                 found.push(Diagnostic::new(file, range, Code::ExplicitOpen, message));

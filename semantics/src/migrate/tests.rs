@@ -1,7 +1,7 @@
-use super::{explicit_open, file_edits, hints};
+use super::{Outcome, explicit_open, hints, upgrade, would_upgrade_text};
 use crate::db::Database;
-use crate::diagnostics::apply_edits;
 use crate::load::instance_of;
+use crate::source::Version;
 use crate::testing::compare;
 
 const SCHEMA: &str = "\n#A: {a?: int}";
@@ -9,7 +9,40 @@ const SCHEMA: &str = "\n#A: {a?: int}";
 fn moved(fixture: &str) -> Result<String, String> {
     let db = Database::from_fixture(fixture);
     let file = db.fixture_file("a.cue");
-    Ok(apply_edits(file.text(&db), &file_edits(&db, instance_of(&db, file), file)?))
+    let outcome = explicit_open(&db, &[instance_of(&db, file)], &[file], &|_, _| {});
+    match obstacles(&db, &outcome).pop() {
+        Some(obstacle) => Err(obstacle),
+        None => Ok(outcome.rewrites.first().map_or(&**file.text(&db), |rewrite| &rewrite.1).to_owned()),
+    }
+}
+
+fn obstacles(db: &Database, outcome: &Outcome) -> Vec<String> {
+    let said = outcome.obstacles.iter().map(|obstacle| {
+        let line = obstacle.file.text(db)[..obstacle.range.start().into()].split('\n').count();
+        format!("line {line}: {}", obstacle.message)
+    });
+    said.collect()
+}
+
+fn module(version: &str) -> String {
+    format!("-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"{version}\"\n")
+}
+
+/// The files that an upgrade of `a.cue` changes, as a fixture, and its obstacles.
+fn upgraded(fixture: &str) -> (String, Vec<String>) {
+    let db = Database::from_fixture(fixture);
+    let outcome = upgrade(&db, &[instance_of(&db, db.fixture_file("a.cue"))], Version::CURRENT, &|_, _| {});
+    let files = outcome
+        .rewrites
+        .iter()
+        .map(|(file, text)| format!("-- {} --\n{text}", file.path(&db).strip_prefix("/fixture").unwrap().display()));
+    (files.collect(), obstacles(&db, &outcome))
+}
+
+#[track_caller]
+fn upgrades(before: &str, after: &str) {
+    let expected = format!("-- a.cue --\n{after}\n{}", module("v0.18.0"));
+    assert_eq!(upgraded(&format!("{}-- a.cue --\n{before}\n", module("v0.17.0"))), (expected, Vec::new()));
 }
 
 #[track_caller]
@@ -63,8 +96,9 @@ fn a_file_whose_meaning_cannot_be_kept_is_left_alone() {
 fn one_file_does_not_hold_back_the_others() {
     let db = Database::from_fixture("-- a.cue --\npackage p\n#A: {}\nb: 1\n#A\n-- b.cue --\npackage p\n#B: {#A, b: 1}");
     let files = ["a.cue", "b.cue"].map(|name| db.fixture_file(name));
-    let outcomes = explicit_open(&db, &[instance_of(&db, files[0])], &files);
-    assert_eq!(Vec::from_iter(outcomes.iter().map(|outcome| outcome.edits.is_some())), [false, true]);
+    let outcome = explicit_open(&db, &[instance_of(&db, files[0])], &files, &|_, _| {});
+    assert_eq!(Vec::from_iter(outcome.obstacles.iter().map(|obstacle| obstacle.file)), [files[0]]);
+    assert_eq!(Vec::from_iter(outcome.rewrites.iter().map(|rewrite| rewrite.0)), [files[1]]);
 }
 
 #[test]
@@ -73,4 +107,72 @@ fn hints_mark_the_embeddings_that_rely_on_the_old_rule() {
         let file = db.fixture_file("a.cue");
         hints(db, instance_of(db, file), file)
     });
+}
+
+#[test]
+fn an_upgrade_writes_aliases_after_their_labels() {
+    upgrades("X=a:   1 // One.\nb: X", "a~(X):   1 // One.\nb: X");
+    upgrades("a: [K=string]: name: K\na: b: _", "a: [string]~(K,_): name: K\na: b: _");
+    upgrades("a: V={b: 1, c: V.b}", "a: {let V = self, b: 1, c: V.b}");
+    upgrades("self: 1\na: V={b: 1, c: V.b}", "self: 1\na: {let V = __self, b: 1, c: V.b}");
+}
+
+#[test]
+fn an_upgrade_opens_only_what_is_extended() {
+    upgrades(
+        "#A: {a?: int}\n#B: {#A, b: 1}\n#C: {#A}\nl: [for v in [#A] {v}]",
+        "#A: {a?: int}\n#B: {#A..., b: 1}\n#C: {#A}\nl: [for v in [#A] {v}]",
+    );
+}
+
+#[test]
+fn an_upgrade_turns_list_arithmetic_into_calls() {
+    upgrades(
+        "package p\n\na: [1]\nb: a + a + [2]\nc: 2 * a\nn: len(a) + len(a)",
+        "package p\n\nimport \"list\"\n\na: [1]\nb: list.Concat([a, a, [2]])\nc: list.Repeat(a, 2)\nn: len(a) + len(a)",
+    );
+    upgrades("package p\n\nlist: [1] + [2]", "package p\n\nimport list_ \"list\"\n\nlist: list_.Concat([[1], [2]])");
+}
+
+#[test]
+fn an_upgrade_drops_the_experiments_that_became_stable() {
+    upgrades("@experiment(aliasv2)\n\npackage p", "package p");
+    upgrades("@experiment(explicitopen,try)\npackage p", "@experiment(try)\npackage p");
+}
+
+#[test]
+fn an_upgrade_covers_the_whole_module_and_no_other() {
+    let files = |alias: &str, names: &[&str]| -> String {
+        names.iter().map(|name| format!("-- {name} --\npackage q\n{alias}: 1\nb: X\n")).collect()
+    };
+    let own = ["cue.mod/pkg/x.test/q/q.cue", "q/q.cue", "testdata/q.cue"];
+    let inner = format!("{}{}", module("v0.17.0").replace("cue.mod", "inner/cue.mod"), files("X=a", &["inner/q.cue"]));
+    let fixture = format!("{}{inner}{}-- a.cue --\npackage p", module("v0.17.0"), files("X=a", &own));
+    assert_eq!(upgraded(&fixture), (files("a~(X)", &own) + &module("v0.18.0"), Vec::new()));
+}
+
+#[test]
+fn an_upgrade_names_the_place_that_cannot_keep_its_meaning() {
+    let (_, obstacles) = upgraded(&format!("{}-- a.cue --\n#A: {{}}\nb: 1\n#A", module("v0.17.0")));
+    assert!(
+        matches!(&obstacles[..], [only] if only.starts_with("line 3: this cannot keep its meaning")),
+        "{obstacles:?}"
+    );
+}
+
+#[test]
+fn outside_a_module_an_upgrade_changes_only_a_stated_version() {
+    assert_eq!(upgraded("a: 1").0, "");
+    assert_eq!(upgraded("@version(v0.16.0)\nX=a: 1\nb: X").0, "-- a.cue --\n@version(v0.18.0)\na~(X): 1\nb: X");
+}
+
+#[test]
+fn an_upgrade_is_offered_where_it_would_change_the_text() {
+    let cases =
+        [("v0.17.0", "a: 1", false), ("v0.17.0", "X=a: 1\nb: X", true), ("v0.18.0", "#A: {}\nx: {#A, b: 1}", false)];
+    for (version, text, expected) in cases.into_iter().chain([("v0.17.0", "#A: {}\nx: {#A, b: 1}", true)]) {
+        let db = Database::from_fixture(&format!("{}-- a.cue --\n{text}", module(version)));
+        let file = db.fixture_file("a.cue");
+        assert_eq!(would_upgrade_text(&db, instance_of(&db, file), file, Version::CURRENT), expected, "{text}");
+    }
 }

@@ -9,10 +9,17 @@ type Change = (TextRange, String);
 
 /// The changes for one alias. The two aliases of one pattern become one, so both give the same changes.
 pub(crate) fn to_postfix(alias: &ast::PrefixAlias, text: &str) -> Option<Vec<Change>> {
+    to_postfix_beside(alias, text, false)
+}
+
+/// The same, where another file of the package may have a field named `self`.
+pub(crate) fn to_postfix_beside(alias: &ast::PrefixAlias, text: &str, is_self_taken: bool) -> Option<Vec<Change>> {
     let holder = alias.syntax().parent()?;
     let field = holder.ancestors().find_map(ast::Field::cast)?;
     match holder.parent() {
-        Some(outer) if holder.kind() != SyntaxKind::Field && outer == *field.syntax() => of_value(alias, text),
+        Some(outer) if holder.kind() != SyntaxKind::Field && outer == *field.syntax() => {
+            of_value(alias, text, is_self_taken)
+        }
         _ => of_label(&field),
     }
 }
@@ -37,9 +44,9 @@ fn of_label(field: &ast::Field) -> Option<Vec<Change>> {
 }
 
 /// `a: V={b: 1}` becomes `a: {let V = self, b: 1}`, which follows the value wherever it is unified, as `V` did.
-fn of_value(alias: &ast::PrefixAlias, text: &str) -> Option<Vec<Change>> {
+fn of_value(alias: &ast::PrefixAlias, text: &str, is_self_taken: bool) -> Option<Vec<Change>> {
     let value = alias.syntax().next_sibling()?;
-    let own = if declares_self(&value.ancestors().last()?) { "__self" } else { "self" };
+    let own = if is_self_taken || declares_self(&value.ancestors().last()?) { "__self" } else { "self" };
     let binding = format!("let {} = {own}", alias.name()?.text());
     let (start, end) = (value.text_range().start(), value.text_range().end());
     if value.kind() != SyntaxKind::StructLit {

@@ -47,7 +47,7 @@ enum Command {
     Export(export::Arguments),
     /// Format files as `cue fmt` does
     Fmt(fmt::Arguments),
-    /// Move files to an experiment, keeping their meaning
+    /// Move to a newer language version or to an experiment, keeping the meaning
     Fix(fix::Arguments),
     /// Print a script that completes this command line in a shell
     Completions { shell: clap_complete::Shell },

@@ -46,7 +46,8 @@ struct Generator {
 pub fn program(seed: u64, is_classic: bool) -> Program {
     let stable: &[&str] = if is_classic { &[] } else { &["explicitopen", "aliasv2"] };
     let random = fastrand::Rng::with_seed(seed);
-    let mut generator = Generator { random, scope: Vec::new(), stable, experiments: Vec::new(), is_schema: false, names: 0 };
+    let mut generator =
+        Generator { random, scope: Vec::new(), stable, experiments: Vec::new(), is_schema: false, names: 0 };
     let mut files = Vec::new();
     if generator.chance(25) {
         files.push(generator.file("lib/lib.cue", "lib", 2));
