@@ -10,10 +10,21 @@ end, {
   desc = 'Preview the CUE package, or with ! the field at the cursor, as JSON or YAML',
 })
 
-vim.api.nvim_create_user_command('CueExplicitOpen', function()
+---@param command string
+---@param force? boolean
+local function execute(command, force)
   local client = vim.lsp.get_clients({ bufnr = 0, name = 'cue_analyzer' })[1]
   if not client then
-    return vim.notify('CueExplicitOpen: cue-analyzer is not attached; see :checkhealth cue_analyzer', vim.log.levels.ERROR)
+    return vim.notify('cue-analyzer is not attached; see :checkhealth cue_analyzer', vim.log.levels.ERROR)
   end
-  client:exec_cmd({ title = 'explicitopen', command = 'cue-analyzer.explicitopen', arguments = { { uri = vim.uri_from_bufnr(0) } } })
+  local argument = { uri = vim.uri_from_bufnr(0), force = force }
+  client:exec_cmd({ title = command, command = 'cue-analyzer.' .. command, arguments = { argument } })
+end
+
+vim.api.nvim_create_user_command('CueExplicitOpen', function()
+  execute('explicitopen')
 end, { desc = 'Move this CUE file to the explicitopen experiment' })
+
+vim.api.nvim_create_user_command('CueUpgrade', function(command)
+  execute('upgrade', command.bang)
+end, { bang = true, desc = 'Move this CUE module to language version v0.18.0, with ! even if a meaning changes' })

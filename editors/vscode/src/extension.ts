@@ -15,15 +15,17 @@ export function activate(context: vscode.ExtensionContext): void {
   const previews = new Previews(running);
   server = running;
 
+  const onActiveFile = (command: string): unknown => {
+    const uri = vscode.window.activeTextEditor?.document.uri;
+    return uri && running.execute(command, uri, {});
+  };
   const commands: Record<string, () => unknown> = {
     previewJson: () => previews.open("json", "package"),
     previewYaml: () => previews.open("yaml", "package"),
     previewFieldJson: () => previews.open("json", "field"),
     previewFieldYaml: () => previews.open("yaml", "field"),
-    moveToExplicitOpen: () => {
-      const uri = vscode.window.activeTextEditor?.document.uri;
-      return uri && running.execute("explicitopen", uri, {});
-    },
+    moveToExplicitOpen: () => onActiveFile("explicitopen"),
+    upgradeModule: () => onActiveFile("upgrade"),
     restart: () => running.restart(),
     showLog: () => {
       log.show();

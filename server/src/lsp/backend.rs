@@ -16,16 +16,22 @@ use super::queue::{Lane, Queue};
 use super::requests::{actions, commands, diagnostics, navigation, reading, tokens, writing};
 use super::snapshot::Snapshot;
 use super::state::State;
-use super::{Lifecycle, configuration};
+use super::{Lifecycle, configuration, migration};
 
 pub(super) struct Backend {
     queue: Queue,
+    client: Client,
     lifecycle: Arc<Lifecycle>,
 }
 
 impl Backend {
     pub fn new(client: tower_lsp::Client, lifecycle: Arc<Lifecycle>) -> Backend {
-        Backend { queue: Queue::new(Client::new(client)), lifecycle }
+        let client = Client::new(client);
+        Backend { queue: Queue::new(client.clone()), client, lifecycle }
+    }
+
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.client.cancel_progress(&params.token);
     }
 
     fn ask_settings(&self) {
@@ -289,14 +295,12 @@ impl LanguageServer for Backend {
                 self.queue.read(Lane::Slow, about, request, commands::export).await.map(Some)
             }
             commands::EXPLICIT_OPEN => {
-                let document: commands::Document = only_argument(params.arguments)?;
-                let outcome =
-                    self.queue.read(Lane::Slow, Some(document.uri.clone()), document, commands::explicit_open).await?;
-                self.queue.send(|state| match outcome {
-                    Ok(edit) => state.client.apply_edit(edit),
-                    Err(reason) => state.client.warn(format!("Cannot move to explicitopen: {reason}")),
-                });
-                Ok(None)
+                migration::explicit_open(&self.queue, &self.client, only_argument(params.arguments)?)
+                    .await
+                    .map(|()| None)
+            }
+            commands::UPGRADE => {
+                migration::upgrade(&self.queue, &self.client, only_argument(params.arguments)?).await.map(|()| None)
             }
             unknown => Err(Error::invalid_params(format!("unknown command {unknown:?}"))),
         }

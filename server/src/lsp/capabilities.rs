@@ -78,7 +78,7 @@ impl Abilities {
         let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
-        let commands = [Some(commands::EXPORT), self.applies_edits.then_some(commands::EXPLICIT_OPEN)];
+        let commands = [commands::EXPLICIT_OPEN, commands::UPGRADE].into_iter().filter(|_| self.applies_edits);
         let characters = |all: &str| Some(all.chars().map(String::from).collect());
         let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         let tokens = SemanticTokensOptions {
@@ -97,7 +97,7 @@ impl Abilities {
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: commands.into_iter().flatten().map(String::from).collect(),
+                commands: [commands::EXPORT].into_iter().chain(commands).map(String::from).collect(),
                 ..Default::default()
             }),
             hover_provider: Some(true.into()),

@@ -3,26 +3,19 @@
 //! Each request has a task of its own that is never aborted: tower-lsp panics at a reply that nobody awaits.
 
 use std::collections::HashSet;
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
-use lsp_types::request::WorkDoneProgressCreate;
 use lsp_types::{
-    ConfigurationItem, MessageType, NumberOrString, ProgressParams, ProgressParamsValue, PublishDiagnosticsParams,
-    Registration, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressReport,
+    ConfigurationItem, MessageActionItem, MessageType, NumberOrString, PublishDiagnosticsParams, Registration,
     WorkspaceEdit, notification,
 };
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::{Notify, mpsc};
 
 use super::configuration::{SECTION, Scope};
 use super::paths;
-
-/// Shorter work shows no progress.
-const PROGRESS_DELAY: Duration = Duration::from_millis(300);
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+use super::progress::{Progress, Tokens};
 
 #[derive(Clone)]
 pub(super) struct Client {
@@ -31,16 +24,7 @@ pub(super) struct Client {
     /// One queue, so that a newer list never arrives before an older one.
     diagnostics: mpsc::UnboundedSender<PublishDiagnosticsParams>,
     reported_panics: Arc<Mutex<HashSet<String>>>,
-    next_token: Arc<AtomicU32>,
-}
-
-/// Long work, which ends when this is dropped.
-pub(super) struct Progress(watch::Sender<(usize, usize)>);
-
-impl Progress {
-    pub fn report(&self, done: usize, total: usize) {
-        self.0.send_replace((done, total));
-    }
+    tokens: Arc<Tokens>,
 }
 
 impl Client {
@@ -57,7 +41,7 @@ impl Client {
             runtime: Handle::current(),
             diagnostics,
             reported_panics: Arc::default(),
-            next_token: Arc::default(),
+            tokens: Arc::default(),
         }
     }
 
@@ -126,46 +110,21 @@ impl Client {
         }
     }
 
-    pub fn progress(&self, title: &'static str) -> Progress {
-        let (sender, receiver) = watch::channel((0, 0));
-        let token = NumberOrString::String(format!("check-{}", self.next_token.fetch_add(1, Ordering::Relaxed)));
-        self.runtime.spawn(show_progress(self.inner.clone(), token, title, receiver));
-        Progress(sender)
+    /// Whether the user chooses the one action that the message offers.
+    pub async fn confirm(&self, message: String, action: &str) -> bool {
+        let actions = vec![MessageActionItem { title: action.into(), properties: Default::default() }];
+        let client = self.inner.clone();
+        let ask = async move { client.show_message_request(MessageType::WARNING, message, Some(actions)).await };
+        matches!(self.runtime.spawn(ask).await, Ok(Ok(Some(chosen))) if chosen.title == action)
     }
-}
 
-async fn show_progress(
-    client: tower_lsp::Client,
-    token: NumberOrString,
-    title: &str,
-    mut state: watch::Receiver<(usize, usize)>,
-) {
-    tokio::time::sleep(PROGRESS_DELAY).await;
-    let create = WorkDoneProgressCreateParams { token: token.clone() };
-    if state.has_changed().is_err() || client.send_request::<WorkDoneProgressCreate>(create).await.is_err() {
-        return;
+    pub fn progress(&self, title: &'static str, cancelled: Option<Arc<Notify>>) -> Progress {
+        let (progress, task) = self.tokens.clone().begin(self.inner.clone(), title, cancelled);
+        self.runtime.spawn(task);
+        progress
     }
-    let send = |value| {
-        let params = ProgressParams { token: token.clone(), value: ProgressParamsValue::WorkDone(value) };
-        client.send_notification::<notification::Progress>(params)
-    };
-    send(WorkDoneProgress::Begin(WorkDoneProgressBegin {
-        title: title.into(),
-        percentage: Some(0),
-        ..Default::default()
-    }))
-    .await;
-    let mut highest = 0;
-    while state.changed().await.is_ok() {
-        let (done, total) = *state.borrow_and_update();
-        highest = highest.max((100 * done / total.max(1)).min(100) as u32);
-        let report = WorkDoneProgressReport {
-            message: Some(format!("{done}/{total}")),
-            percentage: Some(highest),
-            cancellable: None,
-        };
-        send(WorkDoneProgress::Report(report)).await;
-        tokio::time::sleep(PROGRESS_INTERVAL).await;
+
+    pub fn cancel_progress(&self, token: &NumberOrString) {
+        self.tokens.cancel(token);
     }
-    send(WorkDoneProgress::End(Default::default())).await;
 }

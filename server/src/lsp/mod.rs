@@ -15,7 +15,9 @@ mod configuration;
 mod convert;
 mod frames;
 mod guard;
+mod migration;
 mod paths;
+mod progress;
 mod queue;
 mod requests;
 mod snapshot;
@@ -59,7 +61,9 @@ async fn run(lifecycle: Arc<Lifecycle>) {
     let (frame_writer, input) = tokio::io::duplex(PIPE_CAPACITY);
     let (output, mut replies) = tokio::io::duplex(PIPE_CAPACITY);
     frames::forward_stdin(frame_writer, lifecycle.clone());
-    let (service, socket) = LspService::new(|client| backend::Backend::new(client, lifecycle.clone()));
+    let (service, socket) = LspService::build(|client| backend::Backend::new(client, lifecycle.clone()))
+        .custom_method("window/workDoneProgress/cancel", backend::Backend::cancel_progress)
+        .finish();
     let server = Server::new(input, output, socket).concurrency_level(CONCURRENT_MESSAGES);
     tokio::spawn(server.serve(guard::Guard(service)));
     let overdue = async {

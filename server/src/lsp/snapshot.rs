@@ -10,6 +10,7 @@ use cue_semantics::diagnostics::{Code, Diagnostic};
 use cue_semantics::load::{self, Instance};
 use cue_syntax::{TextRange, TextSize};
 use lsp_types::{Position, Range, TextDocumentPositionParams, Url};
+use tokio::sync::Notify;
 
 use super::capabilities::Abilities;
 use super::client::Client;
@@ -120,9 +121,18 @@ impl Snapshot {
         instances
     }
 
+    /// What to tell of long work. The editor shows it until this is dropped.
+    pub fn progress(
+        &self,
+        title: &'static str,
+        cancelled: Option<Arc<Notify>>,
+    ) -> impl Fn(usize, usize) + Sync + use<> {
+        let progress = self.abilities.progress.then(|| self.client.progress(title, cancelled));
+        move |done, total| progress.iter().for_each(|progress| progress.report(done, total))
+    }
+
     pub fn check(&self, instances: &[Instance]) -> Vec<Diagnostic> {
-        let progress = self.abilities.progress.then(|| self.client.progress("Checking CUE"));
-        let report = |done, total| progress.iter().for_each(|progress| progress.report(done, total));
+        let report = self.progress("Checking CUE", None);
         self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, false, &report))
     }
 

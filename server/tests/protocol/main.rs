@@ -5,6 +5,7 @@ mod features;
 mod lifecycle;
 #[cfg(unix)]
 mod links;
+mod migration;
 mod requests;
 mod settings;
 #[path = "../support/mod.rs"]

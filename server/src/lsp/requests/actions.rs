@@ -2,6 +2,7 @@
 
 use cue_semantics::diagnostics::Edit;
 use cue_semantics::migrate;
+use cue_semantics::source::Version;
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command};
 use serde_json::json;
 
@@ -10,11 +11,12 @@ use crate::ide::actions;
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
-pub const KINDS: [CodeActionKind; 4] = [
+pub const KINDS: [CodeActionKind; 5] = [
     CodeActionKind::QUICKFIX,
     CodeActionKind::REFACTOR_REWRITE,
     CodeActionKind::SOURCE_ORGANIZE_IMPORTS,
     CodeActionKind::new("source.explicitOpen"),
+    CodeActionKind::new("source.upgrade"),
 ];
 
 pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
@@ -27,10 +29,11 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
         let edit = Some(convert::workspace_edit(snapshot, edits)?);
         Some(CodeAction { title: title.to_owned(), kind: Some(kind.clone()), edit, ..Default::default() })
     };
-    let [fix, rewrite, organize, migration] = &KINDS;
+    let [fix, rewrite, organize, opening, upgrade] = &KINDS;
     let mut found = Vec::new();
     // Editors ask at every move of the cursor, and that must not wait for a check.
-    let is_idle = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC) && context.diagnostics.is_empty();
+    let is_automatic = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
+    let is_idle = is_automatic && context.diagnostics.is_empty();
     if is_wanted(fix) && !is_idle {
         for diagnostic in snapshot.diagnostics(uri).iter().filter(|found| found.range.intersect(range).is_some()) {
             found.extend(diagnostic.fixes.iter().filter_map(|offered| {
@@ -53,16 +56,20 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
             );
         }
         // The edits take two evaluations of the package, so they are made only once the user has chosen this.
-        if is_wanted(migration) && snapshot.abilities.applies_edits && migrate::is_due(source.db, file) {
-            let title = "Move this file to explicitopen".to_owned();
-            let command = Command::new(title.clone(), commands::EXPLICIT_OPEN.into(), Some(vec![json!({"uri": uri})]));
-            found.push(CodeAction {
-                title,
-                kind: Some(migration.clone()),
-                command: Some(command),
-                ..Default::default()
-            });
-        }
+        let mut offer = |kind: &CodeActionKind, command: &str, title: String, would_change: &dyn Fn() -> bool| {
+            if is_wanted(kind) && snapshot.abilities.applies_edits && !is_automatic && would_change() {
+                let command = Some(Command::new(title.clone(), command.into(), Some(vec![json!({"uri": uri})])));
+                found.push(CodeAction { title, kind: Some(kind.clone()), command, ..Default::default() });
+            }
+        };
+        let (db, instance, newest) = (source.db, source.instance, Version::CURRENT);
+        let title = "Move this file to explicitopen".to_owned();
+        offer(opening, commands::EXPLICIT_OPEN, title, &|| migrate::would_open_text(db, instance, file));
+        let title = format!(
+            "Upgrade {} to {newest}",
+            if instance.main_module(db).is_some() { "the module" } else { "the package" }
+        );
+        offer(upgrade, commands::UPGRADE, title, &|| migrate::would_upgrade_text(db, instance, file, newest));
     }
     Some(found.into_iter().map(CodeActionOrCommand::CodeAction).collect())
 }

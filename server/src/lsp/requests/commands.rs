@@ -1,15 +1,14 @@
 //! The commands of `workspace/executeCommand`. Each takes one object.
 
-use cue_semantics::migrate;
-use lsp_types::{Position, Url, WorkspaceEdit};
+use lsp_types::{Position, Url};
 use serde_json::{Value, json};
 
 use crate::ide;
-use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
 pub const EXPORT: &str = "cue-analyzer.export";
 pub const EXPLICIT_OPEN: &str = "cue-analyzer.explicitopen";
+pub const UPGRADE: &str = "cue-analyzer.upgrade";
 
 /// With a position it exports the field there, and otherwise the package.
 #[derive(serde::Deserialize)]
@@ -28,19 +27,4 @@ pub fn export(snapshot: &Snapshot, request: &Export) -> Value {
         Ok(text) => json!({"text": text}),
         Err(error) => json!({"error": error}),
     }
-}
-
-#[derive(serde::Deserialize)]
-pub struct Document {
-    pub uri: Url,
-}
-
-/// The edit that moves a file to explicitopen, or why there is none.
-pub fn explicit_open(snapshot: &Snapshot, Document { uri }: &Document) -> Result<WorkspaceEdit, String> {
-    let (instance, file) = snapshot.cue_file(uri).ok_or("this is not a CUE file")?;
-    if !migrate::is_due(&snapshot.db, file) {
-        return Err("this file follows the explicitopen rules already".into());
-    }
-    let edits = migrate::file_edits(&snapshot.db, instance, file)?;
-    convert::workspace_edit(snapshot, &edits).ok_or_else(|| "this file cannot be edited".into())
 }
