@@ -31,7 +31,16 @@ pub(super) fn range(snapshot: &Snapshot, file: File, range: TextRange) -> Range 
 }
 
 pub(super) fn text_edit(snapshot: &Snapshot, edit: &Edit) -> TextEdit {
-    TextEdit { range: range(snapshot, edit.file, edit.range), new_text: edit.text.clone() }
+    TextEdit {
+        range: range(snapshot, edit.file, edit.range),
+        new_text: with_line_breaks_of(snapshot, edit.file, &edit.text),
+    }
+}
+
+/// Not every editor converts the line breaks of an edit to those of the file.
+pub(super) fn with_line_breaks_of(snapshot: &Snapshot, file: File, text: &str) -> String {
+    let is_crlf = text.contains('\n') && file.text(&snapshot.db).contains("\r\n");
+    if is_crlf { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text.to_owned() }
 }
 
 pub(super) fn location(snapshot: &Snapshot, file: File, place: TextRange) -> Option<Location> {

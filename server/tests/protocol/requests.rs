@@ -221,3 +221,11 @@ fn any_position_in_any_document_is_answered() {
         }
     }
 }
+
+#[test]
+fn edits_take_the_line_breaks_of_their_file() {
+    let mut session = Session::on("-- a.cue --\npackage p\r\n\r\nx: strings.\r", json!({}));
+    let import = session.ask("completion", at(2, 11))[0]["additionalTextEdits"][0]["newText"].clone();
+    let import = import.as_str().unwrap();
+    assert!(import.contains("\r\n") && !import.replace("\r\n", "").contains('\n'), "{import:?}");
+}

@@ -12,7 +12,10 @@ use crate::lsp::snapshot::Snapshot;
 pub fn completion(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
     let (file, (range, items)) = snapshot.either(at, completion::complete, ide::data::complete)?;
     let range = convert::range(snapshot, file, range);
-    let converted = items.into_iter().enumerate().map(|(rank, item)| completion_item(snapshot, range, rank, item));
+    let in_file = |text: &str| convert::with_line_breaks_of(snapshot, file, text);
+    let fitted = |item: Item| Item { text: in_file(&item.text), snippet: item.snippet.as_deref().map(in_file), ..item };
+    let converted =
+        items.into_iter().map(fitted).enumerate().map(|(rank, item)| completion_item(snapshot, range, rank, item));
     Some(CompletionResponse::Array(converted.collect()))
 }
 
