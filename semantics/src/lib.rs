@@ -5,6 +5,7 @@ pub mod check;
 pub mod db;
 pub mod diagnostics;
 mod eval;
+pub mod formatting;
 pub mod inspect;
 pub mod ir;
 mod layout;

@@ -52,3 +52,12 @@ fn standard_input_comes_out_as_plain_utf8() {
     assert_eq!(fmt(folder.path(), &["-"], &utf16), (0, "é: 1\n".into(), String::new()));
     assert!(fmt(folder.path(), &["-"], b"caf\xE9: 1").2.contains("not UTF-8"));
 }
+
+#[test]
+fn the_flag_overrules_the_layout_of_the_module() {
+    let folder = project("-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.18.0\"");
+    let formatted = |arguments| fmt(folder.path(), arguments, b"a: []\nbb: 1").1;
+    assert_eq!(formatted(&["-"]), "a:  []\nbb: 1\n");
+    assert_eq!(formatted(&["--layout", "v0.17", "-"]), "a: []\nbb: 1\n");
+    assert_eq!(fmt(folder.path(), &["--layout", "v0.16"], b"").0, 2);
+}

@@ -12,7 +12,7 @@ mod lexer;
 pub mod literal;
 mod parser;
 
-pub use format::format;
+pub use format::{Layout, format};
 pub use kind::{CueLanguage, SyntaxKind};
 pub use lexer::{Header, header};
 pub use rowan::{GreenNode, NodeOrToken, TextRange, TextSize, TokenAtOffset, WalkEvent};

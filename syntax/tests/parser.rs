@@ -129,12 +129,6 @@ fn try_is_a_name_unless_a_clause_follows() {
 }
 
 #[test]
-fn a_pattern_takes_no_marker() {
-    recovers("[string]«?»: int");
-    recovers("a: [string]«!»: int");
-}
-
-#[test]
 fn comprehensions() {
     tree("for k, v in a\nlet b = v\nif b {}", "Comprehension(ForClause(a) LetClause(v) IfClause(b) StructLit())");
     tree("try x = a? {} else {}", "Comprehension(TryClause(PostfixExpr(a)) StructLit() Fallback(StructLit()))");

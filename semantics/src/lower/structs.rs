@@ -179,6 +179,11 @@ impl Lowerer<'_> {
             }
             LabelKind::Dynamic(label) => return Some(self.declare_dynamic(parts, ast::Expr::Paren(label), index)),
             LabelKind::Pattern(list) => {
+                // The parser lets this pass, so that the formatter takes what `cue` v0.17 took.
+                if let Some(marker) = field.marker() {
+                    let message = format!("a pattern cannot be marked with `{}`", marker.text());
+                    self.report(marker.text_range(), Code::Syntax, message);
+                }
                 if let [ast::Element::Expr(filter)] = list.elements().collect::<Vec<_>>().as_slice() {
                     return Some(Member::Pattern(parts, filter.clone()));
                 }

@@ -82,6 +82,11 @@ fn clashing_names() {
 }
 
 #[test]
+fn a_pattern_takes_no_marker() {
+    check("[string]?: int //! syntax ? pattern\na: [string]!: int //! syntax ! pattern");
+}
+
+#[test]
 fn experiments_and_versions_gate_syntax() {
     check("@version(v0.17.0)\na: {}... //! syntax ... explicitopen\nb~B: B //! syntax ~B aliasv2");
     check("@experiment(try)\na: 1\nb: a? //! syntax ? try");

@@ -12,6 +12,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use cue_library::Data;
+use cue_syntax::Layout;
 
 use paths::PathPattern;
 pub(crate) use sources::{SCHEMA, constrained, is_source, schema_path};
@@ -37,6 +38,7 @@ pub struct Settings {
     pub budget: Budget,
     /// For files outside a module.
     pub language_version: Option<Version>,
+    pub layout: Option<Layout>,
     pub inlay_hints: InlayHints,
     pub hints_explicit_open: bool,
     file_budget: Option<u64>,
@@ -44,8 +46,17 @@ pub struct Settings {
     exclude: Vec<PathPattern>,
     instances: Vec<Vec<PathPattern>>,
     schemas: Vec<(PathPattern, String)>,
-    /// `None` turns a code off.
-    severity: Vec<(Code, Option<Severity>)>,
+    /// The first that applies counts.
+    severity: Vec<SeverityRule>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct SeverityRule {
+    code: Code,
+    /// `None` for every file.
+    files: Option<Vec<PathPattern>>,
+    /// `None` turns the code off.
+    severity: Option<Severity>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,9 +100,11 @@ pub fn apply(db: &dyn Db, found: &mut Vec<Diagnostic>) {
         if is_settings_file(path) {
             return true;
         }
-        match settings.severity.iter().find(|chosen| chosen.0 == diagnostic.code) {
-            Some((_, None)) => return false,
-            Some((_, Some(severity))) => diagnostic.severity = *severity,
+        let covers = |files: &Vec<PathPattern>| files.iter().any(|pattern| pattern.covers(path));
+        let applies = |rule: &&SeverityRule| rule.code == diagnostic.code && rule.files.as_ref().is_none_or(covers);
+        match settings.severity.iter().find(applies).map(|rule| rule.severity) {
+            Some(None) => return false,
+            Some(Some(severity)) => diagnostic.severity = severity,
             None => {}
         }
         suppression::offer(db, diagnostic);
@@ -104,7 +117,9 @@ fn merged(db: &dyn Db, folder: Folder) -> Settings {
     let mut settings = Settings::default();
     for source in sources::around(db, folder.path(db)) {
         settings.file = Some(source.file).filter(|file| is_settings_file(file.path(db))).or(settings.file);
-        for (key, value) in sources::entries(db, source.file) {
+        let mut entries = Vec::from_iter(sources::entries(db, source.file));
+        entries.sort_by_key(|entry| entry.0 == "overrides");
+        for (key, value) in entries {
             settings.set(key, value, &source.base);
         }
     }
@@ -167,9 +182,19 @@ impl Settings {
             "exclude" => self.exclude.extend(patterns(value)),
             "tags" => self.tags = self.tags_with(&strings(value).map(str::to_owned).collect::<Vec<_>>()),
             "languageVersion" => self.language_version = string(value).and_then(Version::parse),
+            "layout" => self.layout = string(value).and_then(Layout::named),
             "instances" => {
                 let sets = elements(value).iter().flat_map(fields).map(|(_, files)| patterns(files));
                 self.instances.splice(0..0, sets);
+            }
+            "severity" => self.set_severities(value, None),
+            "overrides" => {
+                for entry in elements(value) {
+                    let part = |key| fields(entry).find(|field| field.0 == key).map(|field| field.1);
+                    if let Some((files, severities)) = part("files").zip(part("severity")) {
+                        self.set_severities(severities, Some(patterns(files)));
+                    }
+                }
             }
             "schemas" => {
                 let entry = |(files, schema)| Some((PathPattern::new(base, files), string(schema)?.to_owned()));
@@ -179,14 +204,18 @@ impl Settings {
         }
     }
 
+    fn set_severities(&mut self, by_code: &Data, files: Option<Vec<PathPattern>>) {
+        let rule = |(name, value)| {
+            let severity = string(value).and_then(Severity::named);
+            Some(SeverityRule { code: Code::named(name)?, files: files.clone(), severity })
+        };
+        self.severity.splice(0..0, fields(by_code).filter_map(rule));
+    }
+
     fn set_within(&mut self, group: &str, name: &str, value: &Data) {
         let is_on = *value == Data::Bool(true);
         let amount = if let Data::Number(number) = value { number.to_i64().unwrap_or(0).unsigned_abs() } else { 0 };
         match (group, name) {
-            ("severity", _) => {
-                let severity = string(value).and_then(Severity::named);
-                self.severity.splice(0..0, Code::named(name).map(|code| (code, severity)));
-            }
             ("budget", "steps") => self.budget.steps = amount,
             ("budget", "memory") => self.budget.memory = amount,
             ("budget", "nesting") => self.budget.nesting = u32::try_from(amount).unwrap_or(u32::MAX),

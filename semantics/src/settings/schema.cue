@@ -10,6 +10,9 @@
 	// The language version of files that stand outside a module and have no `@version`, such as "v0.17.0".
 	languageVersion?: =~"^v0\\.([89]|[1-9][0-9])\\.[0-9]+(-[0-9A-Za-z.-]+)?$"
 
+	// The version of `cue fmt` to format as. Without it, the module and its files tell.
+	layout?: "v0.17" | "v0.18"
+
 	// Sets of CUE files that form one instance, as if named together on a command line.
 	instances?: [...{
 		// The files of the set, or folders that hold them.
@@ -20,22 +23,15 @@
 	schemas?: [string]: string
 
 	// The severity of each diagnostic code.
-	severity?: {
-		"not-allowed"?:       #Severity
-		"missing-field"?:     #Severity
-		"empty-disjunction"?: #Severity
-		conflict?:            #Severity
-		invalid?:             #Severity
-		cycle?:               #Severity
-		syntax?:              #Severity
-		unresolved?:          #Severity
-		unused?:              #Severity
-		incomplete?:          #Severity
-		"undefined-field"?:   #Severity
-		"self-reference"?:    #Severity
-		limit?:               #Severity
-		explicitopen?:        #Severity
-	}
+	severity?: #Severities
+
+	// Severities for some files and folders alone. Of several entries that cover a file, the last counts.
+	overrides?: [...{
+		// The files, or folders that hold them.
+		files!: [...string]
+		// The severity of each diagnostic code there.
+		severity!: #Severities
+	}]
 
 	// Files and folders in which nothing is reported.
 	exclude?: [...string]
@@ -69,6 +65,23 @@
 		// Marks the embeddings whose meaning the explicitopen experiment would change.
 		explicitopen?: bool
 	}
+}
+
+#Severities: {
+	"not-allowed"?:       #Severity
+	"missing-field"?:     #Severity
+	"empty-disjunction"?: #Severity
+	conflict?:            #Severity
+	invalid?:             #Severity
+	cycle?:               #Severity
+	syntax?:              #Severity
+	unresolved?:          #Severity
+	unused?:              #Severity
+	incomplete?:          #Severity
+	"undefined-field"?:   #Severity
+	"self-reference"?:    #Severity
+	limit?:               #Severity
+	explicitopen?:        #Severity
 }
 
 #Severity: "error" | "warning" | "information" | "hint" | "off"

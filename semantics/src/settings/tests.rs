@@ -30,7 +30,8 @@ fn the_documented_example_is_clean_and_opens_whole() {
     let example = with(page.split("```cue\n").nth(1).unwrap().split("```").next().unwrap(), "");
     check_file(FILE_NAME, &example);
     let db = Database::from_fixture(&example);
-    let keys = SCHEMA.lines().filter(|line| line.contains("?:") && !line.starts_with("\t\t")).count();
+    let top = SCHEMA.lines().take_while(|line| *line != "}");
+    let keys = top.filter(|line| line.contains("?:") && !line.starts_with("\t\t")).count();
     assert_eq!(super::sources::entries(&db, db.fixture_file(FILE_NAME)).len(), keys);
 }
 
@@ -74,6 +75,16 @@ fn severities_exclusions_and_budgets() {
     assert_eq!(diagnostics(&db, db.fixture_file("a.cue"))[0].severity, Severity::Hint);
     check(&with("budget: size: 1Ki", "-- a.cue --\na: \"x\" * 2000 //! limit a budget.size"));
     check(&with("budget: size: 1Ki", "-- a.cue --\nimport \"list\"\na: list.Range(0, 99, 1) //! limit a budget.size"));
+}
+
+#[test]
+fn the_last_override_that_covers_a_file_gives_the_severity() {
+    let settings = "overrides: [{files: [\"old\"], severity: conflict: \"hint\"}, \
+                    {files: [\"old/b.*\"], severity: conflict: \"off\"}]\nseverity: conflict: \"warning\"";
+    let names = ["a.cue", "old/a.cue", "old/b.cue"];
+    let db = Database::from_fixture(&with(settings, &names.map(|name| format!("-- {name} --\na: 1 & 2\n")).concat()));
+    let severity = |name| diagnostics(&db, db.fixture_file(name)).first().map(|found| found.severity);
+    assert_eq!(names.map(severity), [Some(Severity::Warning), Some(Severity::Hint), None]);
 }
 
 #[test]

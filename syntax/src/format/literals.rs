@@ -5,18 +5,12 @@ use std::borrow::Cow;
 use crate::literal::{quote, unquote};
 use crate::{SyntaxKind, SyntaxToken};
 
-/// `cue fmt` leaves a string alone that lies deeper.
-const DEEPEST_REINDENT: usize = 6;
-
-/// `indent` is that of the lines of a multi-line string.
-pub(super) fn normalize(token: &SyntaxToken, indent: usize) -> Cow<'_, str> {
+/// All but the indentation of strings, on which the layouts differ.
+pub(super) fn normalize(token: &SyntaxToken) -> Cow<'_, str> {
     let text = token.text();
     match token.kind() {
         SyntaxKind::Number if !text.starts_with("0x") && !text.starts_with("0X") => number(text).into(),
         SyntaxKind::String if is_raw_label(token) => unquote(text).map_or(text.into(), |name| quote(&name).into()),
-        SyntaxKind::String if text.contains('\n') && indent <= DEEPEST_REINDENT => {
-            reindent(&text.replace('\r', ""), indent).into()
-        }
         SyntaxKind::OtherwiseKw => "otherwise".into(),
         _ if text.contains('\r') => text.replace('\r', "").into(),
         _ => text.into(),
@@ -39,17 +33,23 @@ fn number(text: &str) -> String {
     format!("{whole}.{zero}{fraction}")
 }
 
-fn reindent(text: &str, indent: usize) -> String {
-    let last_line = text.rsplit('\n').next().unwrap_or_default();
-    let old = last_line.strip_suffix(last_line.trim_start()).unwrap_or_default();
+/// The white space before the quotes that close a multi-line string.
+pub(super) fn margin(last_piece: &str) -> &str {
+    let last_line = last_piece.rsplit('\n').next().unwrap_or_default();
+    last_line.strip_suffix(last_line.trim_start()).unwrap_or_default()
+}
+
+/// Puts tabs in place of the margin, in a multi-line string or a piece of one.
+pub(super) fn reindent(text: &str, margin: &str, tabs: usize) -> String {
+    let text = text.replace('\r', "");
     let mut lines = text.split('\n');
     let mut out = lines.next().unwrap_or_default().to_owned();
     for line in lines {
         out.push('\n');
-        if !line.is_empty() || old.is_empty() {
-            out.extend(std::iter::repeat_n('\t', indent));
+        if !line.is_empty() || margin.is_empty() {
+            out.extend(std::iter::repeat_n('\t', tabs));
         }
-        out.push_str(line.strip_prefix(old).unwrap_or(line));
+        out.push_str(line.strip_prefix(margin).unwrap_or(line));
     }
     out
 }

@@ -35,6 +35,14 @@ impl Word {
         self.distance >= Distance::Line
     }
 
+    pub fn is_closer(&self) -> bool {
+        self.token.as_ref().is_some_and(|token| token.kind().is_closer())
+    }
+
+    pub fn has_comment_line(&self) -> bool {
+        !self.comments.iter().all(ends_line)
+    }
+
     /// Whether there are comments that belong to what precedes them: any but those directly above.
     pub fn has_remarks(&self) -> bool {
         match self.comments.split_first() {
@@ -84,4 +92,24 @@ pub(super) fn words(root: &SyntaxNode) -> Vec<Word> {
     }
     words.push(word);
     words
+}
+
+pub(super) fn ends_line(comment: &Comment) -> bool {
+    comment.distance < Distance::Line
+}
+
+/// Puts the comment that ends the line before one word at the end of the line before a later one.
+pub(super) fn postpone(words: &mut [Word], from: usize, to: usize) -> Option<()> {
+    let [source, target] = words.get_disjoint_mut([from, to]).ok()?;
+    let ends_its_line = target.starts_line() || target.token.is_none();
+    if !source.comments.first().is_some_and(ends_line) || !ends_its_line {
+        return None;
+    }
+    let mut comment = source.comments.remove(0);
+    let is_taken = target.comments.first().is_some_and(ends_line);
+    if is_taken {
+        comment.distance = Distance::Line;
+    }
+    target.comments.insert(usize::from(is_taken), comment);
+    Some(())
 }

@@ -1,3 +1,4 @@
+use super::Layout::{self, V17, V18};
 use super::format;
 use crate::SyntaxKind::{self, *};
 
@@ -13,7 +14,13 @@ const SAMPLES: [&str; 6] = [
 
 #[track_caller]
 fn check(input: &str, expected: &str) {
-    assert_eq!(format(input).as_deref(), Some(expected));
+    assert_eq!(format(input, V17).as_deref(), Some(expected));
+}
+
+#[track_caller]
+fn check_new(input: &str, expected: &str) {
+    assert_eq!(format(input, V18).as_deref(), Some(expected));
+    assert_eq!(format(expected, V18).as_deref(), Some(expected));
 }
 
 #[test]
@@ -45,8 +52,39 @@ fn comments_move_as_in_cue_fmt() {
 }
 
 #[test]
+fn the_new_layout_aligns_brackets_on_one_line_and_no_field_of_several() {
+    check_new("a: {}\nbbb: [1]\ncc: f({})\n", "a:   {}\nbbb: [1]\ncc:  f({})\n");
+    check_new("a: 1\nbbb: 1 |\n2\ncc: 1\nd: 1\n", "a: 1\nbbb: 1 |\n\t2\ncc: 1\nd:  1\n");
+    check_new("a: 1 // x\nbb: 222 @y() // z\nc: d: 1\n", "a:  1        // x\nbb: 222 @y() // z\nc: d: 1\n");
+}
+
+#[test]
+fn the_new_layout_closes_brackets_as_they_open() {
+    check_new("a: [\n1,\n2]\nb: f(\n1, 2)\n", "a: [\n\t1,\n\t2,\n]\nb: f(\n\t1, 2,\n)\n");
+    check_new("a: ( 1 )\n", "a: (1)\n");
+    check_new("a: [{\nb: 1\n},\n]\n", "a: [{\n\tb: 1\n}]\n");
+    check_new("a: {b: {\nc: 1\n}}\n", "a: {\n\tb: {\n\t\tc: 1\n\t}\n}\n");
+    check_new("a: {\nb: 1, c: 2\nd: 3\n\n}\n", "a: {\n\tb: 1\n\tc: 2\n\td: 3\n\n}\n");
+}
+
+#[test]
+fn the_new_layout_indents_a_string_unless_it_closes_in_the_first_column() {
+    check_new("a: \"\"\"\n  x \\( b )\n  \"\"\"\n", "a: \"\"\"\n\tx \\(b)\n\t\"\"\"\n");
+    check_new("a: \"\"\"\nx\n\"\"\"\n", "a: \"\"\"\nx\n\"\"\"\n");
+}
+
+#[test]
+fn both_layouts_print_functions_and_closed_literals() {
+    let header = "@experiment(functions,openlists)\n\n";
+    let input = "f: func(a :int=1,b~c!:int )->int:a+1\ng: f(1,b :2,... )\nl: #[ 1,2 ]\n\ns: #{ a:1 }\n";
+    let expected = "f: func(a: int = 1, b~(c)!: int) -> int: a + 1\ng: f(1, b: 2, ...)\nl: #[1, 2]\n\ns: #{a: 1}\n";
+    check(&format!("{header}{input}"), &format!("{header}{expected}"));
+    check_new(&format!("{header}{input}"), &format!("{header}{expected}"));
+}
+
+#[test]
 fn a_syntax_error_leaves_the_text_alone() {
-    assert_eq!(format("a: {"), None);
+    assert_eq!(format("a: {", V17), None);
 }
 
 #[test]
@@ -54,8 +92,10 @@ fn deep_nesting_is_formatted_or_refused() {
     let run = || {
         for (open, close) in [("[", "]"), ("{a: ", "}"), ("a: ", ""), ("f(", ")"), ("(", ")")] {
             let nest = |depth| format!("x: {}1{}", open.repeat(depth), close.repeat(depth));
-            assert!(format(&nest(300)).is_some(), "{open}");
-            assert!(format(&nest(5000)).is_none(), "{open}");
+            for layout in Layout::ALL {
+                assert!(format(&nest(300), layout).is_some(), "{open}");
+                assert!(format(&nest(5000), layout).is_none(), "{open}");
+            }
         }
     };
     std::thread::Builder::new().stack_size(16 << 20).spawn(run).unwrap().join().unwrap();
@@ -74,7 +114,7 @@ fn disturbed_text_keeps_its_tokens_and_comments_and_settles() {
         (state >> 33) as usize % bound
     };
     let mut formatted = 0;
-    for round in 0..1200 {
+    for (round, layout) in (0..1200).flat_map(|round| [(round, V17), (round, V18)]) {
         let mut input = SAMPLES[round % SAMPLES.len()].to_owned();
         for mark in 0..=random(3) {
             let ends = Vec::from_iter(
@@ -83,9 +123,9 @@ fn disturbed_text_keeps_its_tokens_and_comments_and_settles() {
             let noise = [" ", "\n", "\n\n", ",", " // c#\n", "\n// c#\n", "\n\n// c#\n\n"][random(7)];
             input.insert_str(ends[random(ends.len())].into(), &noise.replace('#', &mark.to_string()));
         }
-        let Some(output) = format(&input) else { continue };
+        let Some(output) = format(&input, layout) else { continue };
         formatted += 1;
-        assert_eq!(super::pass(&output).as_ref(), Some(&output), "{input}");
+        assert_eq!(super::pass(&output, layout).as_ref(), Some(&output), "{input}");
         let is_code = |kind: SyntaxKind| !kind.is_trivia() && !matches!(kind, Comma | LBrace | RBrace);
         assert_eq!(tokens(&output, is_code), tokens(&input, is_code), "{input}");
         let [mut before, mut after] = [&input, &output].map(|text| tokens(text, |kind| kind == Comment));
@@ -93,5 +133,5 @@ fn disturbed_text_keeps_its_tokens_and_comments_and_settles() {
         after.sort();
         assert_eq!(after, before, "{input}");
     }
-    assert!(formatted > 400);
+    assert!(formatted > 800);
 }

@@ -1,14 +1,13 @@
 //! Writes the tokens in order, and fills the gaps between them.
 //!
-//! Indentation is lazy. A scope (brackets, or a field's value) indents only from the first line break that falls
-//! directly in it, so `f([{` followed by a line break indents once.
+//! There are two ways to indent. A *scope* is lazy: it indents only from the first line break that falls directly in
+//! it, so `f([{` followed by a line break indents once. [`Writer::indented`] leaves the choice to its caller.
 
+use std::borrow::Cow;
 use std::vec::IntoIter;
 
-use super::columns::Line;
-use super::literals;
 use super::source::{Comment, Distance, Word, index_at};
-use crate::{SyntaxKind, SyntaxNode};
+use crate::{SyntaxKind, SyntaxNode, SyntaxToken, TextSize};
 
 /// What is wanted before a token. What was written is kept where it lies between `least` and `most`.
 #[derive(Clone, Copy)]
@@ -61,7 +60,38 @@ impl Gap {
     }
 }
 
+#[derive(Default)]
+pub(super) struct Line {
+    pub indent: usize,
+    /// The pieces of text that end at a tab stop.
+    pub cells: Vec<String>,
+    /// What follows the last tab stop.
+    pub rest: String,
+    /// Whether the columns of the line above end there.
+    pub starts_columns: bool,
+}
+
+/// Where a token was written.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub source: TextSize,
+    pub line: usize,
+    /// In bytes from the line's last tab stop or indentation.
+    pub start: usize,
+    pub end: usize,
+}
+
+pub(super) struct Page {
+    pub lines: Vec<Line>,
+    pub places: Vec<Place>,
+}
+
+/// The text for a token on a line with this indentation.
+pub(super) type Spelling = fn(&SyntaxToken, usize) -> Cow<'_, str>;
+
 pub(super) struct Writer {
+    spelling: Spelling,
+    places: Vec<Place>,
     words: IntoIter<Word>,
     lines: Vec<Line>,
     line: Line,
@@ -77,8 +107,10 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub fn new(words: Vec<Word>) -> Writer {
+    pub fn new(words: Vec<Word>, spelling: Spelling) -> Writer {
         Writer {
+            spelling,
+            places: Vec::with_capacity(words.len()),
             words: words.into_iter(),
             lines: Vec::new(),
             line: Line::default(),
@@ -103,6 +135,16 @@ impl Writer {
         words.get(index_at(words, node.text_range().end()))
     }
 
+    /// The tokens of a node which is yet to be written.
+    pub fn words_of(&self, node: &SyntaxNode) -> &[Word] {
+        let (words, range) = (self.words.as_slice(), node.text_range());
+        words.get(index_at(words, range.start())..index_at(words, range.end())).unwrap_or_default()
+    }
+
+    pub fn word_at_end(&self, node: &SyntaxNode) -> Option<&Word> {
+        self.words_of(node).last()
+    }
+
     pub fn line_number(&self) -> usize {
         self.lines.len()
     }
@@ -123,6 +165,13 @@ impl Writer {
 
     pub fn token(&mut self) {
         self.write_word(false);
+    }
+
+    /// Lines that begin within the content go one level deeper, if the condition holds.
+    pub fn indented(&mut self, condition: bool, content: impl FnOnce(&mut Writer)) {
+        self.indent += usize::from(condition);
+        content(self);
+        self.indent -= usize::from(condition);
     }
 
     pub fn open_scope(&mut self) {
@@ -169,11 +218,11 @@ impl Writer {
         self.line.rest.push_str(text);
     }
 
-    pub fn finish(mut self) -> Vec<Line> {
+    pub fn finish(mut self) -> Page {
         let comments = self.words.next().map(|end| end.comments).unwrap_or_default();
         self.write_comments(&comments, self.gap);
         self.lines.push(self.line);
-        self.lines
+        Page { lines: self.lines, places: self.places }
     }
 
     fn write_word(&mut self, closes_scope: bool) {
@@ -204,8 +253,10 @@ impl Writer {
         } else {
             self.write_space(gap.space, distance);
         }
-        let text = literals::normalize(&token, self.indent + 1);
-        self.insert(&text);
+        let start = self.line.rest.len();
+        self.insert(&(self.spelling)(&token, self.indent));
+        let (source, line) = (token.text_range().start(), self.lines.len());
+        self.places.push(Place { source, line, start, end: self.line.rest.len() });
         if std::mem::take(&mut self.opens_scope) {
             self.open_scope();
         }

@@ -166,17 +166,12 @@ impl Parser<'_> {
                 parser.prefix_alias();
             }
             parser.check_func_as_name();
-            let is_pattern = parser.kind() == LBracket;
             parser.node(Label, |parser| match parser.kind() {
                 Ident | String => parser.bump(),
                 _ => parser.operand(),
             });
             if parser.kind() == Tilde {
                 parser.postfix_alias();
-            }
-            if is_pattern && matches!(parser.kind(), Question | Bang) {
-                let message = format!("a pattern cannot be marked with `{}`", parser.text_at(parser.at));
-                parser.error_at(parser.at, message);
             }
             let _ = parser.eat(Question) || parser.eat(Bang);
             if !parser.expect(Colon, "`:`") {

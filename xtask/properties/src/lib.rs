@@ -23,9 +23,13 @@ pub fn parser(text: &str) {
 
 /// What parses is formatted to text that parses, and no name, literal or comment is lost.
 pub fn formatter(text: &str) {
-    let Some(formatted) = cue_syntax::format(text) else { return assert_ne!(cue_syntax::parse(text).errors(), []) };
-    assert_eq!(cue_syntax::parse(&formatted).errors(), [], "{formatted}");
-    assert_eq!(words(&formatted), words(text), "{formatted}");
+    for layout in cue_syntax::Layout::ALL {
+        let Some(formatted) = cue_syntax::format(text, layout) else {
+            return assert_ne!(cue_syntax::parse(text).errors(), []);
+        };
+        assert_eq!(cue_syntax::parse(&formatted).errors(), [], "{formatted}");
+        assert_eq!(words(&formatted), words(text), "{formatted}");
+    }
 }
 
 /// Every range lies in the text, and what is read can be written as JSON and as YAML.

@@ -1,9 +1,10 @@
 //! The gaps in and between declarations.
 
-use super::expressions::{self, expression};
-use super::source::{Distance, Word};
-use super::writer::{Comma, Gap, Space, Writer};
+use super::expressions::expression;
 use crate::SyntaxKind::*;
+use crate::format::common::{is_definition, parts, postfix_alias, value};
+use crate::format::source::{Distance, Word};
+use crate::format::writer::{Comma, Gap, Space, Writer};
 use crate::{NodeOrToken, SyntaxNode};
 
 pub(super) fn file(writer: &mut Writer, root: &SyntaxNode) {
@@ -70,18 +71,7 @@ fn between(writer: &mut Writer, previous: &SyntaxNode, next: &SyntaxNode) -> Gap
 }
 
 fn is_bracketed(node: &SyntaxNode) -> bool {
-    matches!(node.kind(), StructLit | ListLit)
-}
-
-fn is_definition(field: &SyntaxNode) -> bool {
-    let label = field.children().find(|child| child.kind() == Label).and_then(|label| label.first_token());
-    label.is_some_and(|name| name.kind() == Ident && name.text().trim_start_matches('_').starts_with('#'))
-}
-
-/// A field's expression, or the next field of a chain such as `a: b: 1`.
-pub(super) fn value(field: &SyntaxNode) -> Option<SyntaxNode> {
-    let is_value = |child: &SyntaxNode| !matches!(child.kind(), PrefixAlias | Label | PostfixAlias | Attribute);
-    field.children().find(is_value).filter(|_| field.kind() == Field)
+    matches!(node.kind(), StructLit | ListLit | ClosedLit)
 }
 
 fn innermost_value(field: &SyntaxNode) -> Option<SyntaxNode> {
@@ -112,7 +102,7 @@ fn declaration(writer: &mut Writer, node: &SyntaxNode) {
 
 /// Tokens and expressions with one space between them.
 fn spaced_parts(writer: &mut Writer, node: &SyntaxNode) {
-    for (index, part) in expressions::parts(node).enumerate() {
+    for (index, part) in parts(node).enumerate() {
         if index > 0 {
             if writer.next_is(|word| word.follows_comma) {
                 writer.insert(if writer.next_is(|word| word.comma_is_spaced) { " ," } else { "," });
@@ -129,7 +119,7 @@ fn spaced_parts(writer: &mut Writer, node: &SyntaxNode) {
 fn imports(writer: &mut Writer, node: &SyntaxNode) {
     writer.token();
     writer.gap(Gap::ONE_SPACE);
-    if !expressions::parts(node).any(|part| part.kind() == LParen) {
+    if !parts(node).any(|part| part.kind() == LParen) {
         return node.children().for_each(|spec| spaced_parts(writer, &spec));
     }
     writer.token();
@@ -143,7 +133,7 @@ fn imports(writer: &mut Writer, node: &SyntaxNode) {
 
 fn field(writer: &mut Writer, node: &SyntaxNode) {
     let mut attribute_gap = Gap::ONE_SPACE;
-    for part in expressions::parts(node) {
+    for part in parts(node) {
         let NodeOrToken::Node(child) = part else {
             writer.gap(Gap::GLUED).token();
             continue;
@@ -196,7 +186,7 @@ pub(super) fn opening_space(brackets: &SyntaxNode) -> Space {
 /// Values that hold braces or brackets, and multi-line strings, stay next to their label.
 fn is_aligned(value: &SyntaxNode) -> bool {
     match value.kind() {
-        StructLit | ListLit => false,
+        StructLit | ListLit | ClosedLit => false,
         Literal => !value.text().contains_char('\n'),
         BinaryExpr | UnaryExpr | ParenExpr | SelectorExpr | CallExpr | ArgList | PostfixExpr => {
             value.children().all(|child| is_aligned(&child))
@@ -204,20 +194,6 @@ fn is_aligned(value: &SyntaxNode) -> bool {
         IndexExpr => value.first_child().is_none_or(|operand| is_aligned(&operand)),
         _ => true,
     }
-}
-
-pub(super) fn postfix_alias(writer: &mut Writer, node: &SyntaxNode) {
-    let names = expressions::parts(node).filter(|part| part.kind() == Ident).count();
-    let has_parentheses = expressions::parts(node).any(|part| part.kind() == LParen);
-    let parenthesis =
-        |writer: &mut Writer, text| if has_parentheses { writer.gap(Gap::GLUED).token() } else { writer.insert(text) };
-    writer.token();
-    parenthesis(writer, "(");
-    writer.gap(Gap::GLUED).token();
-    if names > 1 {
-        writer.gap(Gap { comma: Comma::Always, ..Gap::GLUED }).token();
-    }
-    parenthesis(writer, ")");
 }
 
 pub(super) fn comprehension(writer: &mut Writer, node: &SyntaxNode) {

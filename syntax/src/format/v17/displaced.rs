@@ -2,9 +2,10 @@
 //!
 //! Where its move would break the code or merge two comments, the comment stays.
 
-use super::source::{Comment, Distance, Word, index_at};
 use crate::SyntaxKind::*;
 use crate::SyntaxNode;
+use crate::format::common::value;
+use crate::format::source::{Word, ends_line, index_at, postpone};
 
 pub(super) fn move_comments(root: &SyntaxNode, words: &mut [Word]) {
     for node in root.descendants() {
@@ -16,26 +17,6 @@ pub(super) fn move_comments(root: &SyntaxNode, words: &mut [Word]) {
             _ => None,
         };
     }
-}
-
-fn ends_line(comment: &Comment) -> bool {
-    comment.distance < Distance::Line
-}
-
-/// Puts the comment that ends the line before one word at the end of the line before a later one.
-fn postpone(words: &mut [Word], from: usize, to: usize) -> Option<()> {
-    let [source, target] = words.get_disjoint_mut([from, to]).ok()?;
-    let ends_its_line = target.starts_line() || target.token.is_none();
-    if !source.comments.first().is_some_and(ends_line) || !ends_its_line {
-        return None;
-    }
-    let mut comment = source.comments.remove(0);
-    let is_taken = target.comments.first().is_some_and(ends_line);
-    if is_taken {
-        comment.distance = Distance::Line;
-    }
-    target.comments.insert(usize::from(is_taken), comment);
-    Some(())
 }
 
 /// `if x { // why` ends up after the last declaration in the braces.
@@ -56,7 +37,7 @@ fn after_last_operator(node: &SyntaxNode, words: &mut [Word]) -> Option<()> {
 
 /// `a: b: // why` ends up after the value.
 fn after_chained_label(field: &SyntaxNode, words: &mut [Word]) -> Option<()> {
-    let value = index_at(words, super::declarations::value(field)?.text_range().start());
+    let value = index_at(words, value(field)?.text_range().start());
     postpone(words, value, index_at(words, field.text_range().end()))
 }
 

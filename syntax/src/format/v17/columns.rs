@@ -3,18 +3,9 @@
 //! Each level of indentation is an empty cell, so it takes part in the columns. That is why `cue fmt` indents
 //! the continuation of a value by two tabs when the label above is wider than one.
 
-const TAB_WIDTH: usize = 8;
+use crate::format::writer::Line;
 
-#[derive(Default)]
-pub(super) struct Line {
-    pub indent: usize,
-    /// The pieces of text that end at a tab stop.
-    pub cells: Vec<String>,
-    /// What follows the last tab stop.
-    pub rest: String,
-    /// Whether the columns of the line above end there.
-    pub starts_columns: bool,
-}
+const TAB_WIDTH: usize = 8;
 
 pub(super) fn align(lines: &[Line]) -> String {
     let mut out = String::new();
