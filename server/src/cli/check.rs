@@ -1,12 +1,14 @@
 //! `cue-analyzer check`
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 use cue_semantics::bound::{self, Schema};
 use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Severity};
 use cue_semantics::{check, load, settings};
 
+use super::baseline::{self, Baseline};
 use super::progress::Bar;
 use super::report::{Reporter, relative};
 use super::{Failure, InputArguments, Loaded, complain, note, print};
@@ -23,6 +25,15 @@ pub struct Arguments {
     /// Check each document of the data files against this expression, as `cue vet -d` does
     #[arg(short = 'd', long, value_name = "EXPR")]
     schema: Option<String>,
+    /// Fail on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
+    /// Report only the findings that this file does not record
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Record the findings in this file, instead of reporting them
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    write_baseline: Option<PathBuf>,
     #[command(flatten)]
     input: InputArguments,
 }
@@ -35,14 +46,18 @@ enum Format {
     Json,
     /// Annotations for GitHub Actions
     Github,
+    /// A SARIF 2.1.0 log, for code scanning
+    Sarif,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (db, cwd) = arguments.input.open()?;
+    let baseline = arguments.baseline.as_deref().map(|path| Baseline::read(path, &cwd)).transpose()?;
+    arguments.write_baseline.as_deref().map(baseline::require_replaceable).transpose()?;
     let (inputs, named, bound) =
         load::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags);
     let mut loaded = Loaded::new(db, cwd, inputs)?;
-    let found = if arguments.schema.is_some() || !named.is_empty() && !loaded.instances.is_empty() {
+    let mut found = if arguments.schema.is_some() || !named.is_empty() && !loaded.instances.is_empty() {
         check_data(&loaded, arguments.schema.as_deref(), &named)?
     } else {
         for unbound in named.iter().filter(|&&file| !bound::is_bound(&*loaded.db, file)) {
@@ -52,22 +67,41 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
         check_all(&loaded, arguments.concrete, &[named, bound].concat())
     };
-    let mut reporter = Reporter::new(&loaded.db, &loaded.cwd, std::io::stdout().is_terminal());
-    for diagnostic in &found {
-        print(&match arguments.format {
-            Format::Text => reporter.text(diagnostic),
-            Format::Json => reporter.json(diagnostic),
-            Format::Github => reporter.github(diagnostic),
-        })?;
-    }
-    if arguments.format == Format::Text && !found.is_empty() {
-        note(&summary(&found));
-    }
     if found.iter().any(|diagnostic| diagnostic.code == Code::Limit) {
         note("The result is partial: evaluation stopped at a limit.\n");
     }
-    let has_error = found.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
-    if has_error || loaded.is_partial { Err(Failure::Reported) } else { Ok(()) }
+    if let Some(path) = &arguments.write_baseline {
+        if loaded.is_partial {
+            return Err(Failure::Input("no baseline is written, since not every input could be checked".into()));
+        }
+        baseline::write(&loaded.db, path, &loaded.cwd, &found)?;
+        note(&format!("Recorded {}", summary(&found)));
+        return Ok(());
+    }
+    let known = baseline.map(|baseline| (baseline.subtract(&loaded.db, &mut found), baseline.len()));
+    report(&loaded, arguments.format, &found)?;
+    if let Some((met, all)) = known.filter(|known| arguments.format == Format::Text && known.1 > 0) {
+        let gone = if met < all { format!("; {} of its entries were not met", all - met) } else { String::new() };
+        note(&format!("The baseline hides {met}{gone}.\n"));
+    }
+    let least = if arguments.deny_warnings { Severity::Warning } else { Severity::Error };
+    let has_failed = found.iter().any(|diagnostic| diagnostic.severity <= least);
+    if has_failed || loaded.is_partial { Err(Failure::Reported) } else { Ok(()) }
+}
+
+fn report(loaded: &Loaded, format: Format, found: &[Diagnostic]) -> Result<(), Failure> {
+    let mut reporter = Reporter::new(&loaded.db, &loaded.cwd, std::io::stdout().is_terminal());
+    let one = match format {
+        Format::Text => Reporter::text,
+        Format::Json => Reporter::json,
+        Format::Github => Reporter::github,
+        Format::Sarif => return print(&reporter.sarif(found, !loaded.is_partial)),
+    };
+    found.iter().try_for_each(|diagnostic| print(&one(&mut reporter, diagnostic)))?;
+    if format == Format::Text && !found.is_empty() {
+        note(&summary(found));
+    }
+    Ok(())
 }
 
 /// The packages, the bound data files, and the settings that govern them.

@@ -1,4 +1,6 @@
-//! Diagnostics as text, JSON and GitHub annotations.
+//! Diagnostics as text, JSON, GitHub annotations and SARIF.
+
+mod sarif;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -17,6 +19,7 @@ const MOST_LINES: u32 = 4;
 pub(super) struct Reporter<'a> {
     db: &'a Database,
     cwd: &'a Path,
+    repository: PathBuf,
     renderer: Renderer,
     lines: HashMap<File, Lines>,
 }
@@ -27,6 +30,7 @@ impl<'a> Reporter<'a> {
         Reporter {
             db,
             cwd,
+            repository: repository_root(cwd),
             renderer: if has_colour { Renderer::styled() } else { Renderer::plain() },
             lines: HashMap::new(),
         }
@@ -43,7 +47,11 @@ impl<'a> Reporter<'a> {
     }
 
     fn name(&self, file: File) -> String {
-        relative(file.path(self.db), self.cwd).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        portable_name(file.path(self.db), self.cwd)
+    }
+
+    fn name_in_repository(&self, file: File) -> String {
+        portable_name(file.path(self.db), &self.repository)
     }
 
     pub fn json(&mut self, diagnostic: &Diagnostic) -> String {
@@ -68,7 +76,7 @@ impl<'a> Reporter<'a> {
 
     pub fn github(&mut self, diagnostic: &Diagnostic) -> String {
         let data = |text: &str| printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
-        let file = data(&self.name(diagnostic.file)).replace(':', "%3A").replace(',', "%2C");
+        let file = data(&self.name_in_repository(diagnostic.file)).replace(':', "%3A").replace(',', "%2C");
         let (line, column) = self.position(diagnostic.file, diagnostic.range.start());
         let (end_line, end_column) = self.position(diagnostic.file, diagnostic.range.end());
         let level = if diagnostic.severity <= Severity::Warning { diagnostic.severity.as_str() } else { "notice" };
@@ -90,7 +98,7 @@ impl<'a> Reporter<'a> {
         for related in &diagnostic.related {
             excerpts.push(self.excerpt(related.file, related.range, AnnotationKind::Context, Some(&related.message)));
         }
-        let title = level.primary_title(printable(&diagnostic.message)).id(diagnostic.code.as_str());
+        let title = level.primary_title(on_one_line(&diagnostic.message)).id(diagnostic.code.as_str());
         self.renderer.render(&[title.elements(excerpts)]) + "\n\n"
     }
 
@@ -101,21 +109,58 @@ impl<'a> Reporter<'a> {
         kind: AnnotationKind,
         label: Option<&str>,
     ) -> Snippet<'a, Annotation<'a>> {
-        let (name, text) = (printable(&self.name(file)), file.text(self.db));
+        let (name, text) = (on_one_line(&self.name(file)), file.text(self.db));
         let lines = self.lines(file);
         let (first, last) = (lines.position(range.start(), Unit::Utf8).0, lines.position(range.end(), Unit::Utf8).0);
         let (start, (last_start, last_text)) =
             (lines.line(first).0, lines.line(if last - first < MOST_LINES { last } else { first }));
         let source = text.get(start..last_start + last_text.len()).unwrap_or_default();
-        let inside = |offset: TextSize| source.floor_char_boundary(usize::from(offset).saturating_sub(start));
-        let mark = kind.span(inside(range.start())..inside(range.end())).label(label.map(printable));
+        let shown = |text: &str| inert(&text.replace("\r\n", "\n"));
+        let inside = |offset: TextSize| {
+            shown(source.split_at(source.floor_char_boundary(usize::from(offset).saturating_sub(start))).0).len()
+        };
+        let source = shown(source);
+        let span = source.floor_char_boundary(inside(range.start()))..source.floor_char_boundary(inside(range.end()));
+        let mark = kind.span(span).label(label.map(on_one_line));
         Snippet::source(source).line_start(first as usize + 1).path(name).annotation(mark)
     }
 }
 
-/// Keeps text from a user's file from steering the terminal.
+/// Keeps text from a user's file from steering the terminal, or a CI runner that reads the output.
 pub(super) fn printable(text: &str) -> String {
-    text.chars().map(|char| if char.is_control() && !matches!(char, '\n' | '\t') { '\u{fffd}' } else { char }).collect()
+    let guard =
+        |line: &str| if line.trim_start().starts_with("::") { line.replacen("::", ": :", 1) } else { line.into() };
+    inert(text).split_inclusive('\n').map(guard).collect()
+}
+
+fn on_one_line(text: &str) -> String {
+    inert(&text.replace('\n', "\\n"))
+}
+
+/// Runners take `##[` and `##vso[` for commands anywhere in a line.
+fn inert(text: &str) -> String {
+    let steers = |char: char| {
+        char.is_control() && !matches!(char, '\n' | '\t')
+            || matches!(char, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace(steers, "\u{fffd}").replace("##[", "## [").replace("##vso[", "##vso [")
+}
+
+/// GitHub matches annotations to files from there. A submodule has a `.git` too, so the outermost counts.
+fn repository_root(cwd: &Path) -> PathBuf {
+    let workspace = std::env::var_os("GITHUB_WORKSPACE").and_then(|path| std::fs::canonicalize(path).ok());
+    let is_workspace = |level: &&Path| workspace.is_some() && std::fs::canonicalize(level).ok() == workspace;
+    let mut repositories = cwd.ancestors().filter(|level| level.join(".git").exists());
+    let root = match cwd.ancestors().find(is_workspace) {
+        Some(workspace) => repositories.filter(|level| level.starts_with(workspace)).last().unwrap_or(workspace),
+        None => repositories.next().unwrap_or(cwd),
+    };
+    root.to_owned()
+}
+
+/// Relative, and with `/` on every system.
+pub(super) fn portable_name(path: &Path, base: &Path) -> String {
+    relative(path, base).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 pub(super) fn relative(path: &Path, base: &Path) -> PathBuf {
