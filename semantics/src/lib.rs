@@ -17,3 +17,4 @@ pub mod settings;
 pub mod source;
 #[cfg(test)]
 mod testing;
+pub mod trial;

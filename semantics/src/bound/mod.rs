@@ -115,8 +115,8 @@ pub fn check_against(db: &Database, schema: &Schema, file: File) -> Vec<Diagnost
 #[salsa::tracked]
 fn binding(db: &dyn Db, file: File) -> Binding {
     let path = file.path(db);
-    let (Some(format), Some(folder)) = (source::data_format(path), path.parent()) else { return Binding::default() };
-    let by_comment = comment(file.text(db)).filter(|_| matches!(format, Format::Yaml | Format::Toml));
+    let (Some(_), Some(folder)) = (source::data_format(path), path.parent()) else { return Binding::default() };
+    let by_comment = comment(db, file);
     let by_settings =
         || settings::of_file(db, file).schema_for(path).map(|(name, base)| (name, base, Default::default()));
     let named =
@@ -129,16 +129,30 @@ fn binding(db: &dyn Db, file: File) -> Binding {
 }
 
 /// The schema that the first line names, and where.
-fn comment(text: &str) -> Option<(&str, TextRange)> {
-    let (line, content) = line_at(text, TextSize::new(0));
+pub fn comment(db: &dyn Db, file: File) -> Option<(&str, TextRange)> {
+    let (line, content) = has_comments(file.path(db)).then(|| line_at(file.text(db), TextSize::new(0)))?;
     let name = content.trim_start_matches('\u{feff}').strip_prefix('#')?.trim_start().strip_prefix(DIRECTIVE)?;
     Some((name.trim_end(), TextRange::at(line.end() - TextSize::of(name), TextSize::of(name.trim_end()))))
 }
 
+fn has_comments(path: &Path) -> bool {
+    matches!(source::data_format(path), Some(Format::Yaml | Format::Toml))
+}
+
+/// Whether a comment or the settings could bind the file at a path. This does not read it.
+pub fn may_be_named(db: &dyn Db, path: &Path) -> bool {
+    let has_schema = |folder| settings::of_folder(db, folder).schema_for(path).is_some();
+    has_comments(path) || source::data_format(path).is_some() && path.parent().is_some_and(has_schema)
+}
+
 /// Reads `INPUT:EXPRESSION`, of which either part may be left out.
-fn resolve(db: &dyn Db, base: &Path, name: &str) -> Result<Schema, String> {
-    let alone = if name.starts_with('#') { (".", name) } else { (name, "") };
-    let (input, expression) = name.rsplit_once(':').unwrap_or(alone);
+pub fn split_name(name: &str) -> (&str, &str) {
+    name.rsplit_once(':').unwrap_or(if name.starts_with('#') { (".", name) } else { (name, "") })
+}
+
+/// The schema that a name in the folder `base` stands for.
+pub fn resolve(db: &dyn Db, base: &Path, name: &str) -> Result<Schema, String> {
+    let (input, expression) = split_name(name);
     if input.contains("...") {
         return Err("it must name one package".into());
     }

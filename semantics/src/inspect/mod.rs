@@ -7,6 +7,7 @@ mod explain;
 mod hints;
 mod names;
 mod offers;
+mod partial;
 mod path;
 
 use cue_library::Data;
@@ -19,6 +20,7 @@ pub use hints::{Hint, hints};
 pub use names::{Meeting, Search, declarations, governing_definitions, meetings_in_file, meetings_in_package};
 pub use offers::{Choice, Filler, Member, allowed_fields, choices, selectable_fields};
 pub(crate) use offers::{allowed_fields_on, choices_on};
+pub use partial::partial_export;
 pub use path::{Step, parse_path};
 
 use crate::check;

@@ -106,8 +106,8 @@ pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Sea
     let arena = Arena::default();
     let eval = if search.is_casual { quick_evaluator(db, &arena) } else { thorough_evaluator(db, &arena, instance) };
     let mut found = Vec::new();
-    each_route(lower::file_ir(db, instance, file), &mut |route| {
-        let Some(&expr) = route.last() else { return };
+    let mut visit = |route: &[_]| {
+        let Some(&expr): Option<&&Expr> = route.last() else { return };
         eval.refill();
         if let ExprKind::Struct(literal) = &expr.kind
             && literal.fields_named(search.name).next().is_some()
@@ -122,7 +122,8 @@ pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Sea
         {
             found.push(Meeting { reference: Some(name_site(expr)), ..meeting(&eval, &eval.owners(probe), search) });
         }
-    });
+    };
+    lower::roots(db, instance, file).iter().for_each(|root| each_route(root, &mut visit));
     found
 }
 

@@ -181,7 +181,7 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
     })
 }
 
-pub(crate) fn is_unreadable(db: &dyn Db, file: File) -> bool {
+pub fn is_unreadable(db: &dyn Db, file: File) -> bool {
     matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_)) || is_too_large(db, file)
 }
 

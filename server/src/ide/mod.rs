@@ -1,6 +1,7 @@
 //! Editor features, in offsets and strings. Nothing here knows the protocol.
 
 pub mod actions;
+mod bindings;
 pub mod completion;
 pub mod data;
 pub mod definition;
@@ -16,6 +17,7 @@ pub mod lines;
 pub mod links;
 pub mod markup;
 pub mod migration;
+pub mod moves;
 pub mod outline;
 pub mod ranges;
 pub mod references;

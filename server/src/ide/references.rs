@@ -7,17 +7,13 @@ use super::symbol::Symbol;
 use super::usages::{Finder, Purpose, Usage};
 use super::workspace;
 
-/// Throughout the module.
+/// Throughout the module. Of a field, all that a rename would change.
 pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
     let token = source.token_at(offset)?;
     Some(match Symbol::of(source, &token)? {
-        Symbol::Field(_) => {
-            let mut finder = Finder::new(source, &token, Purpose::References);
-            finder.widen(&finder.references());
-            finder.references()
-        }
+        Symbol::Field(_) => Finder::new(source, &token, Purpose::References).family().usages,
         symbol @ Symbol::Standard { .. } => {
-            let files = workspace::neighbours(source).into_iter();
+            let files = workspace::neighbours(source.db, source.instance).into_iter();
             let files = files.filter(|(_, file)| file.text(source.db).contains(token.text()));
             files.flat_map(|(instance, file)| in_scopes(&Source::new(source.db, instance, file), &symbol)).collect()
         }
@@ -70,6 +66,14 @@ mod tests {
         check(&format!(
             "{MODULE}-- a.cue --\npackage p\nimport \"m.test/s\"\na: s.«#A»\n-- s/s.cue --\npackage s\n$0«#A»: 1"
         ));
+    }
+
+    #[test]
+    fn all_that_rename_changes() {
+        let text = "-- a.cue --\npackage p\n#A: $0«p»: int\ndata: «p»: 1\nx: #A & data\n-- d.yaml --\n# cue-analyzer: schema=#A\n«p»: 1";
+        let fixture = Fixture::new(text);
+        let found = references(&fixture.source(), fixture.offset).unwrap();
+        assert_eq!(Vec::from_iter(found.iter().map(|usage| usage.place)), fixture.marked);
     }
 
     #[test]

@@ -1,6 +1,8 @@
 //! A CUE file with its syntax tree and its package: what every feature starts from.
 
 use std::cell::Cell;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Edit;
@@ -20,6 +22,8 @@ pub struct Source<'db> {
     pub tree: ast::SourceFile,
     pub has_syntax_errors: bool,
     pub scopes: Scopes,
+    /// The workspace's folders, where data files may lie that are outside the module.
+    pub roots: Arc<[PathBuf]>,
     is_loaded: Cell<bool>,
 }
 
@@ -34,8 +38,13 @@ impl<'db> Source<'db> {
             tree: parse.file(),
             has_syntax_errors,
             scopes: Scopes::default(),
+            roots: Arc::default(),
             is_loaded: Cell::new(false),
         }
+    }
+
+    pub fn in_workspace(self, roots: Arc<[PathBuf]>) -> Source<'db> {
+        Source { roots, ..self }
     }
 
     /// Reads the package on all cores. What needs only this file's syntax does not wait for that.

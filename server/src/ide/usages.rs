@@ -1,18 +1,21 @@
 //! The occurrences of a field across files.
 //!
-//! Labels and references *meet* where evaluation takes them for one field. The references of a field are what meets
-//! its declarations. A rename goes on from there, to all that meets those in turn, so it is the same from any start.
+//! Labels and references *meet* where evaluation takes them for one field. A field's *family* is what meets its
+//! declarations, and all that meets those in turn, so it is the same from any start. It reaches into the data files
+//! that a schema governs, and into the bindings that name a schema.
 
 use std::collections::{HashMap, HashSet};
 
+use cue_semantics::bound;
 use cue_semantics::db::{Database, File};
 use cue_semantics::inspect::{self, Meeting, Place, Search};
 use cue_semantics::ir::Name;
 use cue_semantics::load::{self, Instance};
 use cue_syntax::SyntaxToken;
 
+use super::bindings;
 use super::source::{Source, name_in, slice};
-use super::workspace;
+use super::workspace::{self, Surroundings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Usage {
@@ -27,6 +30,11 @@ pub struct Family {
     pub rival: Option<Place>,
     /// Those that hold or import one of them.
     pub packages: Vec<Instance>,
+    /// The files of those packages, and the data files that they govern.
+    pub files: Vec<File>,
+    pub surroundings: Surroundings,
+    /// False if a package was too costly to evaluate.
+    pub is_whole: bool,
 }
 
 struct Group {
@@ -66,25 +74,31 @@ impl<'s, 'db> Finder<'s, 'db> {
         self.sorted(self.meeting(&declared).flat_map(|group| group.usages.iter().copied()))
     }
 
-    /// Searches the files of the module that can see these usages.
-    pub fn widen(&mut self, usages: &[Usage]) {
-        for (instance, file) in self.seeing(usages) {
-            self.search(instance, Some(file));
+    pub fn family(&mut self) -> Family {
+        let (db, package) = (self.source.db, self.source.instance);
+        let surroundings = workspace::surroundings(db, package.folder(db), &self.source.roots);
+        let mut candidates = workspace::neighbours(db, package);
+        for &file in &surroundings.files {
+            candidates.extend(bound::schema_instance(db, file).map(|schema| (schema, file)));
+            for (reference, labels) in bindings::references(db, file, self.token.text()) {
+                let labels = labels.into_iter().map(|place| Usage { place, is_declaration: true });
+                let usages = labels.chain([Usage { place: reference, is_declaration: false }]).collect();
+                self.groups.push(Group { usages, rival: None });
+            }
         }
-    }
-
-    /// Nothing if a package is too costly to evaluate whole.
-    pub fn family(&mut self) -> Option<Family> {
-        // This reads the module's files, so that their links are known.
-        workspace::neighbours(self.source);
+        let mut is_whole = true;
         loop {
-            let (family, searches) = (self.connected(), self.searched.len());
-            for (instance, file) in self.seeing(&family.usages) {
+            let ((usages, rival), searches) = (self.connected(), self.searched.len());
+            let holders = Vec::from_iter(usages.iter().map(|usage| usage.place.0));
+            let packages = workspace::seeing(db, candidates.iter().map(|candidate| candidate.0).collect(), &holders);
+            let seeing = Vec::from_iter(candidates.iter().filter(|candidate| packages.contains(&candidate.0)));
+            for &&(instance, file) in &seeing {
                 self.search(instance, Some(file));
-                self.search(instance, None)?;
+                is_whole &= self.search(instance, None).is_some();
             }
             if self.searched.len() == searches {
-                return Some(family);
+                let files = seeing.into_iter().map(|candidate| candidate.1).collect();
+                return Family { usages, rival, packages, files, surroundings, is_whole };
             }
         }
     }
@@ -97,7 +111,7 @@ impl<'s, 'db> Finder<'s, 'db> {
         self.groups.iter().filter(move |group| group.usages.iter().any(|usage| places.contains(&usage.place)))
     }
 
-    fn connected(&self) -> Family {
+    fn connected(&self) -> (Vec<Usage>, Option<Place>) {
         let mut groups_of: HashMap<Place, Vec<&Group>> = HashMap::new();
         for group in &self.groups {
             group.usages.iter().for_each(|usage| groups_of.entry(usage.place).or_default().push(group));
@@ -110,9 +124,7 @@ impl<'s, 'db> Finder<'s, 'db> {
                 pending.extend(found.filter(|&usage| usages.insert(usage)).map(|usage| usage.place));
             }
         }
-        let packages =
-            self.searched.iter().filter(|searched| searched.1.is_none()).map(|searched| searched.0).collect();
-        Family { usages: self.sorted(usages), rival, packages }
+        (self.sorted(usages), rival)
     }
 
     /// A symbolic link puts the same text into another package, where it meets other labels.
@@ -127,20 +139,6 @@ impl<'s, 'db> Finder<'s, 'db> {
         usages.sort_by_key(|usage| (usage.place.0.path(self.source.db), usage.place.1.start()));
         usages.dedup_by_key(|usage| usage.place);
         usages
-    }
-
-    /// The files whose packages hold or import one of these usages.
-    fn seeing(&self, usages: &[Usage]) -> Vec<(Instance, File)> {
-        let db = self.source.db;
-        let wanted: HashSet<File> = usages.iter().map(|usage| usage.place.0).collect();
-        let holds = |&instance: &Instance| load::instance_files(db, instance).iter().any(|file| wanted.contains(file));
-        let mut verdicts = HashMap::new();
-        let mut files = workspace::neighbours(self.source);
-        files.retain(|&(instance, _)| {
-            let sees = || holds(&instance) || load::transitive_imports(db, instance).iter().any(holds);
-            *verdicts.entry(instance).or_insert_with(sees)
-        });
-        files
     }
 
     /// In one file's text, or in the evaluation of the whole package.
@@ -174,5 +172,7 @@ impl<'s, 'db> Finder<'s, 'db> {
 
 pub fn spells(db: &Database, (file, range): Place, name: &Name) -> bool {
     let text = slice(file.text(db), range);
-    text == name.text() || cue_syntax::literal::unquote(text).is_some_and(|quoted| quoted == name.text())
+    text == name.text()
+        || text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')) == Some(name.text())
+        || cue_syntax::literal::unquote(text).is_some_and(|quoted| quoted == name.text())
 }

@@ -287,6 +287,10 @@ impl LanguageServer for Backend {
         self.queue.read(Lane::Slow, Some(uri), params, writing::rename).await?.map_err(refusal)
     }
 
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        self.queue.read(Lane::Slow, None, params, writing::will_rename_files).await
+    }
+
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
         match params.command.as_str() {
             commands::EXPORT => {

@@ -88,6 +88,10 @@ impl Abilities {
             ..Default::default()
         };
         let links = DocumentLinkOptions { resolve_provider: None, work_done_progress_options: Default::default() };
+        let pattern = FileOperationPattern { glob: "**".into(), ..Default::default() };
+        let filters = vec![FileOperationFilter { scheme: Some("file".into()), pattern }];
+        let will_rename = Some(FileOperationRegistrationOptions { filters });
+        let moves = WorkspaceFileOperationsServerCapabilities { will_rename, ..Default::default() };
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 Unit::Utf8 => PositionEncodingKind::UTF8,
@@ -124,7 +128,10 @@ impl Abilities {
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
             code_action_provider: self.action_literals.then(|| actions.into()),
-            workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+            workspace: Some(WorkspaceServerCapabilities {
+                workspace_folders: Some(folders),
+                file_operations: Some(moves),
+            }),
             ..Default::default()
         }
     }

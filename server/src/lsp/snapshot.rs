@@ -55,7 +55,8 @@ impl Snapshot {
     }
 
     pub fn source(&self, uri: &Url) -> Option<Source<'_>> {
-        self.cue_file(uri).map(|(instance, file)| Source::new(&self.db, instance, file))
+        self.cue_file(uri)
+            .map(|(instance, file)| Source::new(&self.db, instance, file).in_workspace(self.roots.clone()))
     }
 
     pub fn cursor(&self, at: &TextDocumentPositionParams) -> Option<(Source<'_>, TextSize)> {

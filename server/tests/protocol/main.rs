@@ -1,5 +1,6 @@
 //! The server as an editor meets it.
 
+mod changes;
 mod diagnostics;
 mod features;
 mod lifecycle;

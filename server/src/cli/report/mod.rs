@@ -12,6 +12,7 @@ use cue_syntax::{TextRange, TextSize};
 use serde_json::Value;
 
 use crate::ide::lines::{Lines, Unit};
+pub(super) use crate::ide::workspace::relative;
 
 /// Of a longer range, only the first line is shown.
 const MOST_LINES: u32 = 4;
@@ -161,11 +162,4 @@ fn repository_root(cwd: &Path) -> PathBuf {
 /// Relative, and with `/` on every system.
 pub(super) fn portable_name(path: &Path, base: &Path) -> String {
     relative(path, base).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
-}
-
-pub(super) fn relative(path: &Path, base: &Path) -> PathBuf {
-    let climb = |(up, ancestor): (usize, &Path)| {
-        Some(std::iter::repeat_n("..", up).collect::<PathBuf>().join(path.strip_prefix(ancestor).ok()?))
-    };
-    base.ancestors().enumerate().find_map(climb).unwrap_or_else(|| path.to_owned())
 }

@@ -1,16 +1,17 @@
-//! Rename, which refuses whatever would change the meaning.
+//! Rename, which is whole or refuses, and refuses whatever would change the meaning.
 
 mod capture;
+mod coverage;
+mod keys;
 #[cfg(test)]
 mod tests;
-mod trial;
 
-use cue_semantics::db::{Db, File, is_built_in};
-use cue_semantics::diagnostics::Edit;
+use cue_semantics::db::{Database, File};
+use cue_semantics::diagnostics::{Edit, apply_edits};
 use cue_semantics::inspect::Place;
 use cue_semantics::ir::{Name, NameKind};
-use cue_semantics::load::Instance;
-use cue_semantics::source;
+use cue_semantics::trial::Trial;
+use cue_semantics::{settings, source};
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, literal};
 
@@ -19,7 +20,8 @@ use crate::ide::references::in_scopes;
 use crate::ide::scopes::{Binding, BindingKind};
 use crate::ide::source::{Source, slice};
 use crate::ide::symbol::{Symbol, is_predeclared};
-use crate::ide::usages::{Finder, Purpose, Usage, spells};
+use crate::ide::usages::{Family, Finder, Purpose, Usage, spells};
+use crate::ide::workspace;
 
 /// The reason, for the user.
 pub type Refusal = String;
@@ -39,15 +41,36 @@ pub fn prepare(source: &Source<'_>, offset: TextSize) -> Result<Option<(TextRang
 
 pub fn rename(source: &Source<'_>, offset: TextSize, new: &str) -> Result<Option<Vec<Edit>>, Refusal> {
     let Some((token, symbol)) = subject(source, offset)? else { return Ok(None) };
-    let (edits, packages) = match symbol {
-        Symbol::Local(binding) => (local_edits(source, binding, new)?, Vec::new()),
+    let (edits, family) = match symbol {
+        Symbol::Local(binding) => (local_edits(source, binding, new)?, None),
         _ => field_edits(source, &token, new)?,
     };
     for in_file in edits.chunk_by(|left, right| left.file == right.file) {
-        capture::require_same_scopes(source, in_file, new)?;
+        if in_file.iter().all(|edit| is_source(source.db, edit.file)) {
+            capture::require_same_scopes(source, in_file, new)?;
+        }
     }
-    trial::require_nothing_breaks(source.db, &packages, &edits)?;
+    family.map_or(Ok(()), |family| require_nothing_breaks(source.db, &family, &edits))?;
     Ok(Some(edits))
+}
+
+fn is_data(db: &Database, file: File) -> bool {
+    source::data_format(file.path(db)).is_some()
+}
+
+fn is_source(db: &Database, file: File) -> bool {
+    !is_data(db, file) && !settings::is_settings_file(file.path(db))
+}
+
+/// Names also live where no label or reference shows them: in strings, in the library, and in an editor's settings.
+fn require_nothing_breaks(db: &Database, family: &Family, edits: &[Edit]) -> Result<(), Refusal> {
+    let edited = |edits: &[Edit]| edits.first().map(|first| (first.file, apply_edits(first.file.text(db), edits)));
+    let mut trial = Trial::new(db);
+    trial.suppose(&Vec::from_iter(edits.chunk_by(|left, right| left.file == right.file).filter_map(edited)));
+    let data = Vec::from_iter(family.files.iter().copied().filter(|&file| is_data(db, file)));
+    trial.new_findings(&family.packages, &data).first().map_or(Ok(()), |new| {
+        Err(format!("this would break {}: {}", place_name(&trial.scratch, (new.file, new.range)), new.message))
+    })
 }
 
 fn subject(source: &Source<'_>, offset: TextSize) -> Result<Option<(SyntaxToken, Symbol)>, Refusal> {
@@ -70,8 +93,7 @@ fn local_edits(source: &Source<'_>, binding: Binding, new: &str) -> Result<Vec<E
     Ok(in_scopes(source, &Symbol::Local(binding)).into_iter().map(edit).collect())
 }
 
-/// The edits, and the packages that can see them.
-fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(Vec<Edit>, Vec<Instance>), Refusal> {
+fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(Vec<Edit>, Option<Family>), Refusal> {
     let old = source.name(token.text()).ok_or("this label cannot be read")?;
     let bare = match literal::unquote(new) {
         Some(quoted) => literal::quote_label(&quoted),
@@ -84,7 +106,10 @@ fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(V
         return Ok(Default::default());
     }
     let family = Finder::new(source, token, Purpose::Rename(&bare)).family();
-    let family = family.ok_or("a package that may use this field is too costly to evaluate")?;
+    if !family.is_whole {
+        return Err("a package that may use this field is too costly to evaluate".into());
+    }
+    coverage::require_all_read(source.db, &family, old.text())?;
     require_one_text(source, &family.usages)?;
     require_own(source, token, &family.usages)?;
     if let Some(rival) = family.rival {
@@ -93,11 +118,21 @@ fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(V
     if is_predeclared(&bare) && source.is_package_name(token.text()) {
         return Err(format!("a field `{bare}` at the top of the package would hide CUE's own `{bare}`"));
     }
-    let edit = |&Usage { place: (file, range), .. }: &Usage| {
-        let is_bare = literal::is_identifier(slice(file.text(source.db), range));
-        Edit { file, range, text: if is_bare { bare.clone() } else { literal::quote(name.text()) } }
-    };
-    Ok((family.usages.iter().map(edit).collect(), family.packages))
+    let (db, mut edits) = (source.db, Vec::new());
+    for usages in family.usages.chunk_by(|left, right| left.place.0 == right.place.0) {
+        let Some(file) = usages.first().map(|usage| usage.place.0) else { continue };
+        let (keys, names): (Vec<&Usage>, _) =
+            usages.iter().partition(|usage| usage.is_declaration && is_data(db, file));
+        if !is_source(db, file) && !names.is_empty() && !literal::is_identifier(&bare) {
+            return Err(format!("the binding in {} needs a name that is an identifier", file.path(db).display()));
+        }
+        edits.extend(names.iter().map(|&&Usage { place: (_, range), .. }| {
+            let is_bare = literal::is_identifier(slice(file.text(db), range));
+            Edit { file, range, text: if is_bare { bare.clone() } else { literal::quote(name.text()) } }
+        }));
+        edits.extend(keys::edits(db, file, &Vec::from_iter(keys.iter().map(|key| key.place.1)), name.text())?);
+    }
+    Ok((edits, Some(family)))
 }
 
 fn another_kind(new: &str, kind: NameKind) -> Refusal {
@@ -122,7 +157,7 @@ fn require_one_text(source: &Source<'_>, usages: &[Usage]) -> Result<(), Refusal
     }
 }
 
-/// Each declaration must be a plain label in a CUE file of the user's own.
+/// Each declaration must be a plain label or key in a file of the user's own.
 fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Result<(), Refusal> {
     let (db, name) = (source.db, source.name(token.text()).ok_or("this label cannot be read")?);
     let mut declarations = usages.iter().filter(|usage| usage.is_declaration).map(|usage| usage.place).peekable();
@@ -130,11 +165,17 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
         return Err(format!("no declaration of `{name}` can be found from here"));
     }
     let obstacle = |place: Place| match place.0 {
-        file if db.twins(file).into_iter().chain([file]).all(|it| is_dependency(source, it)) => {
+        file if db
+            .twins(file)
+            .into_iter()
+            .chain([file])
+            .all(|it| workspace::is_dependency(db, source.instance, it)) =>
+        {
             Some("is declared by a dependency")
         }
-        file if source::data_format(file.path(db)).is_some() => Some("is also given in a data file"),
-        _ if is_in_comparer(source, place, name.text()) => Some("is read by the `list` package"),
+        file if is_source(db, file) && is_in_comparer(source, place, name.text()) => {
+            Some("is read by the `list` package")
+        }
         _ => (!spells(db, place, &name)).then_some("also comes from a computed label"),
     };
     match declarations.find_map(|place| Some((obstacle(place)?, place))) {
@@ -160,12 +201,4 @@ fn is_in_comparer(source: &Source<'_>, (file, label): Place, name: &str) -> bool
         _ => false,
     };
     matches!(name, "x" | "y" | "less") && call().is_some_and(is_sorting)
-}
-
-fn is_dependency(source: &Source<'_>, file: File) -> bool {
-    let (db, path) = (source.db, file.path(source.db));
-    let is_outside = |root: &std::path::PathBuf| !path.starts_with(root) || path.starts_with(root.join("cue.mod"));
-    is_built_in(path)
-        || db.module_cache().is_some_and(|cache| path.starts_with(cache))
-        || source.instance.main_module(db).as_ref().is_some_and(is_outside)
 }

@@ -66,3 +66,65 @@ fn refusals_say_why() {
         assert!(renamed(text, new).contains(reason), "{text}: {}", renamed(text, new));
     }
 }
+
+/// Each of the files after the rename, or the refusal.
+fn renamed_files(text: &str, new: &str, names: &[&str]) -> String {
+    let fixture = Fixture::new(text);
+    let edited = |edits: Option<Vec<Edit>>| {
+        let text = |name: &&str| {
+            let file = fixture.db.fixture_file(name);
+            let own = Vec::from_iter(edits.iter().flatten().filter(|edit| edit.file == file).cloned());
+            apply_edits(file.text(&fixture.db), &own)
+        };
+        String::from_iter(names.iter().map(text))
+    };
+    rename(&fixture.source(), fixture.offset, new).map_or_else(|refusal| refusal, edited)
+}
+
+const BOUND: &str = "-- .cue-analyzer.cue --\nschemas: \"d.*\": \"./s:#A\"\n-- s/s.cue --\npackage s\n";
+
+#[test]
+fn keys_change_in_the_data_that_the_schema_governs() {
+    for (name, before, after) in [
+        ("d.yaml", "p: {}\nm: {p: 1}\n---\n'p': {}\n", "q-r: {}\nm: {p: 1}\n---\n'q-r': {}\n"),
+        ("d.json", r#"{"p": {"p": 1}}"#, r#"{"q-r": {"p": 1}}"#),
+        ("d.toml", "[p]\na = 1\n[m]\np = 1\n[\"p\".b]\n[p.c]\n", "[q-r]\na = 1\n[m]\np = 1\n[\"q-r\".b]\n[q-r.c]\n"),
+        (".ci/e.yml", "# cue-analyzer: schema=../s:#A\np: {}\n", "# cue-analyzer: schema=../s:#A\nq-r: {}\n"),
+        ("unbound.yaml", "p: {}\n", "p: {}\n"),
+    ] {
+        let text = format!("{MODULE}{BOUND}#A: {{$0p?: {{...}}, m?: [string]: int, ...}}\n-- {name} --\n{before}");
+        assert_eq!(renamed_files(&text, "q-r", &[name]), after);
+    }
+    let embeds = "-- d.json --\n{\"p\": 1}\n-- a.cue --\n@extern(embed)\npackage p\na: {$0p: int} @embed(file=d.json)";
+    assert_eq!(renamed_files(&format!("{MODULE}{embeds}"), "q", &["d.json"]), "{\"q\": 1}\n");
+}
+
+#[test]
+fn bindings_follow_a_definition() {
+    let others = "-- t/t.cue --\npackage t\n#A: {}\n-- e.yaml --\n# cue-analyzer: schema=./s:[...#A]\n[]\n\
+                  -- f.yaml --\n# cue-analyzer: schema=./t:#A\n";
+    assert_eq!(
+        renamed_files(
+            &format!("{MODULE}{BOUND}$0#A: {{}}\n{others}"),
+            "#B",
+            &[".cue-analyzer.cue", "e.yaml", "f.yaml"]
+        ),
+        "schemas: \"d.*\": \"./s:#B\"\n# cue-analyzer: schema=./s:[...#B]\n[]\n# cue-analyzer: schema=./t:#A\n"
+    );
+}
+
+#[test]
+fn what_cannot_be_changed_or_read_is_named() {
+    let user = "package u\nimport \"m.test/s\"\nx: s.#A & {p: 1}\n";
+    for (more, reason) in [
+        ("-- d.yaml --\np: 1\nq: 2\n".to_owned(), "already has a field `q`"),
+        ("-- d.yaml --\np: [\n".to_owned(), "d.yaml may use `p` too, but it has a syntax error"),
+        (
+            format!("-- u/.cue-analyzer.cue --\nbudget: file: 1Mi\n-- u/u.cue --\n{user}//{}", "x".repeat(1 << 20)),
+            "budget",
+        ),
+    ] {
+        let said = renamed_files(&format!("{MODULE}{BOUND}#A: {{$0p?: int, ...}}\n{more}"), "q", &[]);
+        assert!(said.contains(reason), "{said}");
+    }
+}

@@ -6,8 +6,8 @@ use crate::ide;
 use crate::ide::completion::{self, Item, ItemKind};
 use crate::ide::rename::{self, Refusal};
 use crate::ide::signatures::{self, Signature};
-use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::{convert, paths};
 
 pub fn completion(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
     let (file, (range, items)) = snapshot.either(at, completion::complete, ide::data::complete)?;
@@ -77,6 +77,13 @@ pub fn prepare_rename(
 pub fn rename(snapshot: &Snapshot, params: &RenameParams) -> Result<Option<WorkspaceEdit>, Refusal> {
     let Some((source, offset)) = snapshot.cursor(&params.text_document_position) else { return Ok(None) };
     Ok(rename::rename(&source, offset, &params.new_name)?.and_then(|edits| convert::workspace_edit(snapshot, &edits)))
+}
+
+pub fn will_rename_files(snapshot: &Snapshot, params: &RenameFilesParams) -> Option<WorkspaceEdit> {
+    let path = |uri: &str| paths::path(&Url::parse(uri).ok()?);
+    let moves = Vec::from_iter(params.files.iter().filter_map(|moved| path(&moved.old_uri).zip(path(&moved.new_uri))));
+    let edits = Some(ide::moves::edits(&snapshot.db, &moves, &snapshot.roots)).filter(|edits| !edits.is_empty())?;
+    convert::workspace_edit(snapshot, &edits)
 }
 
 /// The whole document, or just what lies in a range.
