@@ -60,6 +60,7 @@ fn write_members<'a>(
     let count = members.len();
     out.push(open);
     for (index, (key, value)) in members.enumerate() {
+        crate::interrupt::poll();
         new_line(out, inner);
         if let Some(key) = key {
             write_string(out, key);

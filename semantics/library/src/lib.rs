@@ -5,6 +5,7 @@
 mod data;
 pub mod document;
 mod error;
+mod interrupt;
 pub mod json;
 mod kinds;
 mod number;
@@ -15,6 +16,7 @@ pub mod yaml;
 
 pub use data::Data;
 pub use error::{Error, ErrorKind};
+pub use interrupt::interruptible;
 pub use kinds::Kinds;
 pub use number::Number;
 pub use regex::Regex;

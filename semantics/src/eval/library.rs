@@ -153,7 +153,8 @@ impl<'a> Evaluator<'a> {
         data.extend(member.member.params.iter().skip(args.len()).filter_map(|param| Some(param.default?())));
         let Body::Function(function) = member.member.body else { return Err(self.stop(expr, env, FaultKind::Unknown)) };
         let most = usize::try_from(self.meter.budget.size).unwrap_or(usize::MAX);
-        let result = with_size_budget(most, || function(&data)).map_err(|error| match self.library_fault(&error) {
+        let run = || cue_library::interruptible(&|| self.db.unwind_if_revision_cancelled(), || function(&data));
+        let result = with_size_budget(most, run).map_err(|error| match self.library_fault(&error) {
             FaultKind::Invalid(message) => self.invalid(expr, env, format!("{member:?} fails: {message}")),
             other => self.stop(expr, env, other),
         })?;

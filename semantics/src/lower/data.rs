@@ -34,7 +34,8 @@ fn lower_documents(
     if super::is_too_large(db, file) {
         return Err(super::too_large(file).into());
     }
-    let nodes = document::read(format, file.text(db)).map_err(|error| {
+    let read = || document::read(format, file.text(db));
+    let nodes = cue_library::interruptible(&|| db.unwind_if_revision_cancelled(), read).map_err(|error| {
         let code = if error.kind == ErrorKind::Limit { Code::Limit } else { Code::Syntax };
         Diagnostic::new(file, text_range(&error.range), code, error.message)
     })?;

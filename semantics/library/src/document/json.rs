@@ -67,6 +67,7 @@ impl<'a> Reader<'a> {
     }
 
     fn value(&mut self, depth: usize) -> Result<Node, SyntaxError> {
+        crate::interrupt::poll();
         let first = self.peek_token();
         let start = self.offset;
         let value = match first {

@@ -40,7 +40,7 @@ pub(super) static PACKAGE: Package = Package {
         function!(Min(numbers: Vec<&Number>) -> NUMBER, "The least number of a list that is not empty.",
             numbers.iter().min_by(|a, b| a.compare(b)).ok_or_else(empty)?.without_spelling()),
         function!(Product(numbers: Vec<&Number>) -> NUMBER, "All the numbers multiplied together.",
-            numbers.iter().try_fold(Number::from(1), |product, next| product.mul(next))?),
+            fold(&numbers, 1, Number::mul)?),
         function!(Range(start: &Number, limit: &Number, step: &Number) -> LIST,
             "The numbers from start in steps, up to but not including limit.",
             range(start, limit, step)?),
@@ -56,7 +56,14 @@ fn empty() -> Error {
 }
 
 fn sum(numbers: &[&Number]) -> Result<Number, Error> {
-    numbers.iter().try_fold(Number::from(0), |sum, next| sum.add(next))
+    fold(numbers, 0, Number::add)
+}
+
+fn fold(numbers: &[&Number], start: i64, step: fn(&Number, &Number) -> Result<Number, Error>) -> Result<Number, Error> {
+    numbers.iter().try_fold(Number::from(start), |so_far, next| {
+        crate::interrupt::poll();
+        step(&so_far, next)
+    })
 }
 
 fn average(numbers: &[&Number]) -> Result<Number, Error> {
@@ -86,6 +93,7 @@ fn range(start: &Number, limit: &Number, step: &Number) -> Result<Data, Error> {
     let mut items = Vec::new();
     let mut next = start.clone();
     while limit.compare(&next) == direction {
+        crate::interrupt::poll();
         items.push(next.without_spelling().into());
         let previous = next;
         next = previous.add(step)?;

@@ -66,6 +66,7 @@ pub(super) const fn declared(name: &'static str, kinds: Kinds, doc: &'static str
 
 /// Refuses to build text of an absurd size.
 pub(super) fn check_size(bytes: usize) -> Result<(), Error> {
+    crate::interrupt::poll();
     if bytes > super::size::budget() { Err(Error::limit("the result would be too large")) } else { Ok(()) }
 }
 

@@ -34,6 +34,7 @@ impl Writer {
 
     /// Starts at the cursor; further lines are indented by `indent`.
     fn value(&mut self, data: &Data, indent: usize) {
+        crate::interrupt::poll();
         match data {
             Data::Null => self.out.push_str("null"),
             Data::Bool(value) => self.out.push_str(&value.to_string()),

@@ -71,6 +71,7 @@ struct Builder {
 
 impl Builder {
     fn accept(&mut self, event: Event, range: Range<usize>) -> Result<(), SyntaxError> {
+        crate::interrupt::poll();
         match event {
             Event::Scalar { text, is_plain, tag, anchor } => {
                 let is_key = self.open.last().is_some_and(|open| open.is_map && open.children.len() % 2 == 0);

@@ -48,6 +48,7 @@ struct Budget(Arc<AtomicUsize>);
 
 impl Budget {
     fn charge(&self, bytes: usize) -> fmt::Result {
+        crate::interrupt::poll();
         self.0.fetch_add(bytes + STEP_BYTES, Ordering::Relaxed);
         if self.is_spent() { Err(fmt::Error) } else { Ok(()) }
     }
