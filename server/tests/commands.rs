@@ -82,6 +82,16 @@ fn export_takes_tags_expressions_and_data_files() {
     assert!(status == 1 && out.is_empty() && err.contains("a.cue:2"), "{err}");
 }
 
+#[test]
+fn system_variables_are_injected_on_request_and_yield_to_a_tag() {
+    let fixture = "-- a.cue --\nimport \"time\"\nos: *\"none\" | string @tag(os,var=os)\n\
+        t: time.Time @tag(t,var=now)\nn: int @tag(n,var=rand)";
+    assert_eq!(run(fixture, "export -e os a.cue").1, "\"none\"\n");
+    assert_eq!(run(fixture, "export -T -t os=mine -e os a.cue").1, "\"mine\"\n");
+    let (status, out, _) = run(fixture, "export -T a.cue");
+    assert!(status == 0 && !out.contains("none"), "{out}");
+}
+
 const SCHEMA: &str = "-- s.cue --\npackage s\n#A: port: int\n-- ok.json --\n{\"port\": 1}\n-- d/bad.yaml --\nport: x";
 
 #[test]

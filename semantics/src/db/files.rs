@@ -1,18 +1,16 @@
 //! Files and folders as salsa inputs.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use cue_library::stdlib::{self, Package};
-use cue_library::text::{self, Decoded};
 use dashmap::DashMap;
 use salsa::Setter;
 
-use super::links::Links;
+use super::disk::{Content, Disk, Survey};
 use super::system::entry_towards;
-use super::{Database, Entry, FileSystem};
+use super::{Database, Entry, FileSystem, Projects};
 use crate::ir::FileId;
 use crate::settings;
 
@@ -70,31 +68,15 @@ pub fn library_package(path: &Path) -> Option<&'static Package> {
     stdlib::package(path.strip_prefix(LIBRARY_FOLDER).ok()?.to_str()?.strip_suffix(".cue")?)
 }
 
-struct Content {
-    text: Arc<str>,
-    status: Status,
-    raw: Option<Arc<[u8]>>,
-}
-
-impl Content {
-    fn of_text(text: Arc<str>) -> Content {
-        Content { text, status: Status::Text, raw: None }
-    }
-
-    fn decode(bytes: Vec<u8>) -> Content {
-        match text::decode(&bytes) {
-            Ok(Decoded { text, note: None }) => Content::of_text(text.into()),
-            Ok(Decoded { text, .. }) => Content { raw: Some(bytes.into()), ..Content::of_text(text.into()) },
-            Err(error) => {
-                Content { text: "".into(), status: Status::Undecodable(error.message), raw: Some(bytes.into()) }
-            }
-        }
-    }
+/// Names that only we make up, which no disk is asked about. Each has a part in angle brackets.
+fn is_virtual(path: &Path) -> bool {
+    let names = [path.iter().nth(1), path.file_name()].into_iter().flatten().filter_map(|name| name.to_str());
+    names.map(|name| name.trim_start_matches('.')).any(|name| name.starts_with('<') && name.contains('>'))
 }
 
 pub(super) struct Files {
-    pub system: Arc<dyn FileSystem>,
-    pub links: Links,
+    pub disk: Arc<Disk>,
+    pub projects: OnceLock<Projects>,
     by_path: DashMap<PathBuf, File>,
     by_id: DashMap<FileId, File>,
     folders: DashMap<PathBuf, Folder>,
@@ -104,13 +86,18 @@ pub(super) struct Files {
 
 impl Files {
     pub fn new(system: Arc<dyn FileSystem>) -> Files {
-        let (links, by_path, by_id, folders, unsaved) = Default::default();
-        Files { system, links, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
+        Files::on(Disk::new(system, Default::default()))
+    }
+
+    fn on(disk: Disk) -> Files {
+        let (projects, by_path, by_id, folders, unsaved) = Default::default();
+        Files { disk: Arc::new(disk), projects, by_path, by_id, folders, unsaved, next_id: AtomicU32::new(0) }
     }
 
     /// The same disk and unsaved texts, with nothing read yet.
     pub fn fresh_copy(&self) -> Files {
-        Files { links: self.links.clone(), unsaved: self.unsaved.clone(), ..Files::new(self.system.clone()) }
+        let disk = Disk::new(self.disk.system.clone(), self.disk.links.clone());
+        Files { unsaved: self.unsaved.clone(), ..Files::on(disk) }
     }
 
     pub fn by_id(&self, id: FileId) -> Option<File> {
@@ -121,7 +108,6 @@ impl Files {
         if let Some(file) = self.by_path.get(path) {
             return *file;
         }
-        self.follow_links(path);
         let content = self.read(path);
         *self.by_path.entry(path.to_owned()).or_insert_with(|| {
             let id = FileId(self.next_id.fetch_add(1, Ordering::Relaxed));
@@ -140,53 +126,29 @@ impl Files {
     }
 
     pub fn twins(&self, path: &Path) -> Vec<File> {
-        self.links.other_names(path).iter().filter_map(|name| Some(*self.by_path.get(name)?)).collect()
-    }
-
-    /// A link that leads nowhere keeps its last target, which may come back.
-    fn follow_links(&self, path: &Path) {
-        if let Some(target) = self.system.real_path(path) {
-            self.links.note(path, target);
-        }
-    }
-
-    /// The path itself, and those at which links show what is there.
-    fn paths_showing(&self, path: &Path) -> Vec<PathBuf> {
-        let through = |above: &Path| {
-            Some(self.system.real_path(above)?.iter().chain(path.strip_prefix(above).ok()?).collect::<PathBuf>())
-        };
-        let real = path.ancestors().find_map(through).unwrap_or_else(|| path.to_owned());
-        let mut paths = self.links.showing(&real);
-        paths.extend([real, path.to_owned()]);
-        paths.sort();
-        paths.dedup_by(|later, earlier| later.starts_with(earlier));
-        paths
+        self.disk.links.other_names(path).iter().filter_map(|name| Some(*self.by_path.get(name)?)).collect()
     }
 
     fn read(&self, path: &Path) -> Content {
-        let unsaved = |name: &Path| self.unsaved.get(name).map(|text| text.clone());
-        if let Some(text) = unsaved(path).or_else(|| self.links.other_names(path).iter().find_map(|it| unsaved(it))) {
-            return Content::of_text(text);
-        }
-        if let Some(package) = library_package(path) {
-            return Content::of_text(package.source.into());
-        }
-        if path == settings::schema_path() {
-            return Content::of_text(settings::SCHEMA.into());
-        }
-        self.system.read(path).map(Content::decode).unwrap_or_else(|error| {
-            let status = match error.kind() {
-                ErrorKind::NotFound | ErrorKind::NotADirectory => Status::Missing,
-                _ => Status::Unreadable(error.to_string()),
-            };
-            Content { text: "".into(), status, raw: None }
-        })
+        let stored = match is_virtual(path) {
+            true => built_in_text(path).map_or(Content::absent(Status::Missing), |it| Content::of_text(it.into())),
+            false => self.disk.keep_file(self.disk.read(path.to_owned())),
+        };
+        self.unsaved_content(path).unwrap_or(stored)
+    }
+
+    fn unsaved_content(&self, path: &Path) -> Option<Content> {
+        let unsaved = |name: &Path| self.unsaved.get(name).map(|text| Content::of_text(text.clone()));
+        unsaved(path).or_else(|| self.disk.links.other_names(path).iter().find_map(|name| unsaved(name)))
     }
 
     fn list(&self, path: &Path) -> (bool, Vec<Entry>) {
-        self.follow_links(path);
-        let on_disk = self.system.list(path);
-        let exists = on_disk.is_ok();
+        let on_disk = (!is_virtual(path)).then(|| self.disk.keep_folder(self.disk.list(path.to_owned())));
+        self.with_unsaved(path, on_disk.flatten())
+    }
+
+    fn with_unsaved(&self, path: &Path, on_disk: Option<Vec<Entry>>) -> (bool, Vec<Entry>) {
+        let exists = on_disk.is_some();
         let mut entries = on_disk.unwrap_or_default();
         entries.extend(self.unsaved.iter().filter_map(|file| entry_towards(path, file.key())));
         entries.sort_by(|left, right| left.name.cmp(&right.name));
@@ -204,63 +166,62 @@ impl Files {
             Some(text) => _ = self.unsaved.insert(path.to_owned(), text),
             None => _ = self.unsaved.remove(path),
         }
-        let file = self.file(db, path);
-        self.reload_file(db, file);
-        for twin in self.twins(path) {
-            self.reload_file(db, twin);
+        for file in [self.file(db, path)].into_iter().chain(self.twins(path)) {
+            let name = file.path(db);
+            let content = self.unsaved_content(name).unwrap_or_else(|| self.read(name));
+            update_file(db, file, content);
         }
-        if !stays_open {
-            self.reload_folders(db, |folder| path.starts_with(folder));
-        }
-    }
-
-    pub fn has_read(&self, path: &Path) -> bool {
-        self.paths_showing(path).iter().any(|path| self.has_read_at(path))
-    }
-
-    fn has_read_at(&self, path: &Path) -> bool {
-        path.parent().is_some_and(|parent| self.folders.contains_key(parent))
-            || self.by_path.iter().any(|file| file.key().starts_with(path))
-            || self.folders.iter().any(|folder| folder.key().starts_with(path))
-    }
-
-    pub fn refresh(&self, db: &mut Database, path: &Path) {
-        db.cancel_others();
-        self.paths_showing(path).iter().for_each(|path| self.refresh_at(db, path));
-    }
-
-    fn refresh_at(&self, db: &mut Database, path: &Path) {
-        let below = self.by_path.iter().filter(|file| file.key().starts_with(path));
-        for file in below.map(|file| *file).collect::<Vec<_>>() {
-            self.follow_links(file.path(db));
-            self.reload_file(db, file);
-        }
-        self.reload_folders(db, |folder| folder.starts_with(path) || path.starts_with(folder));
-    }
-
-    fn reload_file(&self, db: &mut Database, file: File) {
-        let content = self.read(file.path(db));
-        if *file.text(db) != content.text {
-            file.set_text(db).to(content.text);
-        }
-        if *file.status(db) != content.status {
-            file.set_status(db).to(content.status);
-        }
-        if *file.raw(db) != content.raw {
-            file.set_raw(db).to(content.raw);
-        }
-    }
-
-    fn reload_folders(&self, db: &mut Database, is_affected: impl Fn(&Path) -> bool) {
-        let affected = self.folders.iter().filter(|folder| is_affected(folder.key()));
-        for folder in affected.map(|folder| *folder).collect::<Vec<_>>() {
-            let (exists, entries) = self.list(folder.path(db));
-            if folder.exists(db) != exists {
-                folder.set_exists(db).to(exists);
-            }
-            if folder.entries(db) != entries {
-                folder.set_entries(db).to(entries);
+        for above in path.ancestors().filter(|_| !stays_open) {
+            if let Some(folder) = self.folders.get(above).map(|folder| *folder) {
+                update_folder(db, folder, self.list(above));
             }
         }
     }
+
+    /// Whether anything differs from what was known.
+    pub fn take_in(&self, db: &mut Database, survey: Survey) -> bool {
+        let mut has_changed = false;
+        for reading in survey.files {
+            let Some(file) = self.by_path.get(&reading.path).map(|file| *file) else { continue };
+            let stored = self.disk.keep_file(reading);
+            let content = self.unsaved_content(file.path(db)).unwrap_or(stored);
+            has_changed |= update_file(db, file, content);
+        }
+        for reading in survey.folders {
+            let Some(folder) = self.folders.get(&reading.path).map(|folder| *folder) else { continue };
+            let listing = self.with_unsaved(folder.path(db), self.disk.keep_folder(reading));
+            has_changed |= update_folder(db, folder, listing);
+        }
+        has_changed
+    }
+}
+
+fn built_in_text(path: &Path) -> Option<&'static str> {
+    let of_library = library_package(path).map(|package| package.source);
+    of_library.or_else(|| (path == settings::schema_path()).then_some(settings::SCHEMA))
+}
+
+fn update_file(db: &mut Database, file: File, content: Content) -> bool {
+    let differs = (*file.text(db) != content.text, *file.status(db) != content.status, *file.raw(db) != content.raw);
+    if differs.0 {
+        file.set_text(db).to(content.text);
+    }
+    if differs.1 {
+        file.set_status(db).to(content.status);
+    }
+    if differs.2 {
+        file.set_raw(db).to(content.raw);
+    }
+    differs != (false, false, false)
+}
+
+fn update_folder(db: &mut Database, folder: Folder, (exists, entries): (bool, Vec<Entry>)) -> bool {
+    let differs = (folder.exists(db) != exists, folder.entries(db) != entries);
+    if differs.0 {
+        folder.set_exists(db).to(exists);
+    }
+    if differs.1 {
+        folder.set_entries(db).to(entries);
+    }
+    differs != (false, false)
 }

@@ -1,5 +1,6 @@
 //! The salsa database. Its only inputs are files and folder listings, each read on first use.
 
+mod disk;
 mod files;
 mod links;
 mod parallel;
@@ -8,11 +9,14 @@ mod system;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub use disk::{Disk, Survey};
 pub(crate) use files::built_in_path;
 pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
 pub(crate) use parallel::in_parallel;
 pub use salsa::{CancellationToken, Cancelled};
-pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, normalize};
+pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, Stamp, normalize};
+
+use salsa::Setter;
 
 use crate::ir::FileId;
 use files::Files;
@@ -32,8 +36,17 @@ pub trait Db: salsa::Database {
     /// Where `cue` unpacks the modules that it downloads.
     fn module_cache(&self) -> Option<PathBuf>;
 
+    /// Folders in which the user has worked, the latest first. They tell which project a dependency was opened from.
+    fn project_folders(&self) -> &[PathBuf];
+
     /// A handle for another thread. A write waits until every handle is dropped.
     fn fork(&self) -> Database;
+}
+
+#[salsa::input]
+struct Projects {
+    #[returns(deref)]
+    folders: Vec<PathBuf>,
 }
 
 #[salsa::db]
@@ -62,7 +75,11 @@ impl Db for Database {
     }
 
     fn module_cache(&self) -> Option<PathBuf> {
-        self.files.system.module_cache()
+        self.files.disk.system.module_cache()
+    }
+
+    fn project_folders(&self) -> &[PathBuf] {
+        self.projects().folders(self)
     }
 
     fn fork(&self) -> Database {
@@ -132,12 +149,34 @@ impl Database {
 
     /// Reads again what is known at, below and above a path that has changed on disk.
     pub fn refresh(&mut self, path: &Path) {
-        self.files.clone().refresh(self, path);
+        self.take_in(self.files.disk.survey_at(&[path.to_owned()]));
+    }
+
+    /// Puts a folder first among the [`Db::project_folders`].
+    pub fn note_project_folder(&mut self, folder: &Path) {
+        const MOST_REMEMBERED: usize = 64;
+        let others = self.project_folders().iter().filter(|&other| other != folder).take(MOST_REMEMBERED).cloned();
+        let folders = [folder.to_owned()].into_iter().chain(others).collect();
+        self.projects().set_folders(self).to(folders);
+    }
+
+    fn projects(&self) -> Projects {
+        *self.files.projects.get_or_init(|| Projects::new(self, Vec::new()))
+    }
+
+    /// For surveys on another thread. It holds up no write.
+    pub fn disk(&self) -> Arc<Disk> {
+        self.files.disk.clone()
+    }
+
+    /// Gives whether anything has changed. If nothing has, no work is cancelled.
+    pub fn take_in(&mut self, survey: Survey) -> bool {
+        self.files.clone().take_in(self, survey)
     }
 
     /// Where the file is once symbolic links are followed. Two files with one real path are one on disk.
     pub fn real_path(&self, file: File) -> PathBuf {
-        self.files.links.target(file.path(self))
+        self.files.disk.links.target(file.path(self))
     }
 
     /// The other files read so far that symbolic links make the same as this one.
@@ -145,17 +184,12 @@ impl Database {
         self.files.twins(file.path(self))
     }
 
-    /// Whether a change at this path could matter to anything read so far.
-    pub fn has_read(&self, path: &Path) -> bool {
-        self.files.has_read(path)
-    }
-
     pub fn cancellation_token(&self) -> CancellationToken {
         salsa::Database::cancellation_token(self)
     }
 
     /// Stops the work on every other handle, and waits until those are dropped.
-    pub fn cancel_others(&mut self) {
+    fn cancel_others(&mut self) {
         salsa::Database::trigger_cancellation(self);
     }
 

@@ -1,11 +1,20 @@
 //! The one way to the disk.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 use std::io;
+use std::ops::Bound;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime};
 
 const LARGEST_FILE: u64 = 256 << 20;
+/// Some file systems keep times no finer than this.
+const COARSEST_TICK: Duration = Duration::from_secs(2);
+
+/// Differs after each change to a file, or to the entries of a folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp(u64);
 
 pub trait FileSystem: Send + Sync {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
@@ -14,6 +23,11 @@ pub trait FileSystem: Send + Sync {
 
     /// The path without symbolic links, if something is there.
     fn real_path(&self, _path: &Path) -> Option<PathBuf> {
+        None
+    }
+
+    /// Nothing if a later change might not show in it.
+    fn stamp(&self, _path: &Path) -> Option<Stamp> {
         None
     }
 
@@ -76,7 +90,21 @@ impl FileSystem for OsFileSystem {
     }
 
     fn real_path(&self, path: &Path) -> Option<PathBuf> {
-        std::fs::canonicalize(path).ok()
+        dunce::canonicalize(path).ok()
+    }
+
+    fn stamp(&self, path: &Path) -> Option<Stamp> {
+        let Ok(metadata) = std::fs::metadata(path) else { return Some(Stamp(0)) };
+        let modified = metadata.modified().ok()?;
+        let age = SystemTime::now().duration_since(modified).unwrap_or_else(|ahead| ahead.duration());
+        #[cfg(unix)]
+        let identity = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let identity = metadata.created().ok();
+        (age > COARSEST_TICK).then(|| Stamp(rustc_hash::FxBuildHasher.hash_one((modified, metadata.len(), identity))))
     }
 
     fn module_cache(&self) -> Option<PathBuf> {
@@ -154,4 +182,12 @@ pub(super) fn entry_towards(folder: &Path, file: &Path) -> Option<Entry> {
     let mut steps = file.strip_prefix(folder).ok()?.iter();
     let name = steps.next()?.to_str()?.to_owned();
     Some(Entry { name, kind: if steps.next().is_some() { EntryKind::Folder } else { EntryKind::File } })
+}
+
+/// Paths are ordered part by part, so those below one follow it without a gap.
+pub(super) fn at_and_below<'a, T>(
+    map: &'a BTreeMap<PathBuf, T>,
+    top: &'a Path,
+) -> impl Iterator<Item = (&'a PathBuf, &'a T)> {
+    map.range::<Path, _>((Bound::Included(top), Bound::Unbounded)).take_while(move |entry| entry.0.starts_with(top))
 }

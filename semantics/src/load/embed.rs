@@ -7,7 +7,7 @@ use cue_library::Regex;
 use cue_library::document::Format;
 use cue_syntax::attribute;
 
-use super::{InjectionError, Instance, cue_files, instance_of, json_schema, module_root};
+use super::{InjectionError, Instance, Module, cue_files, instance_of, json_schema, module_of, module_root};
 use crate::db::{Db, EntryKind, File, Status};
 use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
 use crate::lower::{self, data};
@@ -52,7 +52,10 @@ impl Request {
         if cfg!(windows) && !is_glob && pattern.contains(['\\', ':']) {
             return Err(format!("{pattern:?} must be relative, with `/` between folders"));
         }
-        let kind = option("type");
+        let kind = option("type").filter(|kind| kind != "data");
+        if let Some(extension @ ("yml" | "txt" | "geojson" | "topojson")) = kind.as_deref() {
+            return Err(format!("`{extension}` is only a file extension; say `type=text`, `json` or `yaml`"));
+        }
         let extension = pattern.rsplit('/').next().and_then(|name| name.rsplit_once('.')).map(|parts| parts.1);
         if kind.is_none() && extension.is_none_or(|extension| is_glob && extension.contains(['*', '?', '[', '\\'])) {
             return Err(format!("{pattern:?} has no fixed extension, so `@embed` needs `type=`"));
@@ -65,7 +68,7 @@ impl Request {
     /// The files that are meant, each with its path as `cue` spells it.
     fn files(&self, db: &dyn Db, importer: File) -> Result<Vec<(String, File)>, String> {
         let folder = importer.path(db).parent().unwrap_or(Path::new(""));
-        let Some(root) = module_root(db, folder) else {
+        let Some(Module { root, .. }) = module_of(db, folder).filter(|module| module.has_file) else {
             return Err("files can be embedded only inside a module; run `cue mod init`".into());
         };
         let names = if self.is_glob { glob(db, folder, &self.pattern)? } else { vec![self.pattern.clone()] };
@@ -75,11 +78,12 @@ impl Request {
         let open = |name: String| {
             let path = folder.join(&name);
             match path.parent().and_then(|folder| module_root(db, folder)) {
-                Some(other) if other != root => Err(format!("{name:?} belongs to another module")),
+                Some(other) if other != *root => Err(format!("{name:?} belongs to another module")),
                 _ => Ok((name, db.file(&path))),
             }
         };
-        names.into_iter().map(open).collect()
+        // A folder that a glob matches counts as a match, but gives nothing.
+        names.into_iter().filter(|name| !name.ends_with('/')).map(open).collect()
     }
 }
 
@@ -149,7 +153,7 @@ fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr
     match (file.status(db), kind) {
         (Status::Missing, _) => refuse("there is no such file"),
         (Status::Unreadable(reason), _) => refuse(reason),
-        (_, "binary") => {
+        (_, "binary" | "wasm") => {
             whole(ExprKind::Bytes(file.raw(db).clone().unwrap_or_else(|| file.text(db).as_bytes().into())))
         }
         (_, "text" | "txt") => match file.raw(db).as_ref().filter(|_| *file.status(db) != Status::Text) {
@@ -190,9 +194,12 @@ fn glob(db: &dyn Db, folder: &Path, pattern: &str) -> Result<Vec<String>, String
         for prefix in &found {
             let entries = db.folder(&crate::db::normalize(&folder.join(prefix))).entries(db).iter();
             let visible = entries.filter(|entry| part.starts_with('.') || !entry.name.starts_with('.'));
-            let matching =
-                visible.filter(|entry| (entry.kind == EntryKind::File) == wants_file && regex.is_match(&entry.name));
-            deeper.extend(matching.map(|entry| format!("{prefix}{}{}", entry.name, if wants_file { "" } else { "/" })));
+            for entry in visible.filter(|entry| regex.is_match(&entry.name)) {
+                match entry.kind {
+                    EntryKind::File => deeper.extend(wants_file.then(|| format!("{prefix}{}", entry.name))),
+                    _ => deeper.push(format!("{prefix}{}/", entry.name)),
+                }
+            }
         }
         found = deeper;
     }

@@ -1,4 +1,4 @@
-//! From an import path to its package. Dependencies are read from `cue`'s module cache and never fetched.
+//! From an import path to its package.
 
 use std::path::{Path, PathBuf};
 
@@ -6,13 +6,13 @@ use cue_library::stdlib;
 use cue_syntax::literal::is_identifier;
 use rustc_hash::FxHashSet;
 
+use super::dependencies::{Home, default_major, dependency_roots, indirect_home, listed_home, majors};
 use super::inputs::folders_below;
-use super::module::Dependency;
 use super::package::{VENDOR_FOLDERS, cue_files, homes, library_instance, package_source};
 use super::{Extra, Instance, Module, instance_files, module_of, module_root, packages_in};
 use crate::db::{Db, File, normalize};
-use crate::diagnostics::nearest;
-use crate::source::{Version, header};
+use crate::diagnostics::{Code, Diagnostic, nearest};
+use crate::source::header;
 
 /// `path@major:name`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +34,25 @@ impl<'a> ImportPath<'a> {
         self.path.split('/').next().is_some_and(|first| !first.is_empty() && !first.contains('.'))
     }
 
-    fn is_well_formed(&self) -> bool {
-        let is_allowed = |char: char| char.is_alphanumeric() || "-._~+".contains(char);
-        self.path.split('/').all(|part| !part.is_empty() && !part.ends_with('.') && part.chars().all(is_allowed))
+    /// Why `cue` would refuse it. A path must be able to name a folder on every system.
+    pub(super) fn problem(&self) -> Option<&'static str> {
+        let is_allowed = |char: char| char.is_ascii_alphanumeric() || "-._~+".contains(char);
+        let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_reserved = |part: &str| {
+            let stem = part.split('.').next().unwrap_or(part).to_ascii_lowercase();
+            matches!(stem.as_bytes(), b"con" | b"prn" | b"aux" | b"nul")
+                || matches!(stem.as_bytes(), [b'c', b'o', b'm', b'1'..=b'9'] | [b'l', b'p', b't', b'1'..=b'9'])
+                || stem.rsplit_once('~').is_some_and(|short| is_number(short.1))
+        };
+        if self.major.is_some_and(|major| !major.strip_prefix('v').is_some_and(is_number)) {
+            Some("only a major version can follow `@`, as in `@v1`")
+        } else if self.path.split('/').any(|part| part.is_empty() || part.ends_with('.')) {
+            Some("each part needs a name that does not end in `.`")
+        } else if !self.path.chars().all(|char| char == '/' || is_allowed(char)) {
+            Some("it can only have ASCII letters, digits and `-._~+`")
+        } else {
+            self.path.split('/').any(is_reserved).then_some("Windows reserves one of its names")
+        }
     }
 }
 
@@ -52,6 +68,11 @@ impl From<String> for ImportError {
     fn from(message: String) -> ImportError {
         ImportError { message, suggestion: None }
     }
+}
+
+/// Whether this is about an import that `cue mod tidy` may mend.
+pub fn advises_tidy(diagnostic: &Diagnostic) -> bool {
+    diagnostic.code == Code::Unresolved && diagnostic.message.contains("run `cue mod tidy`")
 }
 
 /// The package that an import in this instance means. `None` if it is missing or imports this one in turn.
@@ -105,13 +126,13 @@ pub(super) fn locate(
     if import.path.starts_with(['.', '/']) {
         return Err(format!("{text:?} is a file path; an import begins with a module's path").into());
     }
-    if !import.is_well_formed() {
-        return Err(format!("{text:?} is not a valid import path").into());
+    if let Some(problem) = import.problem() {
+        return Err(format!("{text:?} is not a valid import path: {problem}").into());
     }
     if import.is_standard() {
         return stdlib::package(text).map(|found| library_instance(db, found.path)).ok_or_else(|| not_standard(text));
     }
-    let Some(main) = main_root.and_then(|root| module_of(db, root)) else {
+    let Some(main) = main_root.and_then(|root| module_of(db, root)).filter(|main| main.has_file) else {
         return Err(format!("cannot import {text:?} outside a module; run `cue mod init`").into());
     };
     let own = importer.and_then(|folder| module_of(db, folder)).unwrap_or(main);
@@ -157,8 +178,7 @@ pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str) -> Opt
     };
     let itself = (!main.path.is_empty()).then(|| (main.root.clone(), main.path.as_str()));
     let vendored = VENDOR_FOLDERS.map(|kind| (main.root.join("cue.mod").join(kind), ""));
-    let paths = main.dependencies.keys().filter_map(|key| key.split('@').next());
-    let downloaded = paths.filter_map(|path| Some((dependency_root(db, main, main, path, None)?, path)));
+    let downloaded = dependency_roots(db, main).into_iter().map(|(path, root)| (root, path));
     itself.into_iter().chain(vendored).chain(downloaded).find_map(search)
 }
 
@@ -170,77 +190,79 @@ fn not_standard(text: &str) -> ImportError {
     ImportError { message, suggestion: suggestion.map(str::to_owned) }
 }
 
+/// `own` is the module in which the import is written.
 fn find_folder(db: &dyn Db, main: &Module, own: &Module, import: ImportPath<'_>) -> Result<PathBuf, String> {
-    let has_files = |folder: &Path| !cue_files(db, db.folder(folder)).is_empty();
-    let vendored = main.root.join("cue.mod").join("gen").join(import.path);
-    if homes(db, &vendored).iter().any(|home| has_files(&home.0)) {
-        return Ok(vendored);
+    let mut search = Search { db, main, own, import, found: Vec::new(), reason: None };
+    let vendored = normalize(&main.root.join("cue.mod").join("gen").join(import.path));
+    if let Some((home, _)) = homes(db, &vendored).iter().find(|home| has_files(db, &home.0)) {
+        let place = home.strip_prefix(&main.root).unwrap_or(home).display().to_string().replace('\\', "/");
+        search.found.push((vendored, place));
     }
-    let mut reason = "no dependency provides it; run `cue mod tidy`".to_owned();
-    let prefixes = std::iter::successors(Some(import.path), |prefix| Some(prefix.rsplit_once('/')?.0));
-    for prefix in prefixes {
-        let is_named =
-            |module: &&Module| module.path == prefix && import.major.is_none_or(|major| major == module.major);
-        let root = match [own, main].into_iter().find(is_named) {
-            Some(module) => module.root.clone(),
-            None => match dependency_root(db, main, own, prefix, import.major) {
-                Some(root) if db.folder(&root).exists(db) => root,
-                Some(_) => {
-                    reason = format!("its module {prefix:?} is not on this machine; run `cue mod tidy` to download it");
-                    continue;
-                }
-                None => continue,
-            },
-        };
-        let inside = import.path.get(prefix.len()..).unwrap_or_default().trim_start_matches('/');
-        let folder = normalize(&root.join(inside));
-        if has_files(&folder) && module_root(db, &folder).is_none_or(|found| found == root || !found.starts_with(&root))
-        {
-            return Ok(folder);
+    search.in_modules(|path, major| listed_home(main, path, major));
+    if search.found.is_empty() && search.reason.is_none() {
+        search.in_modules(|path, major| indirect_home(db, main, path, major));
+    }
+    match search.found.as_slice() {
+        [(only, _)] => Ok(only.clone()),
+        [] => {
+            let reason = search.reason.as_deref().unwrap_or("no dependency provides it; run `cue mod tidy`");
+            Err(format!("cannot find the package {:?}: {reason}", import.path))
         }
-        reason = format!(
-            "the module {prefix:?} has no CUE files in that folder; if another provides it, run `cue mod tidy`"
-        );
-    }
-    Err(format!("cannot find the package {:?}: {reason}", import.path))
-}
-
-/// The major version that an import without one means in a module.
-fn default_major<'a>(module: &'a Module, path: &str) -> Option<&'a str> {
-    let major = |(key, dependency): (&'a String, &Dependency)| {
-        Some((key.strip_prefix(path)?.strip_prefix('@')?, dependency.is_default))
-    };
-    match module.dependencies.iter().filter_map(major).collect::<Vec<_>>().as_slice() {
-        [(only, _)] => Some(only),
-        several => several.iter().find(|major| major.1).map(|major| major.0),
+        [(_, one), (_, other), ..] => Err(format!("{:?} is ambiguous: it is in {one} and in {other}", import.path)),
     }
 }
 
-/// The path of each module that a module depends on, and the folder that holds it once it is downloaded.
-pub fn dependency_roots<'m>(db: &dyn Db, module: &'m Module) -> Vec<(&'m str, PathBuf)> {
-    let named = module.dependencies.keys().filter_map(|key| key.split_once('@'));
-    named.filter_map(|(path, major)| Some((path, dependency_root(db, module, module, path, Some(major))?))).collect()
+fn has_files(db: &dyn Db, folder: &Path) -> bool {
+    !cue_files(db, db.folder(folder)).is_empty()
 }
 
-fn dependency_root(db: &dyn Db, main: &Module, own: &Module, path: &str, major: Option<&str>) -> Option<PathBuf> {
-    let major = major.or_else(|| default_major(own, path)).or_else(|| default_major(main, path))?;
-    let key = format!("{path}@{major}");
-    let key = match main.dependencies.get(&key).and_then(|dependency| dependency.replacement.as_ref()) {
-        Some(folder) if folder.starts_with('.') || Path::new(folder).is_absolute() => {
-            return Some(normalize(&main.root.join(folder)));
+struct Search<'a> {
+    db: &'a dyn Db,
+    main: &'a Module,
+    own: &'a Module,
+    import: ImportPath<'a>,
+    /// Each folder that has the package, and its place in words.
+    found: Vec<(PathBuf, String)>,
+    /// Why a module that might have had it does not.
+    reason: Option<String>,
+}
+
+impl Search<'_> {
+    /// Looks in each module whose path begins the import's.
+    fn in_modules(&mut self, home_of: impl Fn(&str, &str) -> Option<Home>) {
+        let (db, import) = (self.db, self.import);
+        for prefix in std::iter::successors(Some(import.path), |prefix| Some(prefix.rsplit_once('/')?.0)) {
+            let Some(root) = self.root_of(prefix, &home_of) else { continue };
+            let folder = normalize(&root.join(import.path.get(prefix.len()..).unwrap_or_default().trim_matches('/')));
+            let is_foreign = |inner: &Module| inner.has_file && inner.root != root && inner.root.starts_with(&root);
+            if has_files(db, &folder) && !module_of(db, &folder).is_some_and(is_foreign) {
+                self.found.push((folder, format!("the module {prefix:?}")));
+            } else {
+                let advice = "if another provides it, run `cue mod tidy`";
+                self.reason.get_or_insert(format!("the module {prefix:?} has no CUE files in that folder; {advice}"));
+            }
         }
-        Some(module) => module,
-        None => &key,
-    };
-    let (path, version) = key.split_once('@')?;
-    let listed = [own, main].into_iter().filter_map(|module| module.dependencies.get(key)?.version.as_deref());
-    let version = listed.chain([version]).max_by_key(|version| Version::parse(version))?;
-    Version::parse(version)?;
-    // The cache spells a capital as `!` and the small letter, for file systems that ignore case.
-    let mut name = String::new();
-    for char in format!("{path}@{version}").chars() {
-        name.extend(char.is_ascii_uppercase().then_some('!'));
-        name.push(char.to_ascii_lowercase());
     }
-    ImportPath::parse(path).is_well_formed().then_some(normalize(&db.module_cache()?.join(name)))
+
+    fn root_of(&mut self, path: &str, home_of: impl Fn(&str, &str) -> Option<Home>) -> Option<PathBuf> {
+        let (main, own, major) = (self.main, self.own, self.import.major);
+        let is_named = |module: &&Module| module.path == path && major.is_none_or(|major| major == module.major);
+        if let Some(module) = [own, main].into_iter().find(is_named) {
+            return Some(module.root.clone());
+        }
+        let listed = if own.root == main.root { &main.dependencies } else { &own.published };
+        let major = major.or_else(|| default_major(listed, path)).or_else(|| default_major(&main.dependencies, path));
+        if major.is_none() && majors(listed, path).len() > 1 {
+            let advice = "name one in the import, or give one `default: true` in module.cue";
+            self.reason = Some(format!("several major versions of {path:?} are listed; {advice}"));
+        }
+        let home = home_of(path, major?)?;
+        home.ready_root(self.db).or_else(|| {
+            self.reason = Some(match home {
+                Home::Folder(_) => format!("the folder that replaces {path:?} does not exist"),
+                _ => format!("its module {path:?} is not on this machine; run `cue mod tidy` to download it"),
+            });
+            None
+        })
+    }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::package::{conditions_among, cue_files, package_source, set_instance};
-use super::tags::Tag;
+use super::tags::{Tag, is_variable};
 use super::{Extra, Instance, Source, conditions, imports, instance_files, instance_of_files, module_root};
 use super::{packages_in, transitive_imports};
 use crate::db::{Db, EntryKind, File, Status, normalize};
@@ -48,13 +48,26 @@ pub fn resolve_inputs_and_data(
     (if rest.is_empty() { Inputs::default() } else { resolve_inputs(db, cwd, &rest, tags) }, named, bound)
 }
 
-/// The folder that `./dir` names, or those of `./dir/...` that are not excluded.
+/// The folder that `./dir` names, or those that fit a pattern such as `./dir/...` and are not excluded.
 fn folders_named(db: &dyn Db, cwd: &Path, location: &str) -> Vec<PathBuf> {
-    let Some((top, tail)) = location.split_once("...") else { return vec![normalize(&cwd.join(location))] };
-    let mut folders = folders_below(db, normalize(&cwd.join(top)));
-    folders.retain(|folder| folder.ends_with(tail.trim_start_matches('/')));
-    folders.retain(|folder| !settings::of_folder(db, folder).excludes(folder));
+    let Some(wildcard) = location.find("...") else { return vec![normalize(&cwd.join(location))] };
+    let last_separator = location.split_at(wildcard).0.rfind(std::path::is_separator);
+    let (top, pattern) = location.split_at(last_separator.map_or(0, |at| at + 1));
+    let (top, pattern) = (normalize(&cwd.join(top)), pattern.replace(std::path::is_separator, "/"));
+    let is_named = |folder: &PathBuf| {
+        let steps = Vec::from_iter(folder.strip_prefix(&top).into_iter().flatten().filter_map(|step| step.to_str()));
+        !steps.contains(&"testdata") && fits(&steps.join("/"), pattern.trim_end_matches('/'))
+    };
+    let mut folders = folders_below(db, top.clone());
+    folders.retain(|folder| is_named(folder) && !settings::of_folder(db, folder).excludes(folder));
     folders
+}
+
+/// `...` stands for any text, and as a whole first or last step also for no step at all.
+fn fits(path: &str, pattern: &str) -> bool {
+    let wanted = glob::Pattern::new(&glob::Pattern::escape(pattern).replace("...", "*"));
+    let spellings = [path.to_owned(), format!("/{path}"), format!("{path}/"), format!("/{path}/")];
+    wanted.is_ok_and(|wanted| spellings.iter().any(|spelling| wanted.matches(spelling)))
 }
 
 /// Reads `.`, `./dir`, `./dir:name`, `./...`, import paths, and files, which together form one instance.
@@ -90,7 +103,7 @@ pub fn resolve_inputs(db: &dyn Db, cwd: &Path, arguments: &[String], tags: &[Str
         add_files(db, &mut inputs, files, tags);
     }
     if inputs.problems.is_empty() {
-        let unused = tags.iter().filter(|tag| !conditions::mentioned(&named).contains(tag));
+        let unused = tags.iter().filter(|tag| !is_variable(tag) && !conditions::mentioned(&named).contains(tag));
         let unused = unused.filter(|tag| !inputs.instances.iter().any(|&instance| uses_tag(db, instance, tag)));
         inputs.unused_tags = unused.cloned().collect();
     }

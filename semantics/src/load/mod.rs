@@ -3,12 +3,16 @@
 //! All that decides membership is read from file headers, so an edit to a file's body reruns nothing here.
 
 pub(crate) mod conditions;
+mod dependencies;
 mod embed;
 mod imports;
 mod inputs;
 mod json_schema;
 mod language;
 mod module;
+mod module_check;
+#[cfg(test)]
+mod module_tests;
 mod package;
 mod tags;
 #[cfg(test)]
@@ -16,10 +20,11 @@ mod tests;
 
 use std::path::PathBuf;
 
+pub use dependencies::{dependency_roots, is_downloaded};
 pub use embed::embedded_files;
 pub(crate) use embed::{Embedder, embed_warning, embedders};
 pub(crate) use imports::import_path_of;
-pub use imports::{ImportError, ImportPath, dependency_roots, find_import, resolve_import, transitive_imports};
+pub use imports::{ImportError, ImportPath, advises_tidy, find_import, resolve_import, transitive_imports};
 pub(crate) use inputs::folders_below;
 pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 pub(crate) use language::version_named;
@@ -27,6 +32,7 @@ pub use language::{Authority, dialect, language_version};
 pub use module::{Module, module_of, module_root};
 pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool};
 pub use package::{instance_files, instance_of, instance_of_files, packages_in};
+pub use tags::variable_tag;
 
 use crate::db::{Database, Db, File, in_parallel};
 use crate::diagnostics::Diagnostic;
@@ -172,7 +178,7 @@ pub(crate) fn injection_outcome(
 pub fn instance_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     if let Some(root) = instance.main_module(db) {
-        found.extend_from_slice(module::diagnostics(db, db.folder(root)));
+        found.extend_from_slice(module_check::diagnostics(db, db.folder(root)));
     }
     for &file in instance_files(db, instance) {
         found.extend_from_slice(lower::static_diagnostics(db, instance, file));

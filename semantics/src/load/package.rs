@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::dependencies::main_root;
 use super::{Extra, Instance, Source, conditions, module_root};
 use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
 use crate::settings;
@@ -145,7 +146,7 @@ pub fn instance_of(db: &dyn Db, file: File) -> Instance {
         Some(found) => (found, Extra::None),
         None => (given, Extra::File(file)),
     };
-    Instance::of(db, package_source(db, folder, package, extra), module_root(db, folder), &conditions, tags)
+    Instance::of(db, package_source(db, folder, package, extra), main_root(db, folder), &conditions, tags)
 }
 
 /// The instance of the set of files in which the settings put this one.

@@ -1,4 +1,4 @@
-//! `@tag(name, type=int, short=a|b)`.
+//! `@tag(name, type=int, short=a|b, var=os)`.
 
 use std::sync::Arc;
 
@@ -12,6 +12,19 @@ pub(super) struct Tag {
     name: String,
     kind: String,
     shorthands: Vec<String>,
+    variable: Option<String>,
+}
+
+/// No tag's name can begin so.
+const VARIABLE_PREFIX: &str = "var:";
+
+/// The tag that gives a value to every `@tag(name, var=VARIABLE)` which has none by its name.
+pub fn variable_tag(variable: &str, value: &str) -> String {
+    format!("{VARIABLE_PREFIX}{variable}={value}")
+}
+
+pub(super) fn is_variable(tag: &str) -> bool {
+    tag.starts_with(VARIABLE_PREFIX)
 }
 
 impl Tag {
@@ -28,7 +41,7 @@ impl Tag {
             return Err(format!("a tag's type is `string`, `int`, `number` or `bool`, not {kind:?}"));
         }
         let shorthands = option("short").iter().flat_map(|names| names.split('|')).map(str::to_owned).collect();
-        Ok(Tag { name, kind, shorthands })
+        Ok(Tag { name, kind, shorthands, variable: option("var") })
     }
 
     /// The text that a `-t` argument gives this tag.
@@ -63,5 +76,11 @@ pub(super) fn value(body: &str, arguments: &[String], site: Site) -> Result<Opti
     };
     let mut values =
         arguments.iter().filter_map(|argument| tag.given(argument)).map(read).collect::<Result<Vec<_>, _>>()?;
+    if let Some(variable) = tag.variable.as_deref().filter(|_| values.is_empty()) {
+        let text = arguments.iter().find_map(|argument| argument.strip_prefix(&variable_tag(variable, "")));
+        let number = text.filter(|_| variable == "rand").and_then(|text| Number::parse_literal(text).ok());
+        let kind = number.map(|it| ExprKind::Number(Arc::new(it))).or(text.map(|it| ExprKind::String(it.into())));
+        return Ok(kind.map(|kind| Expr { site, kind }));
+    }
     Ok(if values.len() > 1 { Some(Expr { site, kind: ExprKind::Unify(values.into()) }) } else { values.pop() })
 }

@@ -50,6 +50,14 @@ fn bad_imports() {
     import("\"x.test/b\" //! unresolved \"x.test/b\" tidy", "");
     import("\"json\" //! unresolved \"json\" encoding/json", "");
     import("\"m.test/b\" //! unresolved \"m.test/b\" m.test/b:c", "-- b/b.cue --\npackage c");
+    for (path, said) in
+        [("m.test/é", "ASCII"), ("m.test/Aux.b", "Windows"), ("m.test/a~1", "Windows"), ("m.test@v0.1.0", "major")]
+    {
+        import(&format!("\"{path}\" //! unresolved \"{path}\" {said}"), "");
+    }
+    import("\"m.test/b\"", "-- b/b.cue --\npackage b\n-- b/cue.mod/notes.txt --");
+    let copies = "-- b/b.cue --\npackage b\n-- cue.mod/pkg/m.test/b/b.cue --\npackage b";
+    import("\"m.test/b\" //! unresolved \"m.test/b\" ambiguous cue.mod/pkg/m.test/b", copies);
     let back = "-- b/b.cue --\npackage b\nimport \"m.test:p\" //! unresolved \"m.test:p\" cycle\np";
     import("\"m.test/b\" //! unresolved \"m.test/b\" cycle", back);
 }
@@ -62,13 +70,22 @@ fn bad_attributes() {
     attribute("a: _ @embed(glob=*.yaml) //! invalid @embed(glob=*.yaml) matches");
     attribute("a: _ @embed(glob=*.json) //! syntax @embed(glob=*.json) b.json");
     attribute("a: _ @embed(file=b.json,type=text)");
+    attribute("a: _ @embed(file=b.json,type=txt) //! invalid @embed(file=b.json,type=txt) type=text");
+    attribute("a: _ @embed(file=b.json,type=data) //! syntax @embed(file=b.json,type=data) b.json");
+    attribute("a: _ @embed(glob=cue.m*,type=text)");
     attribute("a?: _ @tag(a) //! syntax @tag(a) optional");
 }
 
 #[test]
 fn command_line_inputs() {
-    let db =
-        Database::from_fixture(&package_files(&["d/a.cue", "d/e/a.cue", "_f/a.cue", "g/cue.mod/a.cue", "g/a.cue"]));
+    let db = Database::from_fixture(&package_files(&[
+        "d/a.cue",
+        "d/e/a.cue",
+        "_f/a.cue",
+        "g/cue.mod/a.cue",
+        "g/a.cue",
+        "testdata/a.cue",
+    ]));
     let resolve = |argument: &str, tags: &[String]| {
         let inputs = resolve_inputs(&db, Path::new(MemoryFileSystem::ROOT), &[argument.into()], tags);
         (
@@ -77,6 +94,9 @@ fn command_line_inputs() {
         )
     };
     assert_eq!(resolve("./...", &[]), ("d/a.cue, d/a.cue d/e/a.cue".into(), 0));
+    assert_eq!(resolve("./d...", &[]), resolve("./...", &[]));
+    assert_eq!(resolve("./.../e", &[]).0, "d/a.cue d/e/a.cue");
+    assert_eq!(resolve("./testdata/...", &[]).0, "testdata/a.cue");
     assert_eq!(resolve("d/e/a.cue", &[]), ("d/e/a.cue".into(), 0));
     assert_eq!(resolve("m.test/d:p", &[]), ("d/a.cue".into(), 0));
     assert_eq!(resolve("./d:q", &[]).1, 1);
@@ -112,66 +132,6 @@ fn an_embedded_json_schema_must_be_well_formed() {
     let marker = " //! syntax @embed(file=s.json,type=jsonschema)";
     embeds(&format!("{marker} `required` list"), r#"{"anyOf": [{"properties": {"a": {"required": true}}}]}"#);
     embeds(&format!("{marker} JSON"), "{");
-}
-
-/// The cache is laid out as `cue mod tidy` leaves it.
-fn with_dependencies(dependencies: &str, local: &str, source: &str) -> String {
-    let cached = |module: &str, dependencies: &str, body: &str| {
-        let (path, name) = (module.split('.').take(2).collect::<Vec<_>>().join("."), module.split(['/', '@']).nth(1));
-        let name = name.unwrap().replace("fork", "lib");
-        format!(
-            "-- .cache/{module}/cue.mod/module.cue --\nmodule: \"{path}\"\nlanguage: version: \"v0.17.0\"\n\
-             {dependencies}\n-- .cache/{module}/x.cue --\npackage {name}\n{body}\n"
-        )
-    };
-    [
-        format!("{MODULE}{dependencies}\n-- cue.mod/local-module.cue --\n{local}\n-- a.cue --\npackage p\n{source}\n"),
-        cached("d.test/base@v0.1.0", "", "v: 1"),
-        cached("d.test/base@v0.2.0", "", "v: 2"),
-        cached("d.test/lib@v1.0.0", "deps: \"d.test/base@v0\": v: \"v0.1.0\"", "import \"d.test/base\"\nv: base.v"),
-        cached("d.test/lib@v2.0.0-rc.1", "", "v: 20"),
-        cached("d.test/fork@v1.3.0", "", "v: 13"),
-        "-- own/cue.mod/module.cue --\nmodule: \"d.test/lib@v1\"\n-- own/x.cue --\npackage lib\nv: 7".to_owned(),
-    ]
-    .concat()
-}
-
-#[test]
-fn versions_and_replacements_choose_a_dependency() {
-    let one = "deps: \"d.test/lib@v1\": {v: \"v1.0.0\", default: true}\n";
-    let both = format!("{one}deps: \"d.test/lib@v2\": v: \"v2.0.0-rc.1\"");
-    let raised = format!("{one}deps: \"d.test/base@v0\": v: \"v0.2.0\"");
-    let replaced = |by: &str| format!("deps: \"d.test/lib@v1\": replaceWith: \"{by}\"\n");
-    for (dependencies, local, import, value) in [
-        (&*both, String::new(), "d.test/lib", 1),
-        (&both, String::new(), "d.test/lib@v2", 20),
-        (&raised, String::new(), "d.test/lib", 2),
-        (one, replaced("./own"), "d.test/lib", 7),
-        (one, replaced("d.test/fork@v1.3.0"), "d.test/lib", 13),
-        (one, replaced("d.test/fork@v1") + "deps: \"d.test/fork@v1\": v: \"v1.3.0\"", "d.test/lib", 13),
-    ] {
-        let source = format!("import \"{import}\"\nwrong: lib.v & 0 //! conflict 0 {value}");
-        crate::testing::check(&with_dependencies(dependencies, &local, &source));
-    }
-}
-
-#[test]
-fn a_missing_dependency_costs_one_diagnostic() {
-    let source = "import \"d.test/lib\" //! unresolved \"d.test/lib\" tidy\n\
-                  a: lib.#A & {b: lib.v}\n#C: {}\nc: #C & {d: 1} //! not-allowed d";
-    crate::testing::check(&with_dependencies("deps: \"d.test/lib@v1\": v: \"v1.9.0\"", "", source));
-}
-
-#[test]
-fn the_module_file_is_judged_too() {
-    let module = |text: &str| crate::testing::check(&format!("-- cue.mod/module.cue --\n{text}\n-- a.cue --\na: 1"));
-    module("module: \"m.test\" //! syntax \"m.test\" version");
-    module("module: \"m.test\"\nlanguage: version: \"v0.17.0\"\ndep: {} //! not-allowed dep `deps`");
-    for (path, said) in
-        [("m.test/Name", "lower-case"), ("m.test/a..b", "between"), ("name", "domain"), ("m.test@1", "major")]
-    {
-        module(&format!("language: version: \"v0.17.0\"\nmodule: \"{path}\" //! syntax \"{path}\" {said}"));
-    }
 }
 
 #[test]
@@ -212,4 +172,30 @@ fn unrelated_files_are_not_read_and_a_vanished_one_does_no_harm() {
     let db = Database::new(system.clone());
     assert_eq!(crate::testing::diagnostics(&db, db.fixture_file("a.cue")).len(), 1);
     assert!(system.1.load(Ordering::Relaxed) < 20);
+}
+
+/// As on Windows, which refuses some names outright.
+struct Fussy(MemoryFileSystem);
+
+impl FileSystem for Fussy {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        assert!(!path.to_str().unwrap().contains('<'), "{path:?}");
+        self.0.read(path)
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
+        assert!(!path.to_str().unwrap().contains('<'), "{path:?}");
+        self.0.list(path)
+    }
+
+    fn module_cache(&self) -> Option<std::path::PathBuf> {
+        None
+    }
+}
+
+#[test]
+fn the_disk_is_never_asked_for_a_name_that_we_made_up() {
+    let fixture = "-- sub/a.cue --\nimport \"list\"\na: b\nc: list.Ascending";
+    let db = Database::new(Arc::new(Fussy(MemoryFileSystem::from_fixture(fixture))));
+    assert_eq!(crate::testing::diagnostics(&db, db.fixture_file("sub/a.cue")).len(), 1);
 }

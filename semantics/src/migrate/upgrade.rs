@@ -97,8 +97,7 @@ impl<'db> Scope<'db> {
             named.iter().flat_map(own_files).filter_map(|it| module_around(db, it)).collect();
         modules.sort_by_key(|module| &module.root);
         modules.dedup_by_key(|module| &module.root);
-        let is_downloaded = |root: &Path| db.module_cache().is_some_and(|cache| root.starts_with(cache));
-        modules.retain(|module| module.language <= Some(target) && !is_downloaded(&module.root));
+        modules.retain(|module| module.language <= Some(target) && !load::is_downloaded(db, &module.root));
 
         let found = modules.iter().flat_map(|module| files_of_module(db, &module.root));
         let mut instances: Vec<Instance> =

@@ -9,6 +9,7 @@ mod fmt;
 mod progress;
 mod replace;
 mod report;
+mod variables;
 
 use std::io::Write;
 use std::mem::ManuallyDrop;
@@ -59,6 +60,9 @@ struct InputArguments {
     /// Set a value for @tag, or a tag for @if
     #[arg(short = 't', long = "inject", value_name = "KEY[=VALUE]")]
     tags: Vec<String>,
+    /// Give each @tag(name, var=os) its system variable: os, arch, cwd, now, username, hostname or rand
+    #[arg(short = 'T', long)]
+    inject_vars: bool,
     /// Read files that stand outside a module, and have no @version, as this version
     #[arg(long, value_name = "VERSION", value_parser = language_version)]
     language_version: Option<String>,
@@ -139,6 +143,10 @@ fn open() -> Result<(ManuallyDrop<Database>, PathBuf), Failure> {
 }
 
 impl InputArguments {
+    fn tags(&self) -> Vec<String> {
+        self.tags.iter().cloned().chain(self.inject_vars.then(variables::as_tags).into_iter().flatten()).collect()
+    }
+
     fn open(&self) -> Result<(ManuallyDrop<Database>, PathBuf), Failure> {
         let (mut db, cwd) = open()?;
         if let Some(version) = &self.language_version {
@@ -149,7 +157,7 @@ impl InputArguments {
 
     fn load(&self) -> Result<Loaded, Failure> {
         let (db, cwd) = self.open()?;
-        let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags);
+        let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags());
         Loaded::new(db, cwd, inputs)
     }
 }

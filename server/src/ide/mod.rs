@@ -23,6 +23,7 @@ pub mod ranges;
 pub mod references;
 pub mod rename;
 mod scopes;
+pub mod session;
 pub mod signatures;
 pub mod source;
 mod symbol;

@@ -95,7 +95,7 @@ fn follow_parent(process: u32, lifecycle: Arc<Lifecycle>) {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = Abilities::of(&params.capabilities);
+        let abilities = Abilities::of(&params.capabilities.experimental.unwrap_or_default());
         let only_root = || Vec::from_iter(params.root_uri.as_ref().and_then(paths::path));
         let roots = params.workspace_folders.as_deref().map_or_else(only_root, folder_paths);
         self.queue.send(move |state| {
@@ -138,8 +138,8 @@ impl LanguageServer for Backend {
         self.queue.send(|state| state.change(params));
     }
 
-    async fn did_save(&self, params: DidSaveTextDocumentParams) {
-        self.queue.send(move |state| state.saved(&params.text_document.uri));
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        self.queue.send(State::survey_disk);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -147,8 +147,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        let paths = params.changes.iter().filter_map(|change| paths::path(&change.uri)).collect();
-        self.queue.send(|state| state.changed_on_disk(paths));
+        self.queue.send(|state| state.changed_on_disk(params.changes.into_iter().map(|change| change.uri).collect()));
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
@@ -171,6 +170,7 @@ impl LanguageServer for Backend {
     }
 
     async fn workspace_diagnostic(&self, params: WorkspaceDiagnosticParams) -> Result<WorkspaceDiagnosticReportResult> {
+        self.queue.send(State::note_workspace_pull);
         self.queue.read(Lane::Slow, None, params, diagnostics::workspace_diagnostic).await
     }
 

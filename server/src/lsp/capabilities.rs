@@ -11,6 +11,8 @@ pub(super) struct Abilities {
     pub unit: Unit,
     pub pulls_diagnostics: bool,
     pub refreshes_diagnostics: bool,
+    /// It pulls, but so far only for open documents.
+    pub needs_unopened_pushed: bool,
     pub related_information: bool,
     pub unnecessary_tag: bool,
     pub progress: bool,
@@ -21,6 +23,8 @@ pub(super) struct Abilities {
     pub versioned_edits: bool,
     pub applies_edits: bool,
     pub snippets: bool,
+    pub inserts_or_replaces: bool,
+    pub runs_tidy: bool,
     pub definition_links: bool,
     pub type_definition_links: bool,
     pub nested_symbols: bool,
@@ -31,8 +35,8 @@ pub(super) struct Abilities {
 }
 
 impl Abilities {
-    pub fn of(capabilities: &ClientCapabilities) -> Abilities {
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    /// From the client's capabilities, as it sent them.
+    pub fn of(all: &Value) -> Abilities {
         let has = |pointer: &str| all.pointer(pointer).is_some_and(|value| !value.is_null() && *value != false);
         let list = |pointer: &str| all.pointer(pointer).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
         let unit = list("/general/positionEncodings").iter().find_map(|encoding| match encoding.as_str()? {
@@ -44,7 +48,9 @@ impl Abilities {
         Abilities {
             unit: unit.unwrap_or(Unit::Utf16),
             pulls_diagnostics: has("/textDocument/diagnostic"),
-            refreshes_diagnostics: has("/workspace/diagnostic/refreshSupport"),
+            refreshes_diagnostics: has("/workspace/diagnostics/refreshSupport")
+                || has("/workspace/diagnostic/refreshSupport"),
+            needs_unopened_pushed: has("/textDocument/diagnostic") && has("/textDocument/publishDiagnostics"),
             related_information: has("/textDocument/publishDiagnostics/relatedInformation")
                 || has("/textDocument/diagnostic"),
             unnecessary_tag: list("/textDocument/publishDiagnostics/tagSupport/valueSet").contains(&1.into()),
@@ -56,6 +62,8 @@ impl Abilities {
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             applies_edits: has("/workspace/applyEdit"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            inserts_or_replaces: has("/textDocument/completion/completionItem/insertReplaceSupport"),
+            runs_tidy: list("/experimental/commands").contains(&commands::TIDY.into()),
             definition_links: has("/textDocument/definition/linkSupport"),
             type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),

@@ -3,10 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use cue_semantics::db::File;
 use lsp_types::{Diagnostic, NumberOrString, PublishDiagnosticsParams, Url};
 
 use super::convert;
-use super::snapshot::Snapshot;
+use super::documents::is_unnamed;
+use super::snapshot::{Lists, Snapshot};
 use super::workers::{Interruption, Pool, attempt};
 
 pub(super) struct Checker {
@@ -21,6 +23,8 @@ struct Shown {
     lists: HashMap<Url, (Option<i32>, Vec<Diagnostic>)>,
     /// Documents whose quick answer last fell short of the whole. Showing it again would make squiggles flicker.
     marked_from_elsewhere: HashSet<Url>,
+    /// What a client that pulls was last told to ask for.
+    prompted: Lists,
 }
 
 impl Checker {
@@ -30,19 +34,12 @@ impl Checker {
 
     /// `edited` is the document whose change caused this check.
     pub fn start(&self, snapshot: Snapshot, edited: Option<Url>) {
-        // A client asks again by itself only for the document that it edited.
-        if snapshot.abilities.refreshes_hints && snapshot.documents.keys().any(|uri| Some(uri) != edited.as_ref()) {
-            snapshot.client.refresh_hints();
-        }
-        if snapshot.abilities.pulls_diagnostics && !snapshot.abilities.refreshes_diagnostics {
-            return;
-        }
         let shown = self.shown.clone();
         self.pool.run(move || {
             let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut check = || match snapshot.abilities.pulls_diagnostics {
-                true => shown.prompt(&snapshot, edited.as_ref()),
-                false => shown.publish(&snapshot, edited.as_ref()),
+            let mut check = || {
+                shown.update(&snapshot, edited.as_ref());
+                snapshot.client.hints.refresh_if_stale(&snapshot, edited.as_ref());
             };
             let outcome = match attempt(&mut check) {
                 Err(Interruption::Abandoned) => attempt(check),
@@ -56,24 +53,47 @@ impl Checker {
 }
 
 impl Shown {
-    fn publish(&mut self, snapshot: &Snapshot, edited: Option<&Url>) {
+    fn update(&mut self, snapshot: &Snapshot, edited: Option<&Url>) {
+        let (abilities, progress) = (snapshot.abilities, snapshot.check_progress());
+        let file = edited.and_then(|uri| snapshot.cue_file(uri)).map(|found| found.1);
         self.clear_old_spellings(snapshot);
-        let first = edited.and_then(|uri| {
-            let (instance, file) = snapshot.cue_file(uri)?;
-            let list = convert::diagnostics(snapshot, &snapshot.first_diagnostics(instance, file));
-            let is_syntax = |found: &Diagnostic| found.code == Some(NumberOrString::String("syntax".into()));
-            if !self.marked_from_elsewhere.contains(uri) || list.iter().any(is_syntax) {
-                self.show(snapshot, uri.clone(), list.clone());
+        if !abilities.pulls_diagnostics {
+            let quick = file.map(|file| self.publish_quickly(snapshot, file)).unwrap_or_default();
+            let lists = snapshot.all_diagnostics(file, &progress);
+            for (uri, list) in quick {
+                match lists.get(&uri) == Some(&list) {
+                    true => self.marked_from_elsewhere.remove(&uri),
+                    false => self.marked_from_elsewhere.insert(uri),
+                };
             }
-            Some((uri, list))
-        });
-        let lists = snapshot.all_diagnostics(edited);
-        if let Some((uri, list)) = first {
-            match lists.get(uri) == Some(&list) {
-                true => self.marked_from_elsewhere.remove(uri),
-                false => self.marked_from_elsewhere.insert(uri.clone()),
-            };
+            return self.publish(snapshot, lists);
         }
+        let is_needed = abilities.refreshes_diagnostics || abilities.needs_unopened_pushed;
+        let lists = if is_needed { snapshot.all_diagnostics(file, &progress) } else { Lists::new() };
+        let is_pushed = |uri: &Url| abilities.needs_unopened_pushed && !snapshot.documents.contains_key(uri);
+        self.publish(snapshot, lists.clone().into_iter().filter(|(uri, _)| is_pushed(uri)).collect());
+        if abilities.refreshes_diagnostics {
+            self.prompt(snapshot, lists, edited);
+        }
+    }
+
+    /// Shows, and gives, what each of the files that the user is looking at has by itself.
+    fn publish_quickly(&mut self, snapshot: &Snapshot, edited: File) -> Lists {
+        let (session, mut lists) = (snapshot.session(), Lists::new());
+        let is_syntax = |found: &Diagnostic| found.code == Some(NumberOrString::String("syntax".into()));
+        for file in session.most_urgent(edited) {
+            let list = convert::diagnostics(snapshot, &session.first_diagnostics(file));
+            for uri in snapshot.uris(file) {
+                if !self.marked_from_elsewhere.contains(&uri) || file == edited && list.iter().any(is_syntax) {
+                    self.show(snapshot, uri.clone(), list.clone());
+                }
+                lists.insert(uri, list.clone());
+            }
+        }
+        lists
+    }
+
+    fn publish(&mut self, snapshot: &Snapshot, lists: Lists) {
         let gone: Vec<Url> = self.lists.keys().filter(|&uri| !lists.contains_key(uri)).cloned().collect();
         for uri in gone {
             self.clear(snapshot, uri);
@@ -101,7 +121,7 @@ impl Shown {
 
     fn show(&mut self, snapshot: &Snapshot, uri: Url, list: Vec<Diagnostic>) {
         let new = (snapshot.version(&uri), list);
-        if self.lists.get(&uri) != Some(&new) {
+        if self.lists.get(&uri) != Some(&new) && !is_unnamed(&uri) {
             snapshot.client.publish(PublishDiagnosticsParams {
                 uri: uri.clone(),
                 version: new.0,
@@ -112,13 +132,12 @@ impl Shown {
     }
 
     /// The client pulls for the document that it edited; it must be told when others have changed.
-    fn prompt(&mut self, snapshot: &Snapshot, edited: Option<&Url>) {
-        let lists = snapshot.all_diagnostics(edited);
-        let mut others = lists.keys().chain(self.lists.keys()).filter(|&uri| Some(uri) != edited);
-        let none = Vec::new();
-        if others.any(|uri| lists.get(uri).unwrap_or(&none) != self.lists.get(uri).map_or(&none, |shown| &shown.1)) {
+    fn prompt(&mut self, snapshot: &Snapshot, mut lists: Lists, edited: Option<&Url>) {
+        lists.retain(|_, list| !list.is_empty());
+        let mut others = lists.keys().chain(self.prompted.keys()).filter(|&uri| Some(uri) != edited);
+        if others.any(|uri| lists.get(uri) != self.prompted.get(uri)) {
             snapshot.client.refresh_diagnostics();
         }
-        self.lists = lists.into_iter().map(|(uri, list)| (uri, (None, list))).collect();
+        self.prompted = lists;
     }
 }

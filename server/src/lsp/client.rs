@@ -14,6 +14,7 @@ use tokio::runtime::Handle;
 use tokio::sync::{Notify, mpsc};
 
 use super::configuration::{SECTION, Scope};
+use super::hints::ShownHints;
 use super::paths;
 use super::progress::{Progress, Tokens};
 
@@ -25,6 +26,7 @@ pub(super) struct Client {
     diagnostics: mpsc::UnboundedSender<PublishDiagnosticsParams>,
     reported_panics: Arc<Mutex<HashSet<String>>>,
     tokens: Arc<Tokens>,
+    pub hints: ShownHints,
 }
 
 impl Client {
@@ -42,7 +44,12 @@ impl Client {
             diagnostics,
             reported_panics: Arc::default(),
             tokens: Arc::default(),
+            hints: ShownHints::default(),
         }
+    }
+
+    pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
+        self.runtime.spawn(task);
     }
 
     pub fn publish(&self, params: PublishDiagnosticsParams) {
@@ -60,13 +67,8 @@ impl Client {
     }
 
     pub fn watch_files(&self) {
-        const CREATE_AND_DELETE: u8 = 5;
-        // A folder that is moved or removed shows only under a pattern for any name.
-        let watchers = json!({"watchers": [
-            {"globPattern": "**/*.{cue,json,jsonl,ndjson,yaml,yml,toml,txt}"},
-            {"globPattern": "**/*", "kind": CREATE_AND_DELETE},
-        ]});
-        self.register("workspace/didChangeWatchedFiles", watchers);
+        // `@embed` can read a file of any name.
+        self.register("workspace/didChangeWatchedFiles", json!({"watchers": [{"globPattern": "**/*"}]}));
     }
 
     pub fn watch_settings(&self) {

@@ -1,11 +1,14 @@
 //! The editor's settings, which come at the start, are sent on a change, or are asked for folder by folder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use cue_semantics::db::Database;
 use cue_semantics::settings;
 use serde_json::Value;
+
+use super::client::Client;
+use super::queue::{Lane, Queue};
 
 /// The name under which editors keep our settings.
 pub(super) const SECTION: &str = "cue-analyzer";
@@ -33,25 +36,28 @@ impl Configuration {
         self.answered = answers.into_iter().filter_map(|(scope, value)| Some((scope, cleaned(&value)?))).collect();
     }
 
-    /// Hands what has changed to the database. Gives nothing if that is nothing, and else what is wrong with it.
-    pub fn apply(&mut self, db: &mut Database, scopes: Vec<Scope>) -> Option<Vec<String>> {
+    /// Hands what has changed to the database. Gives the scopes in which something has.
+    pub fn apply(&mut self, db: &mut Database, scopes: Vec<Scope>) -> BTreeSet<Scope> {
         let of = |scope: Scope| Some((self.answered.get(&scope).or(self.general.as_ref())?.clone(), scope));
         let wanted: BTreeMap<Scope, String> =
             scopes.into_iter().filter_map(of).map(|(json, scope)| (scope, json)).collect();
-        let changed =
-            wanted.keys().chain(self.applied.keys()).filter(|&scope| wanted.get(scope) != self.applied.get(scope));
-        let mut problems = None;
-        for scope in changed {
+        let known = wanted.keys().chain(self.applied.keys());
+        let changed: BTreeSet<Scope> = known.filter(|&it| wanted.get(it) != self.applied.get(it)).cloned().collect();
+        for scope in &changed {
             settings::set_from_editor(db, scope.as_deref(), wanted.get(scope).map(String::as_str));
-            let known: &mut Vec<String> = problems.get_or_insert_default();
-            let new: Vec<String> = settings::editor_problems(db, scope.as_deref())
-                .into_iter()
-                .filter(|one| !known.contains(one))
-                .collect();
-            known.extend(new);
         }
         self.applied = wanted;
-        problems
+        changed
+    }
+}
+
+pub(super) async fn report_problems(queue: Queue, client: Client, scopes: BTreeSet<Scope>) {
+    let found = queue.read(Lane::Quick, None, scopes, |snapshot, scopes| {
+        BTreeSet::from_iter(scopes.iter().flat_map(|scope| settings::editor_problems(&snapshot.db, scope.as_deref())))
+    });
+    let problems = Vec::from_iter(found.await.unwrap_or_default());
+    if !problems.is_empty() {
+        client.warn(format!("cue-analyzer's settings are wrong: {}", problems.join("; ")));
     }
 }
 

@@ -64,15 +64,15 @@ fn sanitize(body: &[u8]) -> Option<Value> {
         return serde_json::to_value(serde_json::from_value::<Response>(message.into()).ok()?).ok();
     }
     let method = message.get("method").and_then(Value::as_str);
-    let has_method = method.is_some();
+    let (has_method, is_initialize) = (method.is_some(), method == Some("initialize"));
     if method == Some("shutdown") || message.get("params").is_some_and(Value::is_null) {
         message.remove("params");
     }
-    // lsp-types looks for the client's `workspace.diagnostics` under a misspelt name.
-    let workspace = message.get_mut("params").and_then(|params| params.pointer_mut("/capabilities/workspace"));
-    if let Some(workspace) = workspace.and_then(Value::as_object_mut) {
-        let diagnostics = workspace.remove("diagnostics");
-        workspace.extend(diagnostics.map(|value| ("diagnostic".into(), value)));
+    if let Some(params) = message.get_mut("params").and_then(Value::as_object_mut).filter(|_| is_initialize) {
+        // lsp-types fails on an enumeration's value that it does not know, so the capabilities pass it unread.
+        let capabilities = params.remove("capabilities");
+        params.insert("capabilities".into(), json!({"experimental": capabilities}));
+        params.remove("trace");
     }
     message.get_mut("params").into_iter().for_each(clamp_positions);
     message.retain(|key, _| matches!(key.as_str(), "jsonrpc" | "id" | "method" | "params"));

@@ -2,19 +2,24 @@
 //!
 //! ```text
 //! stdin ─ frames ─ guard ─ backend ─ queue ─ state (one thread) ─ snapshot ─ workers, checker
+//!                                              └─ watcher
 //! ```
 //!
 //! One thread owns the database and takes messages in the order of their arrival, so a request sees exactly the edits
-//! sent before it. It never analyses: a read gets a snapshot on a worker, and the next edit cancels it.
+//! sent before it. It never evaluates: a read gets a snapshot on a worker, and the next edit cancels it. The watcher
+//! reads what has changed on disk. Which diagnostics count is decided in `ide::session`.
 
 mod backend;
 mod capabilities;
+mod changes;
 mod checker;
 mod client;
 mod configuration;
 mod convert;
+mod documents;
 mod frames;
 mod guard;
+mod hints;
 mod migration;
 mod paths;
 mod progress;
@@ -22,6 +27,7 @@ mod queue;
 mod requests;
 mod snapshot;
 mod state;
+mod watcher;
 mod workers;
 
 use std::process::ExitCode;

@@ -2,12 +2,14 @@
 //!
 //! The rules take the kind of system as an argument, so that those of every system are tested on any.
 
-use std::ffi::OsString;
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use cue_semantics::db::normalize;
 use lsp_types::Url;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use unicode_normalization::UnicodeNormalization;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -21,11 +23,17 @@ const SYSTEM: System = if cfg!(windows) { System::Windows } else { System::Unix 
 const MAY_IGNORE_CASE: bool = cfg!(any(windows, target_os = "macos"));
 
 pub(super) fn path(uri: &Url) -> Option<PathBuf> {
-    let path = normalize(Path::new(&path_text(uri, SYSTEM)?));
+    all(std::slice::from_ref(uri)).pop()
+}
+
+/// Leaves out what is no local file.
+pub(super) fn all(uris: &[Url]) -> Vec<PathBuf> {
     let names_in = |folder: &Path| {
         std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()).collect()
     };
-    Some(if MAY_IGNORE_CASE { spelt_as_listed(&path, &Path::exists, &names_in) } else { path })
+    let mut speller = Speller { exists: &Path::exists, names_in: &names_in, listings: HashMap::new() };
+    let paths = uris.iter().filter_map(|uri| Some(normalize(Path::new(&path_text(uri, SYSTEM)?))));
+    paths.map(|path| if MAY_IGNORE_CASE { speller.as_listed(&path) } else { path }).collect()
 }
 
 pub(super) fn uri(path: &Path) -> Option<Url> {
@@ -60,14 +68,28 @@ fn split_drive(path: &str) -> Option<(char, &str)> {
     Some((letter.to_ascii_uppercase(), path.get(1..)?.strip_prefix(':')?))
 }
 
-/// Where the disk ignores case, an editor may open `A.cue` for the `a.cue` that the folder lists.
-fn spelt_as_listed(path: &Path, exists: &dyn Fn(&Path) -> bool, names_in: &dyn Fn(&Path) -> Vec<OsString>) -> PathBuf {
-    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return path.to_owned() };
-    let folder = spelt_as_listed(folder, exists, names_in);
-    let folded = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
-    let listed = if exists(path) { names_in(&folder) } else { Vec::new() };
-    let alike = listed.iter().filter(|other| folded(other) == folded(name)).max_by_key(|other| *other == name);
-    folder.join(alike.map_or(name, OsString::as_os_str))
+/// Where the disk ignores case or the form of accents, an editor may open `A.cue` for the `a.cue` that the folder lists.
+struct Speller<'a> {
+    exists: &'a dyn Fn(&Path) -> bool,
+    names_in: &'a dyn Fn(&Path) -> Vec<OsString>,
+    /// For each folder, its entries by their folded names.
+    listings: HashMap<PathBuf, HashMap<String, Vec<OsString>>>,
+}
+
+impl Speller<'_> {
+    fn as_listed(&mut self, path: &Path) -> PathBuf {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return path.to_owned() };
+        let folder = self.as_listed(folder);
+        let folded = |name: &OsStr| name.to_string_lossy().to_lowercase().nfc().collect::<String>();
+        let listing = self.listings.entry(folder.clone()).or_insert_with(|| {
+            let mut listing: HashMap<String, Vec<OsString>> = HashMap::new();
+            (self.names_in)(&folder).into_iter().for_each(|name| listing.entry(folded(&name)).or_default().push(name));
+            listing
+        });
+        let alike = listing.get(&folded(name)).filter(|alike| alike.iter().all(|other| other != name));
+        let listed = alike.and_then(|alike| alike.first()).filter(|_| (self.exists)(path));
+        folder.join(listed.map_or(name, OsString::as_os_str))
+    }
 }
 
 #[cfg(test)]
@@ -111,9 +133,12 @@ mod tests {
     }
 
     #[test]
-    fn case_follows_the_disk_only_where_the_disk_ignores_it() {
-        let names_in = |_: &Path| vec!["Shop".into(), "a.cue".into()];
-        let on = |exists: bool| spelt_as_listed(Path::new("/shop/A.cue"), &|_| exists, &names_in);
-        assert_eq!([on(true), on(false)], [Path::new("/Shop/a.cue"), Path::new("/shop/A.cue")]);
+    fn case_and_accents_follow_the_disk_only_where_the_disk_ignores_them() {
+        let names_in = |_: &Path| vec!["Shop".into(), "e\u{301}.cue".into()];
+        let on = |exists: bool| {
+            let mut speller = Speller { exists: &|_| exists, names_in: &names_in, listings: HashMap::new() };
+            speller.as_listed(Path::new("/shop/É.cue"))
+        };
+        assert_eq!([on(true), on(false)], [Path::new("/Shop/e\u{301}.cue"), Path::new("/shop/É.cue")]);
     }
 }

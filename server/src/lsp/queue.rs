@@ -1,7 +1,7 @@
 //! The way from a handler to the state thread, and on to a worker.
 
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
+use std::sync::mpsc::{Sender, channel};
 
 use cue_semantics::db::CancellationToken;
 use lsp_types::Url;
@@ -19,10 +19,10 @@ const MOST_ABANDONED_ATTEMPTS: usize = 5;
 pub(super) struct Queue(Sender<Message>);
 
 /// Which workers take a request.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lane {
     Quick,
-    /// It may need a whole package checked.
+    /// It may need a whole package checked, and waits until the changes on disk that we were told of are read.
     Slow,
 }
 
@@ -37,7 +37,11 @@ impl Drop for CancelOnDrop {
 
 impl Queue {
     pub fn new(client: Client) -> Queue {
-        Queue(State::spawn(client))
+        let (sender, receiver) = channel();
+        let queue = Queue(sender);
+        let own = queue.clone();
+        std::thread::spawn(move || State::new(client, own).serve(&receiver));
+        queue
     }
 
     pub fn send(&self, message: impl FnOnce(&mut State) + Send + 'static) {
@@ -62,23 +66,19 @@ impl Queue {
         loop {
             let ((start_sender, start), (sender, outcome)) = (oneshot::channel(), oneshot::channel());
             let (about, params) = (about.clone(), params.clone());
+            let version_in = move |state: &State| about.as_ref().and_then(|uri| state.version(uri));
             self.send(move |state| {
-                let (version, snapshot) = (about.and_then(|uri| state.version(&uri)), state.snapshot());
-                let is_stale = first_version.is_some_and(|first| first != version);
-                if is_stale || start_sender.send((version, CancelOnDrop(snapshot.db.cancellation_token()))).is_err() {
-                    return;
-                }
-                let pool = match lane {
-                    Lane::Quick => &state.quick,
-                    Lane::Slow => &state.slow,
-                };
-                pool.run(move || {
-                    let outcome = attempt(|| answer(&snapshot, &params));
-                    if let Err(Interruption::Panic(cause)) = &outcome {
-                        snapshot.client.report_panic(cause);
+                let version = first_version.unwrap_or_else(|| version_in(state));
+                let begin: Message = Box::new(move |state| {
+                    let snapshot = state.snapshot();
+                    let cancel = CancelOnDrop(snapshot.db.cancellation_token());
+                    if version_in(state) == version && start_sender.send((version, cancel)).is_ok() {
+                        let pool = if lane == Lane::Quick { &state.quick } else { &state.slow };
+                        pool.run(move || _ = sender.send(reported(&snapshot, || answer(&snapshot, &params))));
                     }
-                    let _ = sender.send(outcome);
                 });
+                let now = if lane == Lane::Quick { Some(begin) } else { state.watcher.defer(begin) };
+                now.into_iter().for_each(|begin| begin(state));
             });
             let (version, _cancel) = start.await.map_err(|_| Error::content_modified())?;
             first_version = Some(version);
@@ -90,6 +90,14 @@ impl Queue {
             }
         }
     }
+}
+
+fn reported<R>(snapshot: &Snapshot, work: impl FnOnce() -> R) -> std::result::Result<R, Interruption> {
+    attempt(work).inspect_err(|interruption| {
+        if let Interruption::Panic(cause) = interruption {
+            snapshot.client.report_panic(cause);
+        }
+    })
 }
 
 #[cfg(test)]

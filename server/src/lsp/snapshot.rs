@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use cue_semantics::db::{Database, Db, File, is_built_in};
-use cue_semantics::diagnostics::{Code, Diagnostic};
+use cue_semantics::diagnostics::Diagnostic;
 use cue_semantics::load::{self, Instance};
 use cue_syntax::{TextRange, TextSize};
 use lsp_types::{Position, Range, TextDocumentPositionParams, Url};
@@ -15,15 +15,18 @@ use tokio::sync::Notify;
 use super::capabilities::Abilities;
 use super::client::Client;
 use super::convert;
+use super::documents::Documents;
 use super::paths;
-use super::state::Document;
-use crate::ide;
+use crate::ide::diagnostics::Progress;
 use crate::ide::lines::Lines;
+use crate::ide::session::Session;
 use crate::ide::source::Source;
+
+pub(super) type Lists = BTreeMap<Url, Vec<lsp_types::Diagnostic>>;
 
 pub(super) struct Snapshot {
     pub db: Database,
-    pub documents: Arc<BTreeMap<Url, Document>>,
+    pub documents: Documents,
     /// The workspace's folders.
     pub roots: Arc<[PathBuf]>,
     pub abilities: Abilities,
@@ -34,7 +37,7 @@ pub(super) struct Snapshot {
 impl Snapshot {
     pub fn new(
         db: Database,
-        documents: Arc<BTreeMap<Url, Document>>,
+        documents: Documents,
         roots: Arc<[PathBuf]>,
         abilities: Abilities,
         client: Client,
@@ -44,12 +47,13 @@ impl Snapshot {
 
     /// An open document, or else the file on disk.
     pub fn file(&self, uri: &Url) -> Option<File> {
-        self.documents.get(uri).map(|document| document.file).or_else(|| Some(self.db.file(&paths::path(uri)?)))
+        self.documents.get(uri).map(|document| document.open.file).or_else(|| Some(self.db.file(&paths::path(uri)?)))
     }
 
     /// The file at a URI, if it is CUE, with the instance in which it is checked.
     pub fn cue_file(&self, uri: &Url) -> Option<(Instance, File)> {
-        let is_cue = self.documents.get(uri).map_or_else(|| uri.path().ends_with(".cue"), |document| document.is_cue);
+        let is_cue =
+            self.documents.get(uri).map_or_else(|| uri.path().ends_with(".cue"), |document| document.open.is_cue);
         let file = self.file(uri).filter(|_| is_cue)?;
         Some((load::instance_of(&self.db, file), file))
     }
@@ -90,7 +94,7 @@ impl Snapshot {
 
     /// As the client spells it, if the file is open.
     pub fn uri(&self, file: File) -> Option<Url> {
-        let open = self.documents.iter().find(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
+        let open = self.documents.iter().find(|(_, document)| document.open.file == file).map(|(uri, _)| uri.clone());
         let path = file.path(&self.db);
         open.or_else(|| paths::uri(path).filter(|_| !is_built_in(path)))
     }
@@ -99,7 +103,7 @@ impl Snapshot {
     pub fn uri_to_edit(&self, file: File) -> Option<Url> {
         let (db, real) = (&self.db, self.db.real_path(file));
         let names = std::iter::once(file).chain(db.twins(file)).filter(|name| name.text(db) == file.text(db));
-        let is_open = |name: File| self.documents.values().any(|document| document.file == name);
+        let is_open = |name: File| self.documents.values().any(|document| document.open.file == name);
         self.uri(names.min_by_key(|&name| (!is_open(name), !is_open(name) && name.path(db) != real))?)
     }
 
@@ -111,15 +115,15 @@ impl Snapshot {
         self.lines.borrow_mut().entry(file).or_insert_with(|| Arc::new(Lines::new(file.text(&self.db).clone()))).clone()
     }
 
-    /// The instances of the open documents, that of `first` first.
-    pub fn open_instances(&self, first: Option<&Url>) -> Vec<Instance> {
-        let mut instances = Vec::new();
-        for (instance, _) in first.into_iter().chain(self.documents.keys()).filter_map(|uri| self.cue_file(uri)) {
-            if !instances.contains(&instance) {
-                instances.push(instance);
-            }
-        }
-        instances
+    /// A file that is open under two spellings has both.
+    pub fn uris(&self, file: File) -> Vec<Url> {
+        let open = self.documents.iter().filter(|(_, document)| document.open.file == file);
+        let open: Vec<Url> = open.map(|(uri, _)| uri.clone()).collect();
+        if open.is_empty() { Vec::from_iter(self.uri(file)) } else { open }
+    }
+
+    pub fn session(&self) -> Session<'_> {
+        Session { db: &self.db, open: self.documents.values().map(|document| document.open).collect() }
     }
 
     /// What to tell of long work. The editor shows it until this is dropped.
@@ -132,54 +136,23 @@ impl Snapshot {
         move |done, total| progress.iter().for_each(|progress| progress.report(done, total))
     }
 
-    pub fn check(&self, instances: &[Instance]) -> Vec<Diagnostic> {
-        let report = self.progress("Checking CUE", None);
-        self.worth_showing(ide::diagnostics::of_instances(&self.db, instances, false, &report))
+    pub fn check_progress(&self) -> impl Fn(usize, usize) + Sync + use<> {
+        self.progress("Checking CUE", None)
     }
 
-    /// Adds what is wrong in the open data files that have a schema.
-    fn with_data_files(&self, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
-        let files: Vec<File> = self.documents.values().map(|document| document.file).collect();
-        found.extend(ide::diagnostics::of_data_files(&self.db, &files));
-        found.extend(ide::diagnostics::hints(&self.db, &files));
-        ide::diagnostics::sorted(&self.db, found)
-    }
-
-    /// A quick answer, which may lack what other parts of the package place in the file.
-    pub fn first_diagnostics(&self, instance: Instance, file: File) -> Vec<Diagnostic> {
-        self.worth_showing(ide::diagnostics::first_of_file(&self.db, instance, file))
-    }
-
-    /// All that any open instance, or the file's own, places in a file.
     pub fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
         let Some(file) = self.file(uri) else { return Vec::new() };
-        let mut instances = self.open_instances(Some(uri));
-        if self.cue_file(uri).is_some() {
-            instances.retain(|&instance| ide::diagnostics::reaches(&self.db, instance, file));
-        }
-        let mut found = self.with_data_files(self.check(&instances));
-        found.retain(|diagnostic| diagnostic.file == file);
-        found
-    }
-
-    /// A document such as an old revision is seen without its package, so only its syntax can be judged.
-    fn worth_showing(&self, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
-        let foreign = self.documents.iter().filter(|(uri, _)| !matches!(uri.scheme(), "file" | "untitled"));
-        let foreign: Vec<File> = foreign.map(|(_, document)| document.file).collect();
-        found.retain(|diagnostic| diagnostic.code == Code::Syntax || !foreign.contains(&diagnostic.file));
-        found
+        self.session().diagnostics_in(file, self.cue_file(uri).is_some(), &self.check_progress())
     }
 
     /// The diagnostics of every open instance by file, with a list for each open document even if it is empty.
-    pub fn all_diagnostics(&self, first: Option<&Url>) -> BTreeMap<Url, Vec<lsp_types::Diagnostic>> {
-        let found = self.with_data_files(self.check(&self.open_instances(first)));
-        let mut lists: BTreeMap<_, _> = self.documents.keys().map(|uri| (uri.clone(), Vec::new())).collect();
+    pub fn all_diagnostics(&self, first: Option<File>, progress: Progress<'_>) -> Lists {
+        let found = self.session().diagnostics(first, progress);
+        let mut lists: Lists = self.documents.keys().map(|uri| (uri.clone(), Vec::new())).collect();
         for of_file in found.chunk_by(|left, right| left.file == right.file) {
-            let Some(file) = of_file.first().map(|first| first.file) else { continue };
-            // A file that is open under two spellings has its marks under both.
-            let open = self.documents.iter().filter(|(_, document)| document.file == file).map(|(uri, _)| uri.clone());
             let list = convert::diagnostics(self, of_file);
-            lists.extend(open.chain(self.uri(file)).map(|uri| (uri, list.clone())));
+            let uris = of_file.first().into_iter().flat_map(|first| self.uris(first.file));
+            lists.extend(uris.map(|uri| (uri, list.clone())));
         }
         lists
     }

@@ -1,83 +1,89 @@
-//! The thread that owns the database and the open documents.
+//! The thread that owns the database and the open documents. It neither evaluates nor searches the disk.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
-use cue_semantics::db::{Database, Db, File, OsFileSystem};
-use cue_semantics::source::data_format;
+use cue_semantics::db::{Database, OsFileSystem};
 use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::capabilities::Abilities;
 use super::checker::Checker;
 use super::client::Client;
-use super::configuration::{Configuration, Scope};
-use super::convert;
-use super::paths;
+use super::configuration::{self, Configuration, Scope};
+use super::documents::Documents;
+use super::queue::Queue;
 use super::snapshot::Snapshot;
+use super::watcher::{Findings, Watcher};
 use super::workers::{Interruption, Pool, attempt};
-use crate::ide::lines::Lines;
 
-/// Documents that are not files seem to lie here, each in a folder of its own.
-const NOWHERE: &str = "/<not on disk>";
+/// A client that pulls and cannot be prompted has its own request answered before we check the rest for it.
+const HEAD_START: Duration = Duration::from_millis(200);
 
 pub(super) type Message = Box<dyn FnOnce(&mut State) + Send>;
 
-#[derive(Clone)]
-pub(super) struct Document {
-    pub file: File,
-    pub version: i32,
-    /// A data file is only read where CUE refers to it.
-    pub is_cue: bool,
-}
-
 pub(super) struct State {
     db: Database,
-    documents: Arc<BTreeMap<Url, Document>>,
+    documents: Documents,
     roots: Arc<[PathBuf]>,
     configuration: Configuration,
+    queue: Queue,
     pub abilities: Abilities,
     pub client: Client,
     /// For requests that must not wait behind a check.
     pub quick: Pool,
     pub slow: Pool,
+    pub watcher: Watcher,
     checker: Checker,
-    /// The document that was last opened or edited.
+    /// The document that was last opened or edited, unless something else has changed since.
     focus: Option<Url>,
-    needs_check: bool,
+    next_check: Option<Instant>,
 }
 
 impl State {
-    pub fn spawn(client: Client) -> Sender<Message> {
-        let (sender, receiver) = channel::<Message>();
-        std::thread::spawn(move || {
-            let mut state = State {
-                db: Database::new(Arc::new(OsFileSystem)),
-                documents: Arc::default(),
-                roots: Arc::default(),
-                configuration: Configuration::default(),
-                abilities: Abilities::of(&Default::default()),
-                client,
-                quick: Pool::new("request", 3),
-                slow: Pool::new("diagnostics", 2),
-                checker: Checker::new(),
-                focus: None,
-                needs_check: false,
+    pub fn new(client: Client, queue: Queue) -> State {
+        let db = Database::new(Arc::new(OsFileSystem));
+        State {
+            watcher: Watcher::new(db.disk(), queue.clone()),
+            db,
+            documents: Documents::default(),
+            roots: Arc::default(),
+            configuration: Configuration::default(),
+            queue,
+            abilities: Abilities::of(&Default::default()),
+            client,
+            quick: Pool::new("request", 3),
+            slow: Pool::new("diagnostics", 2),
+            checker: Checker::new(),
+            focus: None,
+            next_check: None,
+        }
+    }
+
+    pub fn serve(mut self, receiver: &Receiver<Message>) {
+        loop {
+            let next_look = self.watcher.next_look.filter(|_| !self.documents.is_empty());
+            let alarm = next_look.into_iter().chain(self.next_check).min();
+            let patience = alarm.map_or(Duration::MAX, |alarm| alarm.saturating_duration_since(Instant::now()));
+            let first = match receiver.recv_timeout(patience) {
+                Err(RecvTimeoutError::Disconnected) => return,
+                received => received.ok(),
             };
-            while let Ok(first) = receiver.recv() {
-                // A check begins as soon as nothing is waiting; the next edit cancels it, so no timer is needed.
-                for message in std::iter::once(first).chain(receiver.try_iter()) {
-                    if let Err(Interruption::Panic(cause)) = attempt(|| message(&mut state)) {
-                        state.client.report_panic(&cause);
-                    }
-                }
-                if std::mem::take(&mut state.needs_check) {
-                    state.checker.start(state.snapshot(), state.focus.clone());
+            for message in first.into_iter().chain(receiver.try_iter()) {
+                if let Err(Interruption::Panic(cause)) = attempt(|| message(&mut self)) {
+                    self.client.report_panic(&cause);
                 }
             }
-        });
-        sender
+            // A check begins as soon as nothing is waiting, and the next edit cancels it.
+            let now = Instant::now();
+            if self.next_check.take_if(|time| *time <= now).is_some() {
+                self.checker.start(self.snapshot(), self.focus.clone());
+            }
+            if next_look.is_some_and(|time| time <= now) {
+                self.watcher.look(&self.documents);
+            }
+        }
     }
 
     /// The next edit waits until this is dropped, so it must go straight to a worker.
@@ -90,52 +96,26 @@ impl State {
     }
 
     pub fn open(&mut self, item: TextDocumentItem) {
-        let path = paths::path(&item.uri).unwrap_or_else(|| path_nowhere(&item.uri));
-        self.db.set_unsaved(&path, Some(item.text.into()));
-        let has_cue_name = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cue"));
-        let is_cue =
-            data_format(&path).is_none() && (item.language_id == "cue" || has_cue_name && item.uri.scheme() == "file");
-        let document = Document { file: self.db.file(&path), version: item.version, is_cue };
-        Arc::make_mut(&mut self.documents).insert(item.uri.clone(), document);
-        if !self.abilities.watches_files {
-            self.reread(&path);
-        }
-        (self.focus, self.needs_check) = (Some(item.uri), true);
+        self.check_soon(Some(item.uri.clone()));
+        self.documents.open(&mut self.db, item);
+        self.survey_disk();
     }
 
-    /// A change to a document that is not open has no text to apply to, and is dropped.
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
-        let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&params.text_document.uri) else { return };
-        document.version = params.text_document.version;
-        let mut text = document.file.text(&self.db).clone();
-        for change in params.content_changes {
-            text = match change.range {
-                None => change.text.into(),
-                Some(range) => {
-                    let range = convert::text_range(&Lines::new(text.clone()), range, self.abilities.unit);
-                    let (before, after) = (text.get(..range.start().into()), text.get(range.end().into()..));
-                    [before.unwrap_or_default(), &change.text, after.unwrap_or_default()].concat().into()
-                }
-            };
-        }
-        let path = document.file.path(&self.db).to_owned();
-        self.db.set_unsaved(&path, Some(text));
-        (self.focus, self.needs_check) = (Some(params.text_document.uri), true);
+        self.check_soon(Some(params.text_document.uri.clone()));
+        self.documents.change(&mut self.db, params, self.abilities.unit);
     }
 
     pub fn close(&mut self, uri: &Url) {
-        let Some(closed) = Arc::make_mut(&mut self.documents).remove(uri) else { return };
-        if self.documents.values().all(|other| other.file != closed.file) {
-            let path = closed.file.path(&self.db).to_owned();
-            self.db.set_unsaved(&path, None);
-        }
-        (self.focus, self.needs_check) = (None, true);
+        self.documents.close(&mut self.db, uri);
+        self.check_soon(None);
     }
 
     /// Each file finds its own module, so the roots only say where to search, and what the client watches.
     pub fn change_roots(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
+        added.iter().for_each(|root| self.db.note_project_folder(root));
         self.roots = self.roots.iter().filter(|root| !removed.contains(root)).chain(&added).cloned().collect();
-        self.changed_on_disk(added);
+        self.survey_disk();
         self.configure(|_| {});
     }
 
@@ -146,49 +126,44 @@ impl State {
     pub fn configure(&mut self, change: impl FnOnce(&mut Configuration)) {
         change(&mut self.configuration);
         let scopes = self.scopes();
-        let Some(problems) = self.configuration.apply(&mut self.db, scopes) else { return };
-        if !problems.is_empty() {
-            self.client.warn(format!("cue-analyzer's settings are wrong: {}", problems.join("; ")));
-        }
-        (self.focus, self.needs_check) = (None, true);
-    }
-
-    /// A save is the moment to notice what no watcher has told us.
-    pub fn saved(&mut self, uri: &Url) {
-        if let Some(path) = paths::path(uri) {
-            self.reread(&path);
+        let changed = self.configuration.apply(&mut self.db, scopes);
+        if !changed.is_empty() {
+            self.client.spawn(configuration::report_problems(self.queue.clone(), self.client.clone(), changed));
+            self.check_soon(None);
         }
     }
 
-    /// Reads again all that we know on the disk of this path.
-    fn reread(&mut self, path: &Path) {
-        self.db.refresh(path.ancestors().last().unwrap_or(path));
-        (self.focus, self.needs_check) = (None, true);
+    pub fn survey_disk(&mut self) {
+        self.watcher.survey_all(&self.documents);
     }
 
-    pub fn changed_on_disk(&mut self, mut paths: Vec<PathBuf>) {
-        // Beyond this many, as after a switch of branches, one pass over everything is cheaper.
-        const MOST_SINGLE_CHANGES: usize = 50;
-        paths.sort();
-        paths.dedup();
-        paths.retain(|path| self.db.has_read(path));
-        // `cue mod tidy` also fills the module cache, which nobody watches.
-        let is_in_module_folder = |path: &&PathBuf| path.parent().is_some_and(|parent| parent.ends_with("cue.mod"));
-        if let Some(path) = paths.get(MOST_SINGLE_CHANGES).or_else(|| paths.iter().find(is_in_module_folder)) {
-            return self.reread(path);
+    pub fn changed_on_disk(&mut self, uris: Vec<Url>) {
+        self.watcher.survey_at(uris, &self.documents);
+    }
+
+    pub fn take_in(&mut self, findings: Findings) {
+        let mut has_changed = self.db.take_in(findings.survey);
+        for (uri, exists) in findings.documents {
+            has_changed |= self.documents.follow_disk(&mut self.db, &uri, exists);
         }
-        for path in &paths {
-            self.db.refresh(path);
-            (self.focus, self.needs_check) = (None, true);
+        if has_changed {
+            self.check_soon(None);
+        }
+    }
+
+    /// The client has asked about unopened files, so what was pushed for them must be taken back.
+    pub fn note_workspace_pull(&mut self) {
+        if std::mem::take(&mut self.abilities.needs_unopened_pushed) {
+            self.check_soon(None);
         }
     }
 
     pub fn stop(&mut self) {
-        self.needs_check = false;
+        self.next_check = None;
     }
-}
 
-fn path_nowhere(uri: &Url) -> PathBuf {
-    let folder: String = uri.as_str().bytes().map(|byte| format!("{byte:02x}")).collect();
-    Path::new(NOWHERE).join(folder).join("untitled.cue")
+    fn check_soon(&mut self, focus: Option<Url>) {
+        let waits = self.abilities.pulls_diagnostics && !self.abilities.refreshes_diagnostics;
+        (self.focus, self.next_check) = (focus, Some(Instant::now() + if waits { HEAD_START } else { Duration::ZERO }));
+    }
 }

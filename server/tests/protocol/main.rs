@@ -1,7 +1,9 @@
 //! The server as an editor meets it.
 
 mod changes;
+mod clients;
 mod diagnostics;
+mod disk;
 mod features;
 mod lifecycle;
 #[cfg(unix)]
@@ -24,8 +26,10 @@ struct Editor {
 
 impl Editor {
     fn start(fixture: &str, capabilities: Value) -> Editor {
-        let mut client = Client::spawn(support::BINARY.as_ref()).unwrap();
-        Editor { capabilities: client.initialize(capabilities).unwrap(), client, folder: support::project(fixture) }
+        let folder = support::project(fixture);
+        let mut server = std::process::Command::new(support::BINARY);
+        let mut client = Client::start(server.env("CUE_CACHE_DIR", folder.path().join(".cache"))).unwrap();
+        Editor { capabilities: client.initialize(capabilities).unwrap(), client, folder }
     }
 
     fn pulling(fixture: &str) -> Editor {

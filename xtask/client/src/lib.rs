@@ -35,7 +35,11 @@ fn read_message(output: &mut impl BufRead) -> Option<Value> {
 
 impl Client {
     pub fn spawn(binary: &Path) -> io::Result<Client> {
-        let mut process = Command::new(binary).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        Client::start(&mut Command::new(binary))
+    }
+
+    pub fn start(server: &mut Command) -> io::Result<Client> {
+        let mut process = server.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let mut output = BufReader::new(process.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
         let (sender, inbox) = channel();
         std::thread::spawn(move || {

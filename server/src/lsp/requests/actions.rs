@@ -1,15 +1,15 @@
 //! Code actions: the fixes of diagnostics, and changes on demand.
 
 use cue_semantics::diagnostics::Edit;
-use cue_semantics::migrate;
 use cue_semantics::source::Version;
+use cue_semantics::{load, migrate};
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command};
 use serde_json::json;
 
 use super::commands;
 use crate::ide::actions;
-use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::{convert, paths};
 
 pub const KINDS: [CodeActionKind; 5] = [
     CodeActionKind::QUICKFIX,
@@ -43,6 +43,13 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
                     ..action(&offered.title, fix, &offered.edits)?
                 })
             }));
+            let root = snapshot.cue_file(uri).and_then(|found| found.0.main_module(&snapshot.db).as_deref());
+            if let Some(root) = root.filter(|_| snapshot.abilities.runs_tidy && load::advises_tidy(diagnostic)) {
+                let (title, argument) = ("Run `cue mod tidy`".to_owned(), json!({"uri": paths::uri(root)}));
+                let command = Some(Command::new(title.clone(), commands::TIDY.into(), Some(vec![argument])));
+                let diagnostics = Some(vec![convert::diagnostic(snapshot, diagnostic)]);
+                found.push(CodeAction { title, kind: Some(fix.clone()), command, diagnostics, ..Default::default() });
+            }
         }
     }
     if let Some(source) = snapshot.source(uri) {

@@ -9,6 +9,8 @@ use crate::lsp::snapshot::Snapshot;
 pub const EXPORT: &str = "cue-analyzer.export";
 pub const EXPLICIT_OPEN: &str = "cue-analyzer.explicitopen";
 pub const UPGRADE: &str = "cue-analyzer.upgrade";
+/// The client runs this one, if it lists it in the capability `experimental.commands`.
+pub const TIDY: &str = "cue-analyzer.tidy";
 
 /// With a position it exports the field there, and otherwise the package.
 #[derive(serde::Deserialize)]

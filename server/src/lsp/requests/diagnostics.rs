@@ -39,7 +39,7 @@ pub fn workspace_diagnostic(
     snapshot: &Snapshot,
     params: &WorkspaceDiagnosticParams,
 ) -> WorkspaceDiagnosticReportResult {
-    let mut lists = snapshot.all_diagnostics(None);
+    let mut lists = snapshot.all_diagnostics(None, &snapshot.check_progress());
     let mut known = std::collections::HashMap::new();
     for previous in &params.previous_result_ids {
         if let Some(uri) = snapshot.file(&previous.uri).and_then(|file| snapshot.uri(file)) {

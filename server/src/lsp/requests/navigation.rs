@@ -79,7 +79,8 @@ pub fn document_symbols(snapshot: &Snapshot, uri: &Url) -> Option<DocumentSymbol
 pub fn workspace_symbols(snapshot: &Snapshot, params: &WorkspaceSymbolParams) -> Option<Vec<SymbolInformation>> {
     let db = &snapshot.db;
     let mut files: Vec<File> = snapshot.roots.iter().flat_map(|root| workspace::files_below(db, root)).collect();
-    files.extend(snapshot.open_instances(None).into_iter().flat_map(|instance| load::instance_files(db, instance)));
+    let open = snapshot.session().instances(None);
+    files.extend(open.into_iter().flat_map(|instance| load::instance_files(db, instance)));
     files.sort_by_key(|file| file.path(db));
     files.dedup();
     Some(listed(snapshot, outline::search(db, &files, &params.query)))

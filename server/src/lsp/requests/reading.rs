@@ -1,11 +1,10 @@
 //! Requests that explain the text, or show its structure.
 
-use cue_semantics::settings;
 use lsp_types::*;
 
 use crate::ide::markup::Style;
 use crate::ide::ranges::{self, Fold};
-use crate::ide::{data, hints, hover};
+use crate::ide::{data, hover};
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
@@ -27,9 +26,9 @@ pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Hov
 }
 
 pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
-    let source = snapshot.source(&params.text_document.uri)?;
-    let hint = |(offset, text): (_, String)| InlayHint {
-        position: convert::position(snapshot, source.file, offset),
+    let hints = snapshot.client.hints.answer(snapshot, &params.text_document.uri, params.range)?;
+    let hint = |(position, text): (_, String)| InlayHint {
+        position,
         label: text.into(),
         padding_left: Some(true),
         kind: None,
@@ -38,10 +37,7 @@ pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<
         padding_right: None,
         data: None,
     };
-    let switches = settings::of_file(&snapshot.db, source.file).inlay_hints;
-    Some(
-        hints::hints(&source, snapshot.text_range(source.file, params.range), switches).into_iter().map(hint).collect(),
-    )
+    Some(hints.into_iter().map(hint).collect())
 }
 
 pub fn folding_ranges(snapshot: &Snapshot, uri: &Url) -> Option<Vec<FoldingRange>> {

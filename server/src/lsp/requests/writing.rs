@@ -11,15 +11,27 @@ use crate::lsp::{convert, paths};
 
 pub fn completion(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
     let (file, (range, items)) = snapshot.either(at, completion::complete, ide::data::complete)?;
-    let range = convert::range(snapshot, file, range);
-    let in_file = |text: &str| convert::with_line_breaks_of(snapshot, file, text);
-    let fitted = |item: Item| Item { text: in_file(&item.text), snippet: item.snippet.as_deref().map(in_file), ..item };
-    let converted =
-        items.into_iter().map(fitted).enumerate().map(|(rank, item)| completion_item(snapshot, range, rank, item));
+    let rest = file.text(&snapshot.db).get(snapshot.offset(file, at.position).into()..range.end().into());
+    let replace = convert::range(snapshot, file, range);
+    // The rest of a word may stay, but not a closing quote that the item brings along.
+    let may_stay = |rest: &str| !rest.is_empty() && !rest.contains(['"', '\'']);
+    let has_choice = snapshot.abilities.inserts_or_replaces && rest.is_some_and(may_stay);
+    let edit = |text: String| match (convert::with_line_breaks_of(snapshot, file, &text), has_choice) {
+        (new_text, true) => {
+            InsertReplaceEdit { new_text, insert: Range { end: at.position, ..replace }, replace }.into()
+        }
+        (new_text, false) => TextEdit { range: replace, new_text }.into(),
+    };
+    let converted = items.into_iter().enumerate().map(|(rank, item)| completion_item(snapshot, &edit, rank, item));
     Some(CompletionResponse::Array(converted.collect()))
 }
 
-fn completion_item(snapshot: &Snapshot, range: Range, rank: usize, item: Item) -> CompletionItem {
+fn completion_item(
+    snapshot: &Snapshot,
+    edit: &dyn Fn(String) -> CompletionTextEdit,
+    rank: usize,
+    item: Item,
+) -> CompletionItem {
     let snippet = item.snippet.filter(|_| snapshot.abilities.snippets);
     CompletionItem {
         // Without this, Neovim takes the list for filtered already.
@@ -40,7 +52,7 @@ fn completion_item(snapshot: &Snapshot, range: Range, rank: usize, item: Item) -
         documentation: item.doc.map(Documentation::String),
         sort_text: Some(format!("{rank:05}")),
         insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
-        text_edit: Some(TextEdit { range, new_text: snippet.unwrap_or(item.text) }.into()),
+        text_edit: Some(edit(snippet.unwrap_or(item.text))),
         additional_text_edits: item.import.map(|edit| vec![convert::text_edit(snapshot, &edit)]),
         ..Default::default()
     }
