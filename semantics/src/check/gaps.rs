@@ -4,7 +4,7 @@
 //! field, and that has a regular field or is `{}`. A bare schema lacks nothing, and neither does a literal for a
 //! constraint that it states itself. With `concrete`, every gap counts.
 
-use super::codes::{incomplete, missing_field, not_allowed, undefined_field};
+use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
 use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, V, path_text};
@@ -69,9 +69,8 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: St
     {
         return;
     }
-    let overlooked = value.incomplete().and_then(|it| undefined_field::overlooked(walker.scene, it, walker.concrete));
+
     let finding = match omission(walker, vertex, standing) {
-        _ if overlooked.is_some() => overlooked,
         Some(gap) if is_required && (walker.concrete || vertex.parent.is_some_and(|parent| parent.is(gap.holder))) => {
             Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex))
         }

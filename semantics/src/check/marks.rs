@@ -69,8 +69,7 @@ impl<'a> Scene<'a, '_> {
 /// A reference as it is written, so far as the IR tells.
 pub(crate) fn reference_text(expr: &Expr) -> Option<String> {
     Some(match &expr.kind {
-        ExprKind::Field { name, .. } => shorten(&name.to_string(), 60),
-        ExprKind::Import(path) => shorten(path.rsplit(['/', ':']).next()?.split('@').next()?, 60),
+        ExprKind::Field { name, .. } | ExprKind::Import { name, .. } => shorten(&name.to_string(), 60),
         ExprKind::Select(select) => match reference_text(&select.operand) {
             Some(operand) => shorten(&format!("{operand}.{}", select.name), 120),
             None => shorten(&select.name.to_string(), 60),

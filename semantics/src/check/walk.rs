@@ -17,11 +17,6 @@ const MOST_FINDINGS: usize = 2_000;
 /// Warnings of a limit must not crowd out the errors.
 const MOST_LIMIT_FINDINGS: usize = 100;
 
-/// Whether `cue` copies a value that we share, and so meets its errors again.
-fn is_copied_by_cue(vertex: V<'_>, target: V<'_>) -> bool {
-    vertex.in_definition && !target.in_definition || vertex.has_braced_conjunct()
-}
-
 pub(super) struct Walker<'a, 'e> {
     pub scene: Scene<'a, 'e>,
     pub concrete: bool,
@@ -191,7 +186,10 @@ impl<'a, 'e> Walker<'a, 'e> {
             Some(_) if standing.stand_in.is_some() => {}
             Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             // Its own package reports it, and `cue` does not look there on behalf of a helper.
-            Some(_) if !standing.is_exported && eval.is_imported(target) && !is_copied_by_cue(vertex, target) => {}
+            Some(_)
+                if !standing.is_exported
+                    && eval.is_imported(target)
+                    && (target.in_definition || !vertex.in_definition) => {}
             Some(_) => self.inherited_errors(vertex, target),
             None if !standing.is_exported => {}
             None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),

@@ -3,11 +3,11 @@
 use cue_library::Kinds;
 
 use super::frame::Env;
-use super::required::Search;
+
 use super::tasks::{Stage, Task, Work};
-use super::unify::{is_reference, written_atoms};
-use super::{Class, Eval, Evaluator, Fault, FaultKind, Label, Origin, Stop, V};
-use crate::ir::{DeclKind, Expr, ExprKind};
+use super::unify::{is_reference, is_top};
+use super::{Class, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V};
+use crate::ir::{Expr, ExprKind};
 
 impl<'a> Evaluator<'a> {
     /// `expr == _|_`: whether it fails, is absent, or is a scalar that is not concrete.
@@ -23,25 +23,6 @@ impl<'a> Evaluator<'a> {
             None => self.vertex_of(expr, env).and_then(|vertex| self.is_bottom_vertex(vertex)),
         };
         match outcome {
-            Ok(_) if self.is_lost_on_second_look(expr, env) => {
-                let cause = "`cue` cannot compare this field of an expression with `_|_`; name the expression first";
-                let list = self.running.get().filter(|task| matches!(task.work, Work::List(_)));
-                let owner = list.map_or(env.vertex, |task| task.vertex);
-                self.fail(owner, Origin::at(expr, env), FaultKind::Incomplete(cause));
-                outcome
-            }
-            // `cue` finds the field on a second look, and gives up on the condition.
-            Err(Stop::Fault(Fault { kind: FaultKind::Overlooked { .. }, origin, .. }))
-                if std::ptr::eq(origin.expr, expr) =>
-            {
-                outcome
-            }
-            Err(Stop::Fault(fault)) if self.is_absent_from_own_arm(fault, env) => {
-                let cause =
-                    "`cue` cannot tell within a disjunction that it lacks a field; declare the field as optional";
-                self.fail(env.vertex, Origin::at(expr, env), FaultKind::Incomplete(cause));
-                Ok(true)
-            }
             Err(Stop::Fault(fault)) if fault.class() != Class::Unknown => Ok(true),
             Err(Stop::Blocked(task)) if self.awaits_own_field(task) => Err(self.stop(expr, env, FaultKind::Circular)),
             Err(Stop::Blocked(task)) if task.forced.get() => {
@@ -53,11 +34,6 @@ impl<'a> Evaluator<'a> {
             }
             outcome => outcome,
         }
-    }
-
-    fn is_absent_from_own_arm(&self, fault: &Fault<'a>, env: Env<'a>) -> bool {
-        matches!(fault.kind, FaultKind::Undefined { base, label: Label::Name(name), is_final: false }
-            if self.has_chosen(base) && env.vertex.is_within(base) && self.child(base, name).is_none())
     }
 
     /// Whether the running comprehension asks for a field that only its own body declares.
@@ -94,28 +70,35 @@ impl<'a> Evaluator<'a> {
             Some(_) if self.choices(value).next().is_some() && self.incomplete_near_top(value).is_some() => Ok(true),
             _ => Ok(summary.error.is_some()
                 || value.incomplete().is_some()
-                || summary.unfilled.is_some() && self.broken_requirement(value, Search::Everywhere).is_some()),
+                || summary.unfilled.is_some() && self.failed_requirement(value, false).is_some()),
         }
     }
 
-    /// `cue` repeats a comparison of a scalar at the end, without evaluating anything. The struct of `{a: 1 + 1}.a` is
-    /// made anew for that, so its field has a value only if one is written there, or if something else needs it.
-    fn is_lost_on_second_look(&self, path: &'a Expr, env: Env<'a>) -> bool {
-        let starts_at_expression = path.operands().last().is_some_and(|start| !is_reference(start));
-        let Some(Ok(field)) = starts_at_expression.then(|| self.vertex_of(path, env)) else { return false };
-        let is_plain = |outer: V<'a>| {
-            let mut decls = self.literals(outer).filter_map(|frame| frame.literal()).flat_map(|it| &it.1.decls);
-            !self.has_chosen(outer) && decls.all(|it| matches!(it.kind, DeclKind::Embedding(_) | DeclKind::Pattern(_)))
-        };
-        let is_scalar = |value: V<'a>| value.is_scalar() && self.require_sound(value).is_ok();
-        let steps = path.operands().count();
-        // An expression is never finished, and so has no end to repeat it at.
-        let is_list_operand = |task: &Task<'a>| matches!(task.work, Work::List(_)) && task.vertex.is_in_expression();
-        let is_repeated = !env.vertex.is_in_expression() && !self.running.get().is_some_and(is_list_operand);
-        is_repeated
-            && field.lineage().nth(steps).is_some_and(|top| matches!(top.label, Label::Inline))
-            && field.lineage().skip(1).take(steps).all(is_plain)
-            && self.default_of(self.evaluate(field)).is_some_and(is_scalar)
-            && written_atoms(field).is_empty()
+    /// A condition that has compared a struct, a list or a choice with `_|_` has taken it as it is.
+    fn note_tested(&self, field: V<'a>, value: V<'a>) {
+        let is_taken = (value.is_struct() || value.is_list() || self.has_chosen(field))
+            && !field.conjuncts.iter().all(|it| is_reference(it.expr) || is_top(it));
+        self.running.get().into_iter().for_each(|task| task.tested.set(Some(field).filter(|_| is_taken)));
+    }
+
+    /// So has one that takes its default.
+    pub(super) fn note_read_default(&self, field: V<'a>) {
+        if let (Some(task), Some(_)) = (self.running.get(), field.arms()) {
+            task.tested.set(Some(field).filter(|_| matches!(task.work, Work::Comprehension(_))));
+        }
+    }
+
+    /// A body cannot change the value that its own condition has taken, as in `if a != _|_ {a: b: 1}`. Says whether
+    /// the conjunct is such a change. One that spells out a new field leaves the value incomplete.
+    pub(super) fn comes_after_test(&self, vertex: V<'a>, conjunct: Conjunct<'a>) -> bool {
+        let is_late = self.running.get().and_then(|task| task.tested.get()).is_some_and(|tested| tested.is(vertex));
+        if let (true, ExprKind::Struct(literal)) = (is_late, &conjunct.expr.kind)
+            && !self.has_chosen(vertex)
+            && literal.fields.iter().any(|field| self.child(vertex, &field.name).is_none())
+        {
+            let cause = "a condition compares it with `_|_` before this adds a field to it";
+            self.fail(vertex, conjunct.origin(), FaultKind::Incomplete(cause));
+        }
+        is_late
     }
 }

@@ -1,6 +1,6 @@
 //! Calls, and the predeclared functions.
 
-use cue_library::{Data, Kinds};
+use cue_library::Kinds;
 
 use super::closer::CloserKind;
 use super::constraints::Rule;
@@ -8,8 +8,8 @@ use super::disjunction::Arms;
 use super::frame::{Env, Source};
 use super::unify::is_reference;
 use super::value::Operand;
-use super::vertex::Flag;
-use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Label, Stop, V, address};
+
+use super::{Atom, Conjunct, Eval, Evaluator, FaultKind, Stop, V, address};
 use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
 
 impl<'a> Evaluator<'a> {
@@ -66,20 +66,6 @@ impl<'a> Evaluator<'a> {
             (_, args) => return Err(self.wrong_count(expr, env, args.len())),
         }
         Ok(())
-    }
-
-    /// `cue` only unifies what `and` gives once that is the value of a field.
-    pub(super) fn refuse_conjunction(&self, operand: &'a Expr, env: Env<'a>) -> Eval<'a, ()> {
-        match &operand.kind {
-            ExprKind::Call(call) if call.callee.kind == ExprKind::Builtin(Builtin::And) => {
-                call.args
-                    .iter()
-                    .try_for_each(|list| self.container(list, env, Kinds::LIST, "the argument of `and`").map(drop))?;
-                let cause = "`cue` cannot look into the result of `and`; name it first";
-                Err(self.stop(operand, env, FaultKind::Incomplete(cause)))
-            }
-            _ => Ok(()),
-        }
     }
 
     pub(super) fn wrong_count(&self, expr: &'a Expr, env: Env<'a>, count: usize) -> Stop<'a> {
@@ -186,26 +172,16 @@ impl<'a> Evaluator<'a> {
         Ok(Atom::Number(self.arena.number(result.map_err(|error| self.stop(expr, env, self.library_fault(&error)))?)))
     }
 
-    /// `close` evaluates its argument on its own first, and takes its default.
+    /// `close` evaluates its argument on its own first. It closes each arm of a disjunction.
     fn add_closed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) -> Eval<'a, ()> {
         let named = self.vertex_of(value, conjunct.env)?;
         let alone = self.evaluate(named);
-        if !self.is_busy(alone) {
-            let operand = self.value_of(named, value, conjunct.env)?;
-            if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(Kinds::STRUCT))
-            {
+        if !self.is_busy(alone) && alone.arms().is_none() {
+            let (operand, kinds) = (self.value_of(named, value, conjunct.env)?, Kinds::STRUCT | Kinds::LIST);
+            if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(kinds)) {
                 return Err(self.invalid(value, conjunct.env, "the argument of `close` must be a concrete struct"));
             }
-            self.require_kinds(operand, value, conjunct.env, Kinds::STRUCT, "the argument of `close`")?;
-            if let (Operand::Vertex(arm), true) = (operand, self.has_chosen(alone) || named.split().is_some()) {
-                // `cue` closes no arm, though it calls the result closed.
-                vertex.set(Flag::IsCalledClosed, true);
-                match alone.arms() {
-                    Some(_) => self.add_present_fields(vertex, conjunct, arm),
-                    None => self.add(vertex, conjunct.part(value).with_source(Source::Vertex(named))),
-                }
-                return Ok(());
-            }
+            self.require_kinds(operand, value, conjunct.env, kinds, "the argument of `close`")?;
         }
         let context = self.under(vertex, conjunct.context, CloserKind::Close, conjunct.expr);
         // What it names is taken in past any definition on the way, and so is closed at its top only.
@@ -218,18 +194,6 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Of a default, `close` keeps only the fields that are there.
-    fn add_present_fields(&self, vertex: V<'a>, call: Conjunct<'a>, default: V<'a>) {
-        let empty = self.data_expr(&Data::Struct(Vec::new()), call.expr.site);
-        self.add(vertex, call.part(self.arena.expr(empty)));
-        for field in self.fields_as_declared(default).into_iter().filter(|field| field.is_regular()) {
-            if let Label::Name(name) = field.label {
-                let value = Conjunct { source: Source::Vertex(field), context: call.context.inner(), ..call };
-                self.add_field(vertex, name, value);
-            }
-        }
-    }
-
     /// `__reclose` closes a literal as far as the values that it embeds with `...` were closed.
     fn add_reclosed(&self, vertex: V<'a>, conjunct: Conjunct<'a>, value: &'a Expr) {
         let alone = self.evaluate(self.inline(value, conjunct.env));
@@ -238,7 +202,8 @@ impl<'a> Evaluator<'a> {
             .filter_map(|frame| frame.context.closer)
             .flat_map(|node| node.chain())
             .filter_map(|node| node.lifted.get());
-        let context = match lifted.min_by_key(|kind| *kind == CloserKind::Definition) {
+        let inherited = self.targets(alone).any(super::sharing::is_closed_by_place).then_some(CloserKind::Definition);
+        let context = match lifted.chain(inherited).max_by_key(|kind| *kind == CloserKind::Definition) {
             Some(kind) => self.under(vertex, conjunct.context, kind, conjunct.expr),
             None => conjunct.context,
         };

@@ -56,9 +56,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn has_closing_mark(&self, vertex: V<'a>) -> bool {
         let validators = vertex.constraints().filter_map(|constraint| constraint.conjunct.context.closer);
         let tops = vertex.extra.get().into_iter().flat_map(|extra| extra.tops.iter());
-        self.is_closed_somehow(vertex)
-            || vertex.has(Flag::IsCalledClosed)
-            || validators.chain(tops).any(Closer::is_in_definition)
+        self.is_closed_somehow(vertex) || validators.chain(tops).any(Closer::is_in_definition)
     }
 
     /// The nodes that close a struct and that no `...` lifts, innermost first.
@@ -67,6 +65,9 @@ impl<'a> Evaluator<'a> {
         let (known, parts) = body.closers.get();
         if parts as usize == body.parts.len() {
             return known;
+        }
+        if let Some(parent) = vertex.parent.filter(|_| matches!(vertex.label, Label::Name(_))) {
+            super::deeper(|| self.closers(parent));
         }
         let mut found: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
         self.searches.set(self.searches.get() + 1);
@@ -81,6 +82,7 @@ impl<'a> Evaluator<'a> {
                 node.rejoins.so_far().for_each(|place| rejoined.push(place));
             }
         }
+        found.extend(self.inherited_closers(vertex, search));
         if found.is_empty() {
             body.closers.set((&[], body.parts.len() as u32));
             return &[];
@@ -93,10 +95,27 @@ impl<'a> Evaluator<'a> {
         for (outer, bringer) in self.droppers_above(vertex) {
             found.retain(|closer| outer.depth < closer.at.depth || !closer.contains(Some(bringer)));
         }
-        found.retain(|closer| closer.kind != CloserKind::Group || !self.is_group_lifted(vertex, closer));
+        found.retain(|closer| !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
         body.closers.set((found, body.parts.len() as u32));
         found
+    }
+
+    /// An embedded definition that lets a field in for a sibling's sake goes on closing that sibling's structs.
+    /// `search` has marked the nodes above the vertex's own literals.
+    fn inherited_closers(&self, vertex: V<'a>, search: u64) -> SmallVec<[&'a Closer<'a>; 4]> {
+        let nodes = || self.literals(vertex).filter_map(|frame| frame.context.closer);
+        let parent = vertex.parent.filter(|_| matches!(vertex.label, Label::Name(name) if name.is_regular()));
+        let known = parent.and_then(|parent| parent.body.get()).map_or(&[][..], |body| body.closers.get().0);
+        let is_inherited = |closer: &&'a Closer<'a>| {
+            closer.is_lenient
+                && closer.kind == CloserKind::Definition
+                && closer.last_search.get() != search
+                && closer.closes(vertex)
+                && !vertex.conjuncts.iter().any(|it| closer.contains(it.context.closer))
+                && nodes().any(|node| closer.is_served_by(Some(node)))
+        };
+        known.iter().copied().filter(is_inherited).collect()
     }
 
     /// `cue` forgets a node for everything within a value to which the node brings `matchN` or its kin, and within a
@@ -119,9 +138,14 @@ impl<'a> Evaluator<'a> {
 
     /// A `...` in what a literal embeds leaves the literal's own structs open from there on down.
     fn is_group_lifted(&self, vertex: V<'a>, group: &'a Closer<'a>) -> bool {
-        let is_member = |node: &'a Closer<'a>| {
-            node.kind == CloserKind::Embedded && node.parent.is_some_and(|parent| std::ptr::eq(parent, group))
+        let member = match (group.kind, &group.expr.kind) {
+            (CloserKind::Group, _) => CloserKind::Embedded,
+            // `__closeAll` and `__reclose` do for postfix `...` what a group does for embedding.
+            (CloserKind::Definition, ExprKind::Call(_)) => CloserKind::Open,
+            _ => return false,
         };
+        let is_member =
+            |node: &'a Closer<'a>| node.kind == member && node.parent.is_some_and(|parent| std::ptr::eq(parent, group));
         let outer = vertex.lineage().skip(1).take_while(|outer| outer.depth >= group.at.depth);
         outer
             .flat_map(|outer| self.openers(outer))
@@ -154,31 +178,21 @@ impl<'a> Evaluator<'a> {
         };
         let body = vertex.body.get();
         self.tally(self.closers(vertex).len() * child.conjuncts.len().max(8) / 32);
-        // A `...` in or beside an embedded value lifts that value's checks, for fields that come from outside it.
+        // A `...` beside an embedded value lifts that value's checks, for fields that come from outside it. Postfix `...`
+        // lifts those of an `&` for fields that no operand declares.
         let is_lifted = move |closer: &'a Closer<'a>| {
-            let open = closer
-                .chain()
-                .take_while(|node| node.is_lenient && !node.is_opened)
-                .filter(|node| node.kind == CloserKind::Conjunction)
-                .last();
-            let open = open.filter(|open| {
-                open.chain()
-                    .skip(1)
-                    .take_while(|node| node.kind != CloserKind::Open)
-                    .all(|node| node.kind != CloserKind::Group)
+            let lenient = closer.chain().take_while(|node| node.is_lenient && !node.is_opened);
+            let conjunction = lenient.filter(|node| node.kind == CloserKind::Conjunction).last().filter(|node| {
+                let mut above = node.chain().skip(1).take_while(|node| node.kind != CloserKind::Open);
+                above.all(|node| node.kind != CloserKind::Group)
             });
-            let embeddings = body
-                .into_iter()
-                .flat_map(|body| body.openers.iter())
-                .filter(|opener| opener.kind != OpenerKind::Validator)
-                .filter_map(|opener| match closer.is_served_by(opener.node) {
-                    true => closer.chain().find(|node| node.kind == CloserKind::Embedded),
-                    false => closer.shared_embedding(opener.node),
-                });
-            embeddings.chain(open).any(|embedded| {
-                child.conjuncts.is_empty()
-                    || child.conjuncts.iter().any(|conjunct| !embedded.contains(conjunct.context.closer))
-            })
+            let is_beside =
+                |opener: Opener<'a>| opener.kind != OpenerKind::Validator && closer.is_served_by(opener.node);
+            let embedded = closer.chain().find(|node| node.kind == CloserKind::Embedded);
+            let embedded = embedded.filter(|_| body.is_some_and(|body| body.openers.iter().any(is_beside)));
+            let own = || child.conjuncts.iter().map(|conjunct| conjunct.context.closer);
+            conjunction.is_some_and(|node| !own().any(|it| node.contains(it)))
+                || embedded.is_some_and(|node| child.conjuncts.is_empty() || !own().all(|it| node.contains(it)))
         };
         // An embedding relaxes nothing that it unifies with `matchN` or its kin.
         let is_strict = move |closer: &'a Closer<'a>| {
@@ -235,9 +249,8 @@ impl<'a> Evaluator<'a> {
                 && !self.is_shared_by_cue(child)
                 && self.finish(child).incomplete().is_some_and(|fault| fault.class() == Class::Incomplete)
         };
-        let is_hidden =
-            || self.fails_silently(vertex) && (!self.is_stray_with_fields(vertex, child) || self.fails_silently(child));
-        let refuser = refuser.filter(|_| !vertex.is_only_read() && !is_pending() && !is_hidden());
+
+        let refuser = refuser.filter(|_| !vertex.is_only_read() && !is_pending());
         if let (Some(closer), Some(conjunct)) = (refuser, child.conjuncts.first()) {
             // It comes first among the field's errors: the others may follow from it.
             child.error.set(Some(self.fault(child, conjunct.origin(), FaultKind::NotAllowed(closer))));
@@ -331,7 +344,6 @@ impl<'a> Evaluator<'a> {
         let mut context = Context::default();
         if name.is_definition() {
             context = self.under_target(used, context.as_schema(), CloserKind::Definition, (reference, Some(vertex)));
-            context.aliases = 1;
         }
         used.conjuncts
             .push(self.arena, Conjunct::new(reference, first.env, context).with_source(Source::Vertex(vertex)));
@@ -357,5 +369,11 @@ impl<'a> Evaluator<'a> {
         }
         let is_unknown = child.conjuncts.is_empty() && self.openers(vertex).next().is_none();
         (vertex.in_definition && is_unknown && vertex.body.get().is_some()).then_some(Refusal::InDefinition)
+    }
+
+    /// Every node that refuses this field.
+    pub(crate) fn all_refusers(&self, vertex: V<'a>, name: &'a Name) -> Vec<&'a Closer<'a>> {
+        let child = self.child(vertex, name).unwrap_or_else(|| self.imagined_child(vertex, name));
+        self.refusers(vertex, child).collect()
     }
 }

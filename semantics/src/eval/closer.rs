@@ -79,14 +79,26 @@ impl<'a> Closer<'a> {
     }
 
     /// Whether the test holds of this node, or of a place where a definition above it was rejoined.
-    pub(super) fn any_place(&'a self, mut test: impl FnMut(&'a Closer<'a>) -> bool) -> bool {
+    pub(super) fn any_place(&'a self, test: impl FnMut(&'a Closer<'a>) -> bool) -> bool {
+        self.any_place_apart(None, test)
+    }
+
+    /// The same, without the rejoined definitions that also hold `judge`. It stands at their places too, so they do not
+    /// bring the two any closer.
+    pub(super) fn any_place_apart(
+        &'a self,
+        judge: Option<&'a Closer<'a>>,
+        mut test: impl FnMut(&'a Closer<'a>) -> bool,
+    ) -> bool {
         if test(self) {
             return true;
         }
         let mut places: SmallVec<[&'a Closer<'a>; 16]> = SmallVec::new();
         let (mut from, mut next) = (Some(self), 0);
         while let Some(start) = from {
-            for place in start.chain().filter(|node| !node.rejoins.is_empty()).flat_map(|node| node.rejoins.iter()) {
+            let is_apart =
+                |node: &&'a Closer<'a>| !node.rejoins.is_empty() && judge.is_none_or(|it| !node.is_above(it));
+            for place in start.chain().filter(is_apart).flat_map(|node| node.rejoins.iter()) {
                 if !places.iter().any(|old| std::ptr::eq(*old, place)) {
                     if test(place) {
                         return true;
@@ -194,8 +206,8 @@ impl<'a> Closer<'a> {
     }
 
     /// Whether something that stands at `node` is evidence for this one.
-    pub(super) fn is_served_by(&'a self, node: Option<&'a Closer<'a>>) -> bool {
-        node.is_some_and(|node| node.any_place(|place| self.is_served_from(place)))
+    pub(crate) fn is_served_by(&'a self, node: Option<&'a Closer<'a>>) -> bool {
+        node.is_some_and(|node| node.any_place_apart(Some(self), |place| self.is_served_from(place)))
     }
 
     pub(super) fn is_served_from(&'a self, theirs: &'a Closer<'a>) -> bool {
@@ -234,7 +246,7 @@ impl<'a> Closer<'a> {
         other.is_some_and(|other| other.any_place(|place| self.is_above(place)))
     }
 
-    pub(super) fn is_above(&self, other: &'a Closer<'a>) -> bool {
+    pub(crate) fn is_above(&self, other: &'a Closer<'a>) -> bool {
         other.chain().find(|node| node.depth <= self.depth).is_some_and(|node| std::ptr::eq(node, self))
     }
 }
@@ -259,7 +271,7 @@ impl<'a> Evaluator<'a> {
                 open.lifted.set(Some(kind));
             }
         }
-        if kind == CloserKind::Close {
+        if kind == CloserKind::Close && !node.is_opened {
             node.flatten_definitions(vertex);
         }
         Context { closer: Some(node), ..context }
@@ -348,7 +360,8 @@ impl<'a> Evaluator<'a> {
         };
         let mut missing: SmallVec<[_; 16]> = SmallVec::new();
         let mut grafted = base;
-        for node in own.chain() {
+        // What opens the reference too needs no copy.
+        for node in own.chain().take_while(|node| may_clash || base.is_none_or(|base| !node.is_above(base))) {
             if let Some(&(_, copy)) = grafts.0.iter().rev().take(64).find(|(old, _)| std::ptr::eq(*old, node)) {
                 grafted = copy;
                 break;

@@ -113,11 +113,13 @@ impl<'a> Evaluator<'a> {
 
     /// What `for` iterates over.
     fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
-        self.refuse_conjunction(source, env)?;
         let outer = self.loop_sources.replace(self.loop_sources.get() + 1);
         let container = self.container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`");
         self.loop_sources.set(outer);
         let container = container?;
+        if container.constraints().next().is_some() && self.is_outside(container) {
+            self.require_sound(self.finish(container))?;
+        }
         if container.is_list() {
             let skipped = |element: V<'a>| {
                 self.evaluate(element).incomplete().filter(|fault| matches!(fault.kind, FaultKind::Skipped))
@@ -132,7 +134,7 @@ impl<'a> Evaluator<'a> {
         let mut members = self.fields_as_declared(container);
         members.retain(|field| field.label.is_data());
         match members.iter().find(|field| field.presence.get() == Presence::Required) {
-            Some(unfilled) => Err(self.unfilled(unfilled, false, source, env)),
+            Some(unfilled) => Err(self.stop(source, env, FaultKind::Unfilled(unfilled))),
             None => Ok(members),
         }
     }

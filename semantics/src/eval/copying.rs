@@ -5,8 +5,8 @@
 //! valid, because the embedding that comes first has relaxed `#A`.
 
 use super::closer::{Closer, CloserKind, Grafts};
-use super::frame::{Context, Source};
-use super::references::names_definition;
+use super::frame::Context;
+use super::references::enters_definition;
 use super::tasks::{State, Task, Work};
 use super::trail::{Passage, Repeat, leads_through};
 use super::unify::embeds;
@@ -114,7 +114,7 @@ impl<'a> Evaluator<'a> {
         repeat: Repeat,
     ) -> Option<Context<'a>> {
         let mut context = reference.context;
-        let is_definition = matches!(reference.source, Source::Expr) && names_definition(reference.expr);
+        let is_definition = enters_definition(reference, target);
         let may_rejoin = is_definition && repeat == Repeat::No && !context.is_cyclic();
         if context.within != 0 {
             self.follow_references_outside_arms(vertex);
@@ -167,9 +167,7 @@ impl<'a> Evaluator<'a> {
         let definition = context.closer.filter(|_| may_rejoin);
         let is_lenient = context.closer.is_some_and(|node| node.is_lenient);
         copied.push(self.arena, Copied { target, node, within, generation, is_lenient, definition });
-        let is_new_node = context.closer.map(address) != reference.context.closer.map(address);
-        context.aliases =
-            if target.conjuncts.len() == 1 { context.aliases.saturating_add(is_new_node.into()) } else { 0 };
+
         Some(context)
     }
 

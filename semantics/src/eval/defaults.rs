@@ -65,7 +65,11 @@ impl<'a> Evaluator<'a> {
                 }
             };
             match arms.get_mut(position) {
-                Some(arm) => arm.1 |= *standing == Standing::Default,
+                Some(arm) => {
+                    let is_opener =
+                        leaf.value.body.get().is_some() && self.closed_count(leaf.value) < self.closed_count(arm.0);
+                    *arm = (if is_opener { leaf.value } else { arm.0 }, arm.1 || *standing == Standing::Default);
+                }
                 None => arms.push((leaf.value, *standing == Standing::Default)),
             }
         }

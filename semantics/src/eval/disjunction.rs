@@ -109,6 +109,11 @@ impl<'a> Evaluator<'a> {
         vertex.extra.get().into_iter().flat_map(|extra| extra.disjunctions.iter())
     }
 
+    /// Whether the vertex is an arm, or has disjunctions of its own.
+    pub(super) fn has_chosen(&self, vertex: V<'a>) -> bool {
+        vertex.has(Flag::IsArm) || self.choices(vertex).next().is_some()
+    }
+
     /// The arms that were chosen on the way to this vertex, outermost first, each with its disjunction.
     pub(crate) fn chosen_arms(&self, vertex: V<'a>) -> impl Iterator<Item = (&'a Expr, Conjunct<'a>)> + use<'a> {
         self.choices(vertex).filter_map(|choice| Some((choice.expr(choice.chosen.get()?), choice.conjunct)))
@@ -144,7 +149,6 @@ impl<'a> Evaluator<'a> {
             Arms::Listed(arms) => arms.get(index as usize).map_or(Source::Expr, |arm| Source::Vertex(arm)),
             Arms::Written(_) => Source::Expr,
         };
-        // `cue` copies an arm, which only shows in the order of exported fields.
         let is_sole = choice.is_sole && vertex.has(Flag::IsArm) && self.layout == Layout::Outline;
         self.add_to(vertex, conjunct.with_source(source), is_sole);
     }

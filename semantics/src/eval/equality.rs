@@ -5,9 +5,10 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::constraints::{Constraint, Rule};
+use super::fields::AppliedPattern;
 use super::frame::Env;
 use super::value::Operand;
-use super::{Closer, CloserKind, Eval, Evaluator, Label, V, address, deeper};
+use super::{Eval, Evaluator, Label, V, address, deeper};
 use crate::ir::{Expr, Name, Presence, mix};
 
 /// Optional fields may be recursive. Arms that agree this far down in them are taken for the same.
@@ -52,7 +53,9 @@ impl<'a> Evaluator<'a> {
             self.default_of(value).unwrap_or(value)
         };
         let (left, right) = (settled(left), settled(right));
-        if left.is(right) {
+        if let (Some((left, _)), Some((right, _))) = (left.atom.get(), right.atom.get()) {
+            return left.equals(right);
+        } else if left.is(right) {
             return true;
         }
         if self.spend(1).is_err() || !self.is_same_top(left, right, &|left, right| self.is_same_data(left, right)) {
@@ -115,9 +118,22 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Whether two arms are one. Like `cue`, this heeds optional and helper fields and closedness, but not patterns.
+    /// Whether two arms are one. Like `cue`, this heeds optional and helper fields and patterns, but not closedness.
     pub(super) fn is_same_arm(&self, left: V<'a>, right: V<'a>) -> bool {
         self.is_same_structure(left, right, OPTIONAL_DEPTH)
+    }
+
+    /// How many structs are closed near the top of an arm. Of two that are one, the more open stands for both.
+    pub(super) fn closed_count(&self, arm: V<'a>) -> usize {
+        self.closed_count_to(arm, FINGERPRINT_DEPTH)
+    }
+
+    fn closed_count_to(&self, vertex: V<'a>, depth: u32) -> usize {
+        let value = self.evaluate(vertex);
+        let children =
+            self.fields(value).chain(self.elements(value)).take_while(|_| depth > 0 && value.arms().is_none());
+        let own = usize::from(value.is_struct() && self.is_marked_closed(value));
+        children.map(|child| self.closed_count_to(child, depth - 1)).sum::<usize>() + own
     }
 
     /// Equal for arms that are one, and mostly not for others, so that many arms need not all be compared.
@@ -135,9 +151,8 @@ impl<'a> Evaluator<'a> {
         children.map(|child| mix(child.label.key(), self.fingerprint_to(child, depth - 1))).fold(own, u64::wrapping_add)
     }
 
-    /// Like `is_same_arm`, for arms that are still undecided, where patterns may yet come to matter.
+    /// Like `is_same_arm`, for arms that are still undecided, where closedness may yet come to matter.
     pub(super) fn is_same_partial(&self, left: V<'a>, right: V<'a>) -> bool {
-        let patterns = |arm: V<'a>| self.patterns(arm).map(|(pattern, _)| address(pattern)).collect::<FxHashSet<_>>();
         let refused = |arm: V<'a>| self.refused_fields(arm).collect::<FxHashSet<_>>();
         let waiting = |arm: V<'a>| {
             self.open_tasks(arm)
@@ -146,7 +161,7 @@ impl<'a> Evaluator<'a> {
                 .collect::<FxHashSet<_>>()
         };
         self.is_same_arm(left, right)
-            && patterns(left) == patterns(right)
+            && self.closed_count(left) == self.closed_count(right)
             && waiting(left) == waiting(right)
             && refused(left) == refused(right)
     }
@@ -163,18 +178,9 @@ impl<'a> Evaluator<'a> {
         if left.arms().is_some() || left.error.get().is_some() || left.body.get().or(right.body.get()).is_none() {
             return true;
         }
-        // To `cue`, `#A...` is the same arm as `#A`.
-        let is_closed = |arm: V<'a>| {
-            let contexts = self
-                .literals(arm)
-                .map(|frame| frame.context)
-                .chain(self.choices(arm).map(|choice| choice.conjunct.context));
-            let mut nodes = contexts.filter_map(|context| context.closer).flat_map(Closer::chain);
-            self.has_closing_mark(arm) || nodes.any(|node| node.kind == CloserKind::Definition)
-        };
+
         if self.is_open_list(left) != self.is_open_list(right)
             && !(self.shares_its_end(left) && self.shares_its_end(right))
-            || left.is_struct() && is_closed(left) != is_closed(right)
         {
             return false;
         }
@@ -186,9 +192,16 @@ impl<'a> Evaluator<'a> {
             return false;
         }
         let (left_names, right_names) = (self.optional_declarations(left), self.optional_declarations(right));
-        let refuses = |arm: V<'a>, name: &Name| self.child(arm, name).is_some_and(|field| self.is_refused(arm, field));
-        if self.has_closers(left) && left_names.iter().any(|(name, _)| refuses(left, name) != refuses(right, name))
+        let refuses = |arm: V<'a>, field: V<'a>| self.has_closers(arm) && self.is_refused(arm, field);
+        let is_judged_alike = |name: &Name| {
+            self.child(left, name)
+                .zip(self.child(right, name))
+                .is_none_or(|it| refuses(left, it.0) == refuses(right, it.1))
+        };
+        if (self.has_closers(left) || self.has_closers(right)) && !left_names.iter().all(|it| is_judged_alike(it.0))
             || self.lets(left) != self.lets(right)
+            || !self.covers_patterns(left, right)
+            || !self.covers_patterns(right, left)
         {
             return false;
         }
@@ -197,7 +210,29 @@ impl<'a> Evaluator<'a> {
             (Some(left), Some(right)) if left.presence.get() == Presence::Optional && optional_depth > 0 => {
                 deeper(|| self.is_same_structure(left, right, optional_depth - 1))
             }
-            (left, right) => left.is_some() && right.is_some(),
+            // A refused one is as good as none.
+            (Some(only), None) => refuses(left, only),
+            (None, Some(only)) => refuses(right, only),
+            _ => true,
+        })
+    }
+
+    /// Whether `right` has each pattern of `left`, or one that says the same.
+    fn covers_patterns(&self, left: V<'a>, right: V<'a>) -> bool {
+        let all = |arm: V<'a>| arm.body.get().into_iter().flat_map(|body| body.patterns.iter());
+        let value = |it: &AppliedPattern<'a>| self.inline(&it.pattern.value, it.conjunct.env);
+        let is_same = |one: &AppliedPattern<'a>, other: &AppliedPattern<'a>| {
+            let filters_agree = match (one.filter, other.filter) {
+                (Some(one), Some(other)) => self.is_same_structure(one, other, 0),
+                (one, other) => one.is_none() && other.is_none(),
+            };
+            let values_agree =
+                || self.unless_under_way(address(one), || self.is_same_structure(value(one), value(other), 0));
+            filters_agree && !one.pattern.binds && !other.pattern.binds && values_agree() == Some(true)
+        };
+        all(left).all(|one| {
+            all(right).any(|other| std::ptr::eq(one.pattern, other.pattern))
+                || all(right).any(|other| is_same(one, other))
         })
     }
 

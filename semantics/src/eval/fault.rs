@@ -52,11 +52,7 @@ pub(crate) enum FaultKind<'a> {
     },
     /// The same, where `try` is there to catch it.
     Skipped,
-    /// The default of `named` has this field or element, but `cue` does not find it (`rehearsal`).
-    Overlooked {
-        named: V<'a>,
-        label: Label<'a>,
-    },
+
     /// A `!` field that nothing fills.
     Unfilled(V<'a>),
     /// An operand that is not concrete.
@@ -86,7 +82,6 @@ impl Fault<'_> {
             FaultKind::Undefined { is_final: false, .. }
             | FaultKind::WrongMatches { is_final: false, .. }
             | FaultKind::Skipped
-            | FaultKind::Overlooked { .. }
             | FaultKind::Circular
             | FaultKind::Unfilled(_)
             | FaultKind::NotConcrete(_)

@@ -234,10 +234,16 @@ impl<'a> Evaluator<'a> {
         child
     }
 
-    fn apply_pattern(&self, applied: &'a AppliedPattern<'a>, child: V<'a>, activator: Option<Conjunct<'a>>) {
-        let Label::Name(name) = child.label else { return };
+    pub(super) fn apply_pattern(&self, applied: &'a AppliedPattern<'a>, child: V<'a>, activator: Option<Conjunct<'a>>) {
         self.tally(1);
-        if !name.is_regular() || applied.filter.is_some_and(|filter| !self.accepts(filter, Atom::String(name.text()))) {
+        let matches = match (child.label, applied.filter) {
+            (Label::Name(name), None) => name.is_regular(),
+            (Label::Name(name), Some(filter)) => name.is_regular() && self.accepts(filter, Atom::String(name.text())),
+            (Label::Index(_), None) => applied.pattern.filter.kind == ExprKind::Type(Kinds::ANY),
+            (Label::Index(index), Some(filter)) => self.accepts(filter, self.integer(index as usize)),
+            (Label::Package | Label::Inline, _) => false,
+        };
+        if !matches {
             return;
         }
         let value =
@@ -279,7 +285,7 @@ impl<'a> Evaluator<'a> {
         let body = self.body(vertex);
         let applied = self.arena.alloc(AppliedPattern { pattern, conjunct, filter });
         body.patterns.push(self.arena, applied);
-        for child in body.children.iter().take(body.children.len()) {
+        for child in body.children.so_far().chain(body.elements.so_far()) {
             self.tally(child.conjuncts.len() / 8);
             let activator = child
                 .conjuncts

@@ -63,14 +63,12 @@ pub(crate) struct Context<'a> {
     pub(crate) is_applied: bool,
     /// How many tasks of this same vertex it has passed through.
     pub(super) generation: u8,
-    /// How many of the innermost closedness nodes are definitions that consist of nothing but this conjunct.
-    pub(super) aliases: u8,
 }
 
 impl<'a> Context<'a> {
     /// The context of a field or element of a literal that has this one.
     pub(super) fn inner(self) -> Context<'a> {
-        Context { within: 0, generation: 0, aliases: 0, ..self }
+        Context { within: 0, generation: 0, ..self }
     }
 
     pub(super) fn as_schema(self) -> Context<'a> {

@@ -136,10 +136,11 @@ impl<'a> Evaluator<'a> {
             Operand::Atom(atom) => Ok(atom.to_data()),
             Operand::Vertex(vertex) => self.settled_data(vertex, purpose, expr, env).map_err(|stop| {
                 let wanted = member.member.element_kinds();
-                let misfit = self
-                    .elements(vertex)
-                    .map(|element| self.evaluate(element))
-                    .find(|element| !element.kinds.get().intersects(wanted));
+                let misfit = self.elements(vertex).map(|element| self.evaluate(element)).find(|element| {
+                    // A body that is not known yet may be anything.
+                    let kinds = if self.may_lack_parts(element) { element.kinds.get() } else { element.kinds() };
+                    !kinds.intersects(wanted)
+                });
                 misfit.map_or(stop, |misfit| {
                     self.invalid(
                         expr,

@@ -108,11 +108,7 @@ impl<'a> Evaluator<'a> {
         let body = self.body(vertex);
         let is_too_short = |short: &ListPart<'a>, long: &ListPart<'a>| short.tail.is_none() && short.len() < long.len();
         if let Some(other) = body.lists.iter().find(|other| is_too_short(other, &part) || is_too_short(&part, other)) {
-            self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
-            // An importer may still read the elements (`unfinished`).
-            if !self.is_imported(vertex) {
-                return;
-            }
+            return self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
         }
         let part = self.arena.alloc(part);
         body.lists.push(self.arena, part);
@@ -135,12 +131,6 @@ impl<'a> Evaluator<'a> {
     /// Arms that go on from one list share with each other whether it is open.
     pub(super) fn shares_its_end(&self, arm: V<'a>) -> bool {
         self.has_chosen(arm) && self.list_conjuncts(arm).any(|list| list.context.within == 0)
-    }
-
-    /// Whether `cue` takes an open list for closed, since it has tried a closed one beside it.
-    pub(super) fn is_closed_by_other_arm(&self, arm: V<'a>) -> bool {
-        let is_closed = |expr: &Expr| matches!(&expr.kind, ExprKind::List(list) if list.tail.is_none());
-        self.shares_its_end(arm) && self.choices(arm).any(|it| (0..it.len()).any(|index| is_closed(it.expr(index))))
     }
 
     pub(crate) fn element(&self, vertex: V<'a>, index: usize) -> Option<V<'a>> {
@@ -168,6 +158,7 @@ impl<'a> Evaluator<'a> {
             tail.context.route = self.optional_route(tail.context.route);
             element.conjuncts.push(self.arena, tail);
         }
+        self.body(vertex).patterns.iter().for_each(|applied| self.apply_pattern(applied, element, data));
         element
     }
 

@@ -4,7 +4,7 @@ use cue_library::Kinds;
 
 use super::constraints::Constraint;
 use super::frame::{Context, Env, Source};
-use super::required::Search;
+
 use super::unify::is_reference;
 use super::value::Operand;
 use super::vertex::Flag;
@@ -39,7 +39,7 @@ impl<'a> Evaluator<'a> {
         }
         let unfilled =
             || self.surely_unfilled(trial).map(|field| self.fault(field, at.origin(), FaultKind::Unfilled(field)));
-        let broken = || summary.unfilled.and_then(|_| self.broken_requirement(self.evaluate(trial), Search::Written));
+        let broken = || summary.unfilled.and_then(|_| self.failed_requirement(trial, false));
         match (summary.error.or_else(broken), summary.blocker, summary.incomplete) {
             (None, Some(task), _) if !task.forced.get() => Err(Stop::Blocked(task)),
             (None, _, Some(fault)) if fault.class() == Class::Unknown => Err(Stop::Fault(fault)),

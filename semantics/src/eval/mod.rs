@@ -12,6 +12,7 @@
 //!
 //! Each step ends in a value or a [`Stop`]: a fault (an error, or incomplete), or blocked on a running task.
 
+mod absence;
 mod arena;
 mod arrival;
 mod bottom;
@@ -30,7 +31,7 @@ mod equality;
 mod fault;
 mod feeders;
 mod fields;
-mod finishing;
+
 mod frame;
 mod guides;
 mod library;
@@ -43,7 +44,7 @@ mod originals;
 mod probe;
 mod program;
 mod references;
-mod rehearsal;
+
 mod render;
 mod required;
 mod route;
@@ -52,7 +53,7 @@ mod sharing;
 mod split;
 mod tasks;
 mod trail;
-mod unfinished;
+
 mod unify;
 mod validate;
 mod validators;
@@ -96,14 +97,13 @@ pub(crate) struct Evaluator<'a> {
     db: &'a dyn Db,
     arena: &'a Arena,
     layout: Layout,
-    /// Whether the order of fields can show: in an export, or in text that a package encodes.
-    keeps_order: Cell<bool>,
+
     meter: budget::Meter,
     packages: RefCell<Vec<&'a Package<'a>>>,
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
     watch: Cell<Option<&'a watch::Watch<'a>>>,
-    rehearsal: Option<rehearsal::Rehearsal<'a>>,
+
     /// The innermost running task, and how many are running.
     running: Cell<Option<&'a Task<'a>>>,
     level: Cell<u32>,
@@ -135,13 +135,13 @@ impl<'a> Evaluator<'a> {
             db,
             arena,
             layout,
-            keeps_order: Cell::new(layout == Layout::Files),
+
             meter: budget::Meter::new(budget),
             packages: RefCell::default(),
             imports: RefCell::default(),
             owners: RefCell::default(),
             watch: Cell::new(None),
-            rehearsal: None,
+
             loop_sources: Cell::new(0),
             searches: Cell::new(0),
             trials: Cell::new(0),

@@ -5,6 +5,7 @@ use cue_library::{Kinds, Number};
 use super::constraints::Rule;
 use super::frame::{Binding, Env, Source};
 use super::references::dynamic_field;
+use super::tasks::{Task, Work};
 use super::unify::written_atoms;
 use super::value::Operand;
 use super::vertex::Flag;
@@ -81,7 +82,9 @@ impl<'a> Evaluator<'a> {
                 Binding::Value(_, Label::Name(name)) | Binding::Matched(Label::Name(name)) => {
                     Ok(Atom::String(name.text()))
                 }
-                Binding::Value(_, Label::Index(index)) => Ok(self.integer(index as usize)),
+                Binding::Value(_, Label::Index(index)) | Binding::Matched(Label::Index(index)) => {
+                    Ok(self.integer(index as usize))
+                }
                 _ => return None,
             },
             ExprKind::DynamicLabel { up, index } => {
@@ -110,12 +113,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
-        if let Some(atom) = self.imported_literal(vertex) {
-            return Ok(Operand::Atom(atom));
-        }
         let value = self.sound_value_of(vertex, expr, env);
         self.note_read_default(vertex);
-        value.or_else(|stop| self.without_disjunctions(vertex, stop).map(Operand::Vertex))
+        value
     }
 
     fn sound_value_of(&self, vertex: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
@@ -145,12 +145,15 @@ impl<'a> Evaluator<'a> {
                     .map_or(Ok(Operand::Atom(atom)), |fault| Err(Stop::Fault(fault)))
             }
             (None, None) => {
-                if let Some(task) = self.shape_blocker(value).filter(|task| !task.forced.get() || !value.is_concrete())
-                {
+                // Braces alone make no struct of a value that is still being computed.
+                let is_shapeless =
+                    |task: &Task<'a>| value.kinds.get() == Kinds::ANY && matches!(task.work, Work::Compute);
+                let holds_up = |task: &&'a Task<'a>| !task.forced.get() || !value.is_concrete() || is_shapeless(task);
+                if let Some(task) = self.shape_blocker(value).filter(holds_up) {
                     return Err(Stop::Blocked(task));
                 }
                 self.require_sound(value)?;
-                self.require_finished_sound(vertex, value, env)?;
+
                 // The one arm that was left has been taken on trust.
                 if self.has_chosen(value) && value.is_in_expression() && self.is_outside(value) {
                     self.require_no_error(value)?;

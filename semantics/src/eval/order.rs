@@ -11,7 +11,7 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fields::{Declaration, Part};
+use super::fields::Part;
 use super::frame::{Binding, Env, Source as ConjunctSource};
 use super::program::Position;
 use super::{Conjunct, Evaluator, V, address};
@@ -72,7 +72,7 @@ impl<'a> Evaluator<'a> {
         singles.sort_by_key(|single| arrival.get(single.name));
         let mut computed: FxHashMap<Site, VecDeque<&'a Name>> = FxHashMap::default();
         singles.iter().for_each(|single| computed.entry(single.site).or_default().push_back(single.name));
-        let mut runs = self.given_runs(&singles);
+        let mut runs = Vec::new();
         let mut sources = self.sources(vertex, &parts, &computed, &labels, &self.conjoined(vertex, is_default));
         sources.sort_by_key(|source| (source.position, source.is_computed));
         // The literals of one loop take turns, as its iterations do.
@@ -87,32 +87,6 @@ impl<'a> Evaluator<'a> {
         wishes.add_unplaced(labels.iter().copied().filter(|name| self.child(vertex, name).is_some()));
         let fields = wishes.sorted().into_iter().filter_map(|name| self.child(vertex, name));
         fields.filter(|field| field.presence.get() != Presence::Optional).collect()
-    }
-
-    /// The fields that `close` takes from a default, by the literals that declare them. Each stands where it opens.
-    fn given_runs(&self, singles: &[&'a Declaration<'a>]) -> Vec<Run<'a>> {
-        let given = |single: &&'a Declaration<'a>| match single.value.source {
-            ConjunctSource::Vertex(field) => Some((single.name, field)),
-            _ => None,
-        };
-        let mut runs: Vec<Run<'a>> = Vec::new();
-        for (name, field) in singles.iter().filter_map(given) {
-            let declarer = field.conjuncts.first().and_then(|first| first.env.literal());
-            // A computed label has no place.
-            if let Some((expr, literal)) = declarer.filter(|it| it.1.fields_named(name).next().is_some()) {
-                match runs.last_mut().filter(|run| run.literal == address(literal)) {
-                    Some(run) => run.names.push(name),
-                    None => runs.push(Run {
-                        names: vec![name],
-                        literal: address(literal),
-                        position: self.position(expr.site),
-                        is_computed: false,
-                        is_conjoined: false,
-                    }),
-                }
-            }
-        }
-        runs
     }
 
     fn sources(
@@ -136,6 +110,11 @@ impl<'a> Evaluator<'a> {
             }
         }
         let sites = self.placements(vertex, labels, conjoined);
+        let placement = |frame: Env<'a>| {
+            let (expr, literal) = frame.literal()?;
+            Some(sites.get(&address(literal)).copied().unwrap_or((expr.site, false)))
+        };
+        let positions = self.positions(groups.iter().filter_map(|frames| Some(placement(frames.first()?)?.0)));
         let source = |frames: Vec<Env<'a>>| {
             let first = *frames.first()?;
             let (expr, literal) = first.literal()?;
@@ -143,9 +122,10 @@ impl<'a> Evaluator<'a> {
                 .decls
                 .iter()
                 .any(|decl| matches!(&decl.kind, DeclKind::Dynamic(field) if computed.contains_key(&field.site)));
-            let (site, is_brought_conjoined) = sites.get(&address(literal)).copied().unwrap_or((expr.site, false));
+            let (site, is_brought_conjoined) = placement(first)?;
+            let position = positions.get(&site).copied().unwrap_or_default();
             let is_conjoined = is_brought_conjoined || conjoined.contains(&expr.site);
-            Some(Source { position: self.position(site), is_computed, is_conjoined, iteration: loop_of(first), frames })
+            Some(Source { position, is_computed, is_conjoined, iteration: loop_of(first), frames })
         };
         groups.into_iter().filter_map(source).collect()
     }
@@ -190,12 +170,17 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }
+        let is_brought = |time: usize| time % 2 == 1;
         let mut joint: FxHashSet<usize> = FxHashSet::default();
+        // A literal that several references bring goes with the last of them in the text.
+        let positions = self.positions(references.keys().copied());
+        let mut references = Vec::from_iter(references);
+        references.sort_by_key(|(site, (time, _))| (positions.get(site).copied(), *time));
         for (site, (time, literals)) in references {
             joint.extend(literals.iter().filter(|_| conjoined.contains(&site)));
             for literal in literals {
                 let last = own.entry(literal).or_insert((time, site));
-                *last = if time > last.0 { (time, site) } else { *last };
+                *last = if time > last.0 || is_brought(last.0) { (time, site) } else { *last };
             }
         }
         own.into_iter().map(|(literal, last)| (literal, (last.1, joint.contains(&literal)))).collect()

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
+
 use super::frame::{Binding, Context, Env, Frame};
 use super::vertex::Vertex;
 use super::{CloserKind, Conjunct, Evaluator, Label, V, address};
-use crate::db::Db;
+
 use crate::ir::{Deferred, Expr, FileId, Injection, Site};
-use crate::load::{self, Injected, Instance, Source};
+use crate::load::{self, Injected, Instance};
 use crate::{lower, outline};
 
 /// What it costs to ask the database.
@@ -28,25 +30,15 @@ pub(super) struct Package<'a> {
 }
 
 /// Orders sites as their text stands, without depending on offsets.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Position<'a> {
     pub(super) file: &'a str,
-    rank: u32,
-}
-
-/// Whether a package, or one that it imports, can turn structs into text.
-#[salsa::tracked]
-fn encodes(db: &dyn Db, instance: Instance) -> bool {
-    let is_encoder = |imported: &Instance| {
-        matches!(imported.source(db), Source::Library("encoding/json" | "encoding/yaml" | "encoding/toml"))
-    };
-    load::transitive_imports(db, instance).iter().any(is_encoder)
+    rank: usize,
 }
 
 impl<'a> Evaluator<'a> {
     /// The value of a package.
     pub(crate) fn root(&self, instance: Instance) -> V<'a> {
-        self.keeps_order.set(self.keeps_order.get() || *encodes(self.db, instance));
         self.package(instance).root
     }
 
@@ -72,11 +64,6 @@ impl<'a> Evaluator<'a> {
             }
             package
         })
-    }
-
-    /// The package that is being evaluated, as opposed to those that it imports.
-    pub(super) fn main_instance(&self) -> Option<Instance> {
-        self.packages.borrow().first().map(|package| package.instance)
     }
 
     /// Whether the vertex is a field of another package than the one that is being evaluated.
@@ -136,11 +123,21 @@ impl<'a> Evaluator<'a> {
         load::injected(self.db, env.package.instance, expr.site, injection)
     }
 
-    pub(super) fn position(&self, site: Site) -> Position<'a> {
-        let Some(file) = self.db.file_by_id(site.file) else { return Position { file: "", rank: 0 } };
-        let owner = self.owner(site.file);
-        let rank = owner.and_then(|instance| lower::site_ranks(self.db, instance, file).get(&site.key).copied());
-        Position { file: Path::to_str(file.path(self.db)).unwrap_or_default(), rank: rank.unwrap_or(0) }
+    /// Where these sites stand among each other.
+    pub(super) fn positions(&self, sites: impl IntoIterator<Item = Site>) -> FxHashMap<Site, Position<'a>> {
+        let mut sites = Vec::from_iter(sites);
+        sites.sort_unstable_by_key(|site| (site.file, site.key));
+        sites.dedup();
+        let mut positions = FxHashMap::default();
+        for together in sites.chunk_by(|left, right| left.file == right.file) {
+            let Some(file) = together.first().and_then(|site| self.db.file_by_id(site.file)) else { continue };
+            let owner = self.owner(file.id(self.db)).filter(|_| together.len() > 1);
+            let ranks = owner.map_or(&[][..], |instance| lower::text_order(self.db, instance, file, together.to_vec()));
+            let file = Path::to_str(file.path(self.db)).unwrap_or_default();
+            let position = |index: usize| Position { file, rank: ranks.get(index).copied().unwrap_or(0) };
+            positions.extend(together.iter().zip(0..).map(|(&site, index)| (site, position(index))));
+        }
+        positions
     }
 
     /// The package, among those met so far, that a file belongs to.

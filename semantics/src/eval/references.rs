@@ -1,6 +1,7 @@
 //! Resolves references, and unifies them: by sharing the target (`sharing`), or by taking in its conjuncts (`copying`).
 
 use super::frame::{Binding, Context, Env, Source};
+use super::sharing::is_alias_through_definition;
 use super::tasks::Work;
 use super::trail::{Recurrence, Repeat, recurrence};
 use super::unify::is_reference;
@@ -8,8 +9,7 @@ use super::vertex::{Flag, Vertex};
 use super::{Conjunct, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V, address, deeper};
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, mix};
 
-/// Whether a path passes through a definition. Only the spelling counts: `cue` drops closedness when a value is
-/// selected through a regular field.
+/// Whether a path spells out a definition.
 pub(super) fn names_definition(mut expr: &Expr) -> bool {
     loop {
         expr = match &expr.kind {
@@ -20,6 +20,23 @@ pub(super) fn names_definition(mut expr: &Expr) -> bool {
             ExprKind::Attempt(inner) => inner,
             _ => return false,
         }
+    }
+}
+
+/// Whether a reference closes what it brings: it enters a definition, by its name or by a field that only names it.
+pub(super) fn enters_definition<'a>(reference: Conjunct<'a>, target: V<'a>) -> bool {
+    let entrance = || {
+        let mut outer = target.lineage().take_while(|outer| !matches!(outer.label, Label::Package)).skip(1);
+        outer.find(|outer| outer.label.is_definition() || is_alias_through_definition(outer))
+    };
+    match (reference.source, &reference.expr.kind) {
+        (Source::Expr, ExprKind::Select(_) | ExprKind::Index(_) | ExprKind::FrameValue { .. }) => {
+            names_definition(reference.expr)
+                || !reference.env.vertex.is_in_expression()
+                    && entrance().is_some_and(|it| !reference.env.vertex.is_within(it))
+        }
+        (Source::Expr, _) => names_definition(reference.expr),
+        _ => false,
     }
 }
 
@@ -46,7 +63,7 @@ impl<'a> Evaluator<'a> {
                 self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, address(expr) as u64)));
             let context = Context { closer: None, route: self.inline_route(env.context.route), ..env.context.inner() };
             vertex.conjuncts.push(self.arena, Conjunct::new(expr, env, context));
-            self.rehearsal.iter().for_each(|rehearsal| rehearsal.note_operand(vertex));
+
             vertex
         })
     }
@@ -79,6 +96,9 @@ impl<'a> Evaluator<'a> {
                 match frame.binding {
                     Binding::Value(value, _) => Ok(value),
                     Binding::Matched(Label::Name(name)) => self.field_in_scope(frame.vertex, name, expr, env),
+                    Binding::Matched(Label::Index(index)) => {
+                        self.element(frame.vertex, index as usize).ok_or_else(unknown)
+                    }
                     _ => Ok(frame.vertex),
                 }
             }
@@ -87,7 +107,7 @@ impl<'a> Evaluator<'a> {
                 let name = self.dynamic_name(dynamic_field(frame, *index).ok_or_else(unknown)?, frame)?;
                 self.field_in_scope(frame.vertex, name, expr, env)
             }
-            ExprKind::Import(path) => self.import(expr, env, path).ok_or_else(unknown),
+            ExprKind::Import { path, .. } => self.import(expr, env, path).ok_or_else(unknown),
             ExprKind::Select(select) => self.resolve_selector(&select.operand, &select.name, expr, env),
             ExprKind::Index(pair) => self.resolve_index(&pair.0, &pair.1, expr, env),
             ExprKind::Attempt(path) => self.vertex_of(path, env).map_err(|stop| self.attempted(stop, path, expr, env)),
@@ -95,32 +115,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// What `attempt`, which is `path?`, makes of the failure of its path.
+    /// What `attempt`, which is `path?`, makes of the failure of its path. What can never be there stays an error.
     fn attempted(&self, stop: Stop<'a>, path: &'a Expr, attempt: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let skipped = || self.stop(attempt, env, FaultKind::Skipped);
-        let reader = self.reader(env);
-        match stop {
-            Stop::Fault(&Fault { kind: FaultKind::Undefined { base, label, is_final }, origin, .. })
-                if std::ptr::eq(origin.expr, path) =>
-            {
-                // Whether a closed struct is finished yet decides between an error and nothing at all.
-                let is_sealed = matches!(label, Label::Name(name) if self.is_sealed_against(base, name));
-                let is_in_doubt = is_sealed && !reader.is_within(base);
-                let is_finished = is_in_doubt.then(|| self.is_finished_in_rehearsal(base, reader)).flatten();
-                match is_finished.unwrap_or(is_final) {
-                    true => self.stop(path, env, FaultKind::Undefined { base, label, is_final: true }),
-                    false if !base.is_concrete() && self.comes_before(base, reader) => stop,
-                    false => skipped(),
-                }
+        let is_absent = match stop {
+            Stop::Fault(Fault { kind: FaultKind::Undefined { is_final, .. }, origin, .. }) => {
+                !is_final && std::ptr::eq(origin.expr, path)
             }
-            Stop::Fault(fault)
-                if !std::ptr::eq(fault.origin.expr, path) && self.is_of_unfinished_operand(fault, path, env) =>
-            {
-                skipped()
-            }
-            Stop::Blocked(task) if task.forced.get() => skipped(),
-            _ => stop,
-        }
+            Stop::Fault(_) => false,
+            Stop::Blocked(task) => task.forced.get(),
+        };
+        if is_absent { self.stop(attempt, env, FaultKind::Skipped) } else { stop }
     }
 
     fn field_in_scope(&self, scope: V<'a>, name: &'a Name, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
@@ -156,12 +160,7 @@ impl<'a> Evaluator<'a> {
             Recurrence::None if is_sole && self.can_share(vertex, conjunct, target) => {
                 vertex.link.set(Link::Shared(target))
             }
-            Recurrence::None => {
-                let is_new = |member: &V<'a>| recurrence(vertex, member, conjunct.context.trail) == Recurrence::None;
-                let behind = self.member_behind(target, vertex).or_else(|| self.behind_plain_alias(target, vertex));
-                let target = behind.filter(is_new).unwrap_or(target);
-                self.take_in(vertex, conjunct, target, Repeat::No)?
-            }
+            Recurrence::None => self.take_in(vertex, conjunct, target, Repeat::No)?,
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The reference by which `cue` places a literal when it orders exported fields.
 //!
 //! That is the first reference on the way to the literal, except that `cue` forgets the way when an optional field, a
-//! pattern or an arm leads to a value that it has been through already. Routes are only kept where order matters.
+//! pattern or an arm leads to a value that it has been through already.
 
 use super::frame::Source;
 use super::{Conjunct, Evaluator, V};
@@ -27,16 +27,14 @@ impl<'a> Evaluator<'a> {
     /// The route after an optional field, a pattern, a list's tail or an arm.
     pub(super) fn optional_route(&self, route: Option<&'a Route<'a>>) -> Option<&'a Route<'a>> {
         let old = route.copied().unwrap_or_default();
-        let is_unchanged = !self.keeps_order.get() || old.is_optional || old.is_forgotten;
+        let is_unchanged = old.is_optional || old.is_forgotten;
         if is_unchanged { route } else { Some(self.arena.alloc(Route { is_optional: true, ..old })) }
     }
 
     /// The route after `vertex` has followed a reference.
     pub(super) fn longer_route(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Option<&'a Route<'a>> {
         let route = reference.context.route;
-        if !self.keeps_order.get() {
-            return route;
-        }
+
         // The result of a function is not a reference that anyone wrote.
         let is_argument = reference.context.closer.is_some_and(|node| node.closes_argument(reference.expr));
         let written = (matches!(reference.source, Source::Expr) && !is_argument).then_some(reference.expr);

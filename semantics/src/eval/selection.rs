@@ -6,8 +6,9 @@ use super::frame::Env;
 use super::sharing::{MOST_LINKS, is_closed_by_place};
 use super::unify::is_reference;
 use super::value::Operand;
+use super::vertex::Flag;
 use super::{Atom, Class, Eval, Evaluator, Fault, FaultKind, Label, Link, Stop, V};
-use crate::ir::{Expr, Name, Presence};
+use crate::ir::{Expr, ExprKind, Name, Presence};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn resolve_selector(
@@ -18,7 +19,7 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
-        self.require_seen(named, Label::Name(name), expr, env)?;
+
         self.look_into(named, operand, env, |base| self.select(named, base, name, expr, env))
     }
 
@@ -30,9 +31,7 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
     ) -> Eval<'a, V<'a>> {
         let named = self.vertex_of(operand, env)?;
-        if let Some(label) = self.literal_label(key) {
-            self.require_seen(named, label, expr, env)?;
-        }
+
         self.look_into(named, operand, env, |base| self.select_by_key(named, base, key, expr, env))
     }
 
@@ -44,8 +43,7 @@ impl<'a> Evaluator<'a> {
         env: Env<'a>,
         find: impl Fn(V<'a>) -> Eval<'a, V<'a>>,
     ) -> Eval<'a, V<'a>> {
-        let look =
-            || find(self.base(named, operand, env).or_else(|stop| self.unfinished_base(named, operand, env, stop))?);
+        let look = || find(self.base(named, operand, env)?);
         look().or_else(|stop| if self.unshare_for_closedness(named, stop) { look() } else { Err(stop) })
     }
 
@@ -66,18 +64,10 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn literal_label(&self, key: &'a Expr) -> Option<Label<'a>> {
-        match Atom::of_literal(&key.kind)? {
-            Atom::String(text) => Some(Label::Name(self.arena.name(Name::regular(text)))),
-            Atom::Number(number) => u32::try_from(number.to_i64()?).ok().map(Label::Index),
-            _ => None,
-        }
-    }
-
     pub(super) fn present(&self, base: V<'a>, child: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         match child.presence.get() {
             Presence::Regular => Ok(child),
-            Presence::Required => Err(self.unfilled(child, true, expr, env)),
+            Presence::Required => Err(self.unfilled(child, expr, env)),
             Presence::Optional => {
                 Err(self.stop(expr, env, FaultKind::Undefined { base, label: child.label, is_final: false }))
             }
@@ -89,17 +79,14 @@ impl<'a> Evaluator<'a> {
         self.running.get().map_or(env.vertex, |task| task.vertex)
     }
 
-    /// A field that is absent from an open value may be ruled out by a definition that shares that value, or by an
-    /// expression that embeds it. Says whether such a one was given a copy instead.
+    /// A field that is absent from an open value may be ruled out by a definition that shares that value, so that one is given a copy
+    /// instead. Says whether any was.
     fn unshare_for_closedness(&self, named: V<'a>, stop: Stop<'a>) -> bool {
         let Stop::Fault(Fault { kind: FaultKind::Undefined { base, is_final: false, .. }, .. }) = stop else {
             return false;
         };
         let shares = |vertex: &V<'a>| matches!(vertex.link.get(), Link::Shared(_));
-        if shares(&named) && named.is_in_expression() && named.has_braced_conjunct() {
-            self.unshare(named);
-            return true;
-        }
+
         let next = |vertex: &V<'a>| self.shared_through(vertex).next();
         let chain: Vec<V<'a>> = std::iter::successors(Some(named), next).take_while(shares).take(MOST_LINKS).collect();
         let closed = chain.iter().position(|&link| is_closed_by_place(link));
@@ -114,7 +101,6 @@ impl<'a> Evaluator<'a> {
 
     /// The struct or list that a selector or index looks into.
     fn base(&self, named: V<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
-        self.refuse_conjunction(expr, env)?;
         let base = self.open(named);
         let base = if self.is_busy(base) { base } else { self.evaluate(base) };
         // A path may lead through a value that has no end.
@@ -127,32 +113,31 @@ impl<'a> Evaluator<'a> {
                 return Ok(target);
             }
         }
-        // Until `cue` has finished a struct, it does not mind that some other part of it is incomplete.
+        // A struct that still waits for some other part has its fields all the same.
         let is_usable = |fault: &Fault<'a>| {
-            let subject = match fault.kind {
-                FaultKind::Undefined { base, .. } | FaultKind::NotConcrete(base) | FaultKind::Unfilled(base) => base,
-                _ => fault.vertex,
-            };
-            base.is_struct()
-                && subject.is_rooted()
-                && subject.lineage().last().is_some_and(|root| base.is_within(root))
-                && base.is_rooted()
-                && base.error.get().is_none()
-                && !self.has_chosen(base)
-                && !self.is_finished(named, base, self.reader(env))
+            let is_whole = base.atom.get().is_some() || base.is_struct() && base.is_rooted() && !self.has_chosen(base);
+            fault.class() == Class::Incomplete && is_whole && base.error.get().is_none()
         };
-        let is_atom = || base.atom.get().is_some() && !self.is_finished(named, base, self.reader(env));
-        if !base.incomplete().is_some_and(|fault| fault.class() == Class::Incomplete && (is_usable(fault) || is_atom()))
-        {
+        if !base.incomplete().is_some_and(is_usable) {
             self.require_sound(base)?;
         }
-        self.require_finished_sound(named, base, env)?;
         // The one arm that was left has been taken on trust. If it fails, there is nothing to select from.
         let is_judged_whole = self.choices(base).next().is_some() || self.is_nested_call(expr, env);
         if is_judged_whole && base.arms().is_none() && self.is_outside(base) {
             self.require_no_error(base)?;
         }
         self.pick_default(base, expr, env)
+    }
+
+    /// The `#G & {...}` of `(#F & {...}).out`, where `#F` has `out: (#G & {...}).out`. Only such an inner call is
+    /// checked in full before its result is taken, and not on behalf of a `for`.
+    fn is_nested_call(&self, operand: &Expr, env: Env<'a>) -> bool {
+        let holder = env.vertex;
+        matches!((&operand.kind, holder.label), (ExprKind::Unify(_), Label::Inline))
+            && !holder.has(Flag::IsLet)
+            && !holder.has(Flag::NeverShare)
+            && self.loop_sources.get() == 0
+            && env.literal().is_some_and(|(expr, _)| holds_directly(expr, operand))
     }
 
     /// `base` is the value of `named`.
@@ -177,33 +162,8 @@ impl<'a> Evaluator<'a> {
             false => self.require_container(base, expr, env)?,
         }
         let is_final = name.is_regular()
-            && (!base.kinds().intersects(Kinds::STRUCT)
-                || self.is_sealed_against(base, name) && self.is_seen_sealed(named, base, expr, env));
+            && (!base.kinds().intersects(Kinds::STRUCT) || self.can_never_come(named, base, name, env));
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Name(name), is_final }))
-    }
-
-    /// Whether `cue` knows that `base`, the value of `named`, is closed when it comes to the selector `expr`.
-    fn is_seen_sealed(&self, named: V<'a>, base: V<'a>, expr: &'a Expr, env: Env<'a>) -> bool {
-        let reader = self.reader(env);
-        if self.is_closed_by_repeats(base)
-            || self.copy_on_path(expr, env).is_some_and(|copy| !self.is_finished_copy(copy, reader))
-        {
-            return false;
-        }
-        self.note_failing_look(base, reader);
-        self.is_known_closed(base, reader)
-            || self.is_finished_through(named, reader)
-            || self.is_finished_on_path(base, expr, env)
-    }
-
-    /// Whether nothing could ever give the struct this field.
-    pub(crate) fn is_sealed_against(&self, base: V<'a>, name: &'a Name) -> bool {
-        base.is_struct()
-            && name.is_regular()
-            && !self.may_lack_parts(base)
-            && self.child(base, name).is_none()
-            && self.is_marked_closed(base)
-            && self.imagined_child(base, name).conjuncts.is_empty()
     }
 
     fn index(&self, base: V<'a>, index: u32, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
@@ -218,10 +178,8 @@ impl<'a> Evaluator<'a> {
             return Err(Stop::Blocked(task));
         }
         self.require_container(base, expr, env)?;
-        let is_final = base.is_struct()
-            || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST)
-            || !self.is_open_list(base)
-            || self.is_closed_by_other_arm(base);
+        let is_final =
+            base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !self.is_open_list(base);
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
     }
 
@@ -244,4 +202,14 @@ impl<'a> Evaluator<'a> {
             format!("cannot select from {}: it is neither a struct nor a list", self.describe(base)),
         )
     }
+}
+
+/// Whether `inner` stands in `outer` with no list or struct in between.
+fn holds_directly(outer: &Expr, inner: &Expr) -> bool {
+    let mut holds = false;
+    outer.for_each_child(|child| {
+        let is_container = matches!(child.kind, ExprKind::List(_) | ExprKind::Struct(_));
+        holds = holds || std::ptr::eq(child, inner) || !is_container && super::deeper(|| holds_directly(child, inner));
+    });
+    holds
 }

@@ -52,8 +52,9 @@ fn only_references(vertex: V<'_>) -> Option<SmallVec<[Conjunct<'_>; 2]>> {
             _ if all.len() > MOST_REPEATED_REFERENCES => return None,
             (ExprKind::Unify(operands), Source::Expr) => {
                 all.remove(checked);
-                all.extend(operands.iter().take(MOST_REPEATED_REFERENCES + 1).map(|operand| next.part(operand)));
+                all.insert_many(checked, operands.iter().take(MOST_REPEATED_REFERENCES + 1).map(|it| next.part(it)));
             }
+            _ if is_top(next) => drop(all.remove(checked)),
             (_, Source::Expr) if is_reference(next.expr) => checked += 1,
             _ => return None,
         }
@@ -90,18 +91,11 @@ impl<'a> Evaluator<'a> {
         });
         // Nothing contains an operand, so it may share a value that is being worked on.
         let is_operand = matches!(vertex.label, Label::Inline) && !vertex.has(Flag::IsArm);
-        let is_embedded =
-            reference.context.closer.is_some_and(|node| node.kind == CloserKind::Embedded && node.at.is(vertex));
-        let is_braced = is_embedded || reference.env.vertex.is(vertex) && reference.env.literal().is_some();
-        // Braces make a struct of a validator.
-        let is_validator =
-            |it: V<'a>| it.constraints().next().is_some() && it.kinds() == Kinds::STRUCT && !it.is_struct();
+
         self.has_sole_target(vertex, target)
             && !vertex.has(Flag::NeverShare)
             && !(vertex.has(Flag::IsLet) && !target.is_rooted() && is_closed_by_place(target))
             && (is_operand || !self.would_sharing_show(vertex, reference.expr, target))
-            && !(is_braced && is_validator(self.open(target)))
-            && !(is_embedded && chain.clone().any(relies_on_place))
             && chain.all(|link| !link.is_within(vertex) && (is_operand || !self.is_busy(link)))
     }
 
@@ -130,37 +124,43 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn may_repeat_one_reference(&self, vertex: V<'a>) -> bool {
-        self.repeatable_references(vertex).is_some()
+        only_references(vertex).is_some()
     }
 
-    /// `cue` shares a target that is named several times too. That shows in the order of fields, and in what a selector
-    /// makes of an operand.
-    fn repeatable_references(&self, vertex: V<'a>) -> Option<SmallVec<[Conjunct<'a>; 2]>> {
-        (self.keeps_order.get() || matches!(vertex.label, Label::Inline)).then(|| only_references(vertex)).flatten()
-    }
-
+    /// Whether the vertex names `target` first, and after that only the same value or definitions that it has already.
     fn has_sole_target(&self, vertex: V<'a>, target: V<'a>) -> bool {
-        let end = |named: V<'a>| self.aliased(named).last().unwrap_or(named);
-        // An alias only counts once `cue` has resolved it.
-        let is_resolved = |named: V<'a>| end(named).is(named) || self.comes_before(named, vertex);
-        let is_same =
-            |named: V<'a>| named.is(target) || end(named).is(end(target)) && is_resolved(named) && is_resolved(target);
-        match self.repeatable_references(vertex) {
-            Some(references) if references.len() > 1 => {
-                references.into_iter().all(|it| self.vertex_of(it.expr, it.env).is_ok_and(is_same))
-            }
-            _ => self.has_sole_conjunct(vertex),
-        }
+        let references = only_references(vertex).unwrap_or_default();
+        let [first, rest @ ..] = references.as_slice() else { return self.has_sole_conjunct(vertex) };
+        let value = || self.end_of_aliases(target);
+        let is_same = |named: V<'a>| named.is(target) || self.end_of_aliases(named).is(value());
+        let adds_nothing = |it: &Conjunct<'a>| {
+            let named = self.vertex_of(it.expr, it.env);
+            named.is_ok_and(|named| is_same(named) || names_definition(it.expr) && self.has_type(value(), named))
+        };
+        rest.is_empty() || self.vertex_of(first.expr, first.env).is_ok_and(is_same) && rest.iter().all(adds_nothing)
+    }
+
+    fn end_of_aliases(&self, named: V<'a>) -> V<'a> {
+        self.aliased(named).last().unwrap_or(named)
+    }
+
+    /// Whether one of the value's own operands names the definition, with no embedding around to relax it.
+    fn has_type(&self, value: V<'a>, definition: V<'a>) -> bool {
+        let names_it = |operand: &Conjunct<'a>| {
+            matches!(operand.source, Source::Expr)
+                && names_definition(operand.expr)
+                && self.named_by(*operand).is_some_and(|it| self.end_of_aliases(it).is(self.end_of_aliases(definition)))
+        };
+        !relies_on_place(value) && self.operands(value).iter().any(names_it)
     }
 
     fn would_sharing_show(&self, vertex: V<'a>, reference: &Expr, target: V<'a>) -> bool {
-        let keeps_order = self.keeps_order.get();
         if !target.is_rooted() {
             let value = self.open(target);
             let is_selected = matches!(reference.kind, ExprKind::Select(_) | ExprKind::Index(_));
             if value.is_only_read()
                 || !value.is_rooted()
-                    && (keeps_order && !target.in_definition || is_closed_by_place(value))
+                    && (!target.in_definition || is_closed_by_place(value))
                     && !(is_selected && self.is_in_checked_let(value, vertex))
             {
                 return true;
@@ -171,11 +171,7 @@ impl<'a> Evaluator<'a> {
                 && !self.is_closed_somehow(value)
                 && value.split().is_none_or(|split| split.arms.iter().any(|arm| arm.0.body.get().is_some()))
         };
-        // Arms are compared, and one that shared would lose the closedness of its place.
-        !target.in_definition
-            && (keeps_order || vertex.has(Flag::IsArm))
-            && is_closed_by_place(vertex)
-            && (!keeps_order || is_open_container(self.open(target)))
+        !target.in_definition && is_closed_by_place(vertex) && is_open_container(self.open(target))
     }
 
     /// Whether the field is part of a `let` whose errors `cue` finds before `reader` selects it.
@@ -196,19 +192,6 @@ impl<'a> Evaluator<'a> {
         std::iter::successors(Some(field), next).skip(1).take(MOST_LINKS)
     }
 
-    /// What a plain alias stands for, if `cue` has resolved it before `reader`. Only the order of fields can tell.
-    pub(super) fn behind_plain_alias(&self, alias: V<'a>, reader: V<'a>) -> Option<V<'a>> {
-        let is_plain = |field: V<'a>| {
-            first_of_references(field).is_some()
-                && field.is_rooted()
-                && !is_alias_through_definition(field)
-                && field.conjuncts.iter().all(|it| it.context.closer.is_none_or(|node| node.parent.is_none()))
-        };
-        let is_resolved =
-            self.keeps_order.get() && !reader.is_scalar() && is_plain(alias) && self.comes_before(alias, reader);
-        is_resolved.then(|| self.aliased(alias).next()).flatten().filter(|target| target.is_rooted())
-    }
-
     pub(super) fn is_shared_by_cue(&self, field: V<'a>) -> bool {
         self.aliased(field).next().is_some_and(|target| target.is_rooted())
     }
@@ -216,9 +199,7 @@ impl<'a> Evaluator<'a> {
     /// What the references of a sharing vertex name. Its link may lead further.
     pub(crate) fn shared_through(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
         let shares = matches!(vertex.link.get(), Link::Shared(_));
-        let references = references_of(vertex)
-            .filter(move |it| shares && matches!(it.source, Source::Expr) && is_reference(it.expr));
-        references.filter_map(|it| self.named_by(it))
+        only_references(vertex).filter(|_| shares).into_iter().flatten().filter_map(|it| self.named_by(it))
     }
 
     /// Has a sharing vertex resolve its reference anew.

@@ -7,7 +7,7 @@ use super::closedness::OpenerKind;
 use super::closer::CloserKind;
 use super::fields::Part;
 use super::frame::{Binding, Context, Source};
-use super::references::names_definition;
+
 use super::sharing::is_typed_reference;
 use super::tasks::{Work, bodies};
 use super::vertex::Flag;
@@ -23,7 +23,7 @@ pub(super) fn is_reference(expr: &Expr) -> bool {
             | ExprKind::Let { .. }
             | ExprKind::FrameValue { .. }
             | ExprKind::DynamicField { .. }
-            | ExprKind::Import(_)
+            | ExprKind::Import { .. }
             | ExprKind::Select(_)
             | ExprKind::Index(_)
             | ExprKind::Attempt(_)
@@ -67,7 +67,7 @@ pub(super) fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
             (ExprKind::Index(one), ExprKind::Index(other)) if one.1.kind == other.1.kind => {
                 (left, right) = (&one.0, &other.0)
             }
-            (one @ (ExprKind::Field { .. } | ExprKind::Import(_)), other) => return one == other,
+            (one @ (ExprKind::Field { .. } | ExprKind::Import { .. }), other) => return one == other,
             _ => return false,
         }
     };
@@ -159,12 +159,7 @@ impl<'a> Evaluator<'a> {
             Source::Data(_) => return self.schedule(vertex, conjunct, Work::Compute),
         }
         let expr = conjunct.expr;
-        let keeps_alias = is_reference(expr) || matches!(expr.kind, ExprKind::Open(_) | ExprKind::Deferred(_));
-        let conjunct = if keeps_alias {
-            conjunct
-        } else {
-            Conjunct { context: Context { aliases: 0, ..conjunct.context }, ..conjunct }
-        };
+
         if let Some(atom) = Atom::of_literal(&expr.kind) {
             return self.add_atom(vertex, atom, conjunct);
         }
@@ -175,7 +170,7 @@ impl<'a> Evaluator<'a> {
                 conjunct.context.closer.into_iter().for_each(|node| node.note_top(vertex));
             }
             ExprKind::Type(kinds) => self.add_kinds(vertex, *kinds, conjunct),
-            ExprKind::Struct(literal) => deeper(|| self.add_struct(vertex, conjunct, literal, is_sole)),
+            ExprKind::Struct(literal) => deeper(|| self.add_struct(vertex, conjunct, literal)),
             ExprKind::List(list) => {
                 self.add_kinds(vertex, Kinds::LIST, conjunct);
                 let is_plain = list.elements.iter().all(|element| matches!(element, Element::Value(_)));
@@ -206,11 +201,7 @@ impl<'a> Evaluator<'a> {
                 deeper(|| self.add(vertex, Conjunct::new(inner, env, conjunct.context)));
             }
             ExprKind::Open(inner) => {
-                // A definition that is nothing but `#A...` stays open.
-                let lifted = if names_definition(inner) { conjunct.context.aliases } else { 0 };
-                let closer = (0..lifted).fold(conjunct.context.closer, |node, _| node?.parent);
-                let context =
-                    self.under(vertex, Context { closer, aliases: 0, ..conjunct.context }, CloserKind::Open, expr);
+                let context = self.under(vertex, conjunct.context, CloserKind::Open, expr);
                 deeper(|| self.add(vertex, Conjunct::new(inner, conjunct.env, context)));
             }
             ExprKind::Deferred(deferred) => match self.load_deferred(conjunct.env, expr, *deferred) {
@@ -245,7 +236,7 @@ impl<'a> Evaluator<'a> {
         is_plain
     }
 
-    fn add_struct(&self, vertex: V<'a>, conjunct: Conjunct<'a>, literal: &'a StructLit, is_sole: bool) {
+    fn add_struct(&self, vertex: V<'a>, conjunct: Conjunct<'a>, literal: &'a StructLit) {
         let mut context = conjunct.context;
         let is_file = matches!(conjunct.env.binding, Binding::Package)
             && !matches!(vertex.label, Label::Inline)
@@ -279,9 +270,7 @@ impl<'a> Evaluator<'a> {
                 }
                 DeclKind::Embedding(expr) => {
                     let context = self.embedded(vertex, context, literal, expr);
-                    // `cue` copies what is embedded, and a copy has its fields in another order.
-                    let is_sole = is_sole && sole_embedding(literal).is_some() && !self.keeps_order.get();
-                    self.add_to(vertex, Conjunct::new(expr, frame, context), is_sole);
+                    self.add(vertex, Conjunct::new(expr, frame, context));
                 }
             }
         }

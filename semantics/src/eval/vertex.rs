@@ -17,7 +17,7 @@ use super::split::Split;
 use super::tasks::Task;
 use super::validate::Summary;
 use super::{Atom, Conjunct, Evaluator, Fault, Origin};
-use crate::ir::{Comprehension, ExprKind, Name, Presence, mix};
+use crate::ir::{Comprehension, Name, Presence, mix};
 
 pub(crate) type V<'a> = &'a Vertex<'a>;
 
@@ -81,10 +81,6 @@ pub(super) enum Flag {
     IsOnlyRead,
     /// Nothing within it needs an embedding around it to be allowed.
     StandsAlone,
-    /// It is known to have no broken `!` field.
-    RequirementsHold,
-    /// It comes from `close` of an arm, which refuses no field.
-    IsCalledClosed,
 }
 
 pub(crate) struct Vertex<'a> {
@@ -281,11 +277,6 @@ impl<'a> Vertex<'a> {
         let has_arms = |it: V<'a>| it.extra.get().is_some_and(|extra| !extra.disjunctions.is_empty());
         let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || has_arms(it) || matches!(it.label, Label::Inline);
         self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead) && !has_arms(top))
-    }
-
-    /// Whether one of its conjuncts is written in braces.
-    pub(crate) fn has_braced_conjunct(&self) -> bool {
-        self.conjuncts.iter().any(|conjunct| matches!(conjunct.expr.kind, ExprKind::Struct(_)))
     }
 
     pub(crate) fn is_regular(&self) -> bool {

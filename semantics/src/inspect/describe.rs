@@ -313,7 +313,7 @@ impl<'a> Describer<'a, '_> {
         let stranger = arbitrary_name(self.arena);
         let (cause, site) = match eval.would_refuse(value, stranger) {
             Some(Refusal::By(closer)) => {
-                let closing = closing(self.scene, closer);
+                let closing = closing(self.scene, value, stranger, closer);
                 (Cause::ClosedBy(closing.reason), Some(closing.site))
             }
             Some(Refusal::InDefinition) => {

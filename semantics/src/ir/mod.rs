@@ -86,8 +86,11 @@ pub enum ExprKind {
         up: u32,
         index: u32,
     },
-    /// An imported package, by the path as the import spells it.
-    Import(Arc<str>),
+    /// An imported package, by the path as the import spells it and the name that the file knows it by.
+    Import {
+        path: Arc<str>,
+        name: Name,
+    },
     Builtin(Builtin),
     /// A value that the loader supplies.
     Injected(Arc<Injection>),

@@ -22,8 +22,7 @@ pub struct StructLit {
     pub is_broken: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
     pub has_regular_name: bool,
-    /// Whether it spells out a `!` field, at any depth.
-    pub(super) spells_required: bool,
+
     /// See [`Expr::weight`].
     pub(super) weight: u32,
     /// The name keys of `fields` with their positions, sorted.
@@ -45,20 +44,14 @@ impl StructLit {
             index.sort_unstable();
         }
         let mut weight = 1u32;
-        let is_required =
-            |decl: &Decl| matches!(&decl.kind, DeclKind::Dynamic(it) if it.presence == Presence::Required);
-        let mut spells_required =
-            fields.iter().any(|field| field.presence == Presence::Required) || decls.iter().any(is_required);
-        let mut weigh = |expr: &Expr| {
-            weight = weight.saturating_add(expr.weight());
-            spells_required = spells_required || expr.spells_required();
-        };
+
+        let mut weigh = |expr: &Expr| weight = weight.saturating_add(expr.weight());
         fields.iter().map(|field| &field.value).chain(&lets).for_each(&mut weigh);
         decls.iter().for_each(|decl| decl.kind.for_each_expr(&mut weigh));
         StructLit {
             weight,
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
-            spells_required,
+
             name_bits: fields.iter().fold(0, |bits, field| bits | name_bit(&field.name)),
             fields: fields.into(),
             decls: decls.into(),

@@ -59,26 +59,6 @@ impl Expr {
         }
     }
 
-    /// What a path looks into, step by step: `a.b` and then `a`, for `a.b[0]`.
-    pub(crate) fn operands(&self) -> impl Iterator<Item = &Expr> {
-        std::iter::successors(Some(self), |expr| match &expr.kind {
-            ExprKind::Select(select) => Some(&select.operand),
-            ExprKind::Index(pair) => Some(&pair.0),
-            _ => None,
-        })
-        .skip(1)
-    }
-
-    /// Whether a `!` field is written anywhere in it.
-    pub(crate) fn spells_required(&self) -> bool {
-        if let ExprKind::Struct(literal) = &self.kind {
-            return literal.spells_required;
-        }
-        let mut spells = false;
-        self.for_each_child(|child| spells = spells || child.spells_required());
-        spells
-    }
-
     /// About how many values it spells out.
     pub fn weight(&self) -> u32 {
         if let ExprKind::Struct(literal) = &self.kind {

@@ -175,7 +175,7 @@ impl Lowerer<'_> {
         let Some(name) = name else {
             return ExprKind::Index(Arc::new((operand, Expr { site: name_site, kind: ExprKind::Broken })));
         };
-        if let ExprKind::Import(path) = &operand.kind
+        if let ExprKind::Import { path, .. } = &operand.kind
             && let Some(package) = stdlib::package(path)
             && let Some(member) = package.member(name.text()).filter(|member| !matches!(member.body, Body::Source))
         {

@@ -23,7 +23,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
-pub(crate) use positions::site_ranks;
+pub(crate) use positions::text_order;
 pub use positions::{SourceMap, source_map};
 pub use predeclared::PREDECLARED;
 

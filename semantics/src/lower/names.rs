@@ -124,7 +124,7 @@ impl Lowerer<'_> {
             Target::DynamicLabel(index) => ExprKind::DynamicLabel { up, index },
             Target::ValueAlias | Target::Value => ExprKind::FrameValue { up },
             Target::KeyAlias | Target::Key => ExprKind::FrameKey { up },
-            Target::Import(path) => ExprKind::Import(path),
+            Target::Import(path) => ExprKind::Import { path, name },
         }
     }
 
@@ -142,7 +142,7 @@ impl Lowerer<'_> {
             _ if self.imports_implicitly
                 && let Some(package) = standard_package_named(name.text()) =>
             {
-                ExprKind::Import(package.path.into())
+                ExprKind::Import { path: package.path.into(), name }
             }
             _ if self.trusts_free_names => ExprKind::Field { up: self.scopes.up(0), name },
             _ if self.salvaged.contains(&name) => ExprKind::Broken,

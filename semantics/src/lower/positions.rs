@@ -51,14 +51,15 @@ pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
     SourceMap { file: root_site(db, file).file, ranges }
 }
 
-/// The place of each of a file's sites in the order of the text. Unlike the map, it outlasts a new comment.
-#[salsa::tracked]
-pub(crate) fn site_ranks(db: &dyn Db, instance: Instance, file: File) -> FxHashMap<u64, u32> {
-    let mut sites: Vec<_> =
-        source_map(db, instance, file).ranges.iter().map(|(&key, range)| (range.start(), key)).collect();
-    sites.sort_unstable();
-    let same_start = sites.chunk_by(|left, right| left.0 == right.0).zip(0..);
-    same_start.flat_map(|(sites, rank)| sites.iter().map(move |site| (site.1, rank))).collect()
+/// The order in the text of some sites of one file; equal for two that start together. An edit that leaves that order
+/// alone reruns nothing that asked for it.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn text_order(db: &dyn Db, instance: Instance, file: File, sites: Vec<Site>) -> Vec<usize> {
+    let map = source_map(db, instance, file);
+    let starts: Vec<_> = sites.iter().map(|&site| map.range(site).map(TextRange::start)).collect();
+    let mut sorted = starts.clone();
+    sorted.sort_unstable();
+    starts.iter().map(|start| sorted.partition_point(|other| other < start)).collect()
 }
 
 impl SourceMap {

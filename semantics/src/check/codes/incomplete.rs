@@ -83,7 +83,7 @@ pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
             format!("it needs the field `{name}`, which is not there")
         }
         FaultKind::Undefined { .. } | FaultKind::Skipped => "it needs an element that is not there".to_owned(),
-        FaultKind::Overlooked { named, .. } => format!("cue overlooks the default of {}", subject(named)),
+
         FaultKind::Unfilled(field) => format!("it needs the required field {}", subject(field)),
         FaultKind::NotConcrete(other) => {
             format!("it needs {}, which is only known to be {}", subject(other), scene.eval.render(other, 0))

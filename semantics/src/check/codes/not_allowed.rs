@@ -18,20 +18,33 @@ pub(crate) struct Closing {
     /// The reference that brought the definition, if it is embedded under the explicitopen rules.
     pub strict_embedding: Option<Site>,
     pub used_at: Site,
+    pub is_embedded: bool,
 }
 
-pub(crate) fn closing<'a>(scene: Scene<'a, '_>, closer: &'a Closer<'a>) -> Closing {
+/// Why `parent` refuses a name. `innermost` is the first node that does.
+pub(crate) fn closing<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name, innermost: &'a Closer<'a>) -> Closing {
+    let refusers = scene.eval.all_refusers(parent, name);
+    let definitions = || refusers.iter().copied().filter(|node| node.kind == CloserKind::Definition);
+    let is_own = |node: &&'a Closer<'a>| scene.is_own(node.expr.site);
+    // What the user's text names wraps the definitions that it is made of.
+    let same_level = || definitions().filter(|node| node.at.is(innermost.at));
+    let depth = |node: &&'a Closer<'a>| node.chain().count();
+    let closer = same_level().min_by_key(|node| (!is_own(node), depth(node))).unwrap_or(innermost);
     let definition = closer.embeds.get().unwrap_or(closer);
     let name = reference_text(definition.expr).filter(|_| definition.kind == CloserKind::Definition);
     let is_embedded =
         definition.chain().take_while(|node| node.at.is(definition.at)).any(|node| node.kind == CloserKind::Embedded);
     let embedder = scene.eval.embedder(definition.at, definition.expr);
-    let reason = match (&name, definition.kind) {
+    let mut reason = match (&name, definition.kind) {
         (Some(name), _) if is_embedded && embedder.is_some() => format!("because it embeds the definition `{name}`"),
         (Some(name), _) => format!("by the definition `{name}`"),
         (None, CloserKind::Close) => "by `close`".to_owned(),
         (None, _) => "as a definition is".to_owned(),
     };
+    let outer = definitions()
+        .filter(|outer| is_own(outer) && !is_own(&definition) && outer.is_above(definition))
+        .min_by_key(depth);
+    reason.extend(outer.and_then(|outer| reference_text(outer.expr)).map(|outer| format!(", as part of `{outer}`")));
     let declared =
         definition.target.and_then(|target| scene.declarations(target).first().map(|declaration| declaration.site));
     Closing {
@@ -40,13 +53,32 @@ pub(crate) fn closing<'a>(scene: Scene<'a, '_>, closer: &'a Closer<'a>) -> Closi
         site: declared.unwrap_or(definition.expr.site),
         strict_embedding: embedder.filter(|literal| literal.explicit_open).map(|_| definition.expr.site),
         used_at: definition.expr.site,
+        is_embedded,
     }
+}
+
+/// The nearest definition that a field can be added to so that this node allows it. One that is embedded is no place
+/// for its embedder's fields.
+fn extensible<'a>(closer: &'a Closer<'a>) -> &'a Closer<'a> {
+    let groups = closer.chain().take_while(|node| node.at.is(closer.at)).filter(|node| node.kind == CloserKind::Group);
+    let is_defined = |group: &&'a Closer<'a>| group.parent.is_some_and(|outer| outer.kind == CloserKind::Definition);
+    groups.filter(is_defined).last().and_then(|group| group.parent).unwrap_or(closer)
 }
 
 pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, closer: &'a Closer<'a>) -> Vec<Finding> {
     let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { return Vec::new() };
     let eval = scene.eval;
-    let closing = closing(scene, closer);
+    // The definition knows nothing of the parent either, which only some other pattern let in.
+    let is_named = |it: &crate::eval::Declaration<'a>| closer.is_served_by(it.value.context.closer);
+    let declared = scene.declarations(parent);
+    if eval.closed_literal(parent, closer).is_none()
+        && parent.depth > closer.at.depth
+        && !declared.is_empty()
+        && !declared.iter().any(is_named)
+    {
+        return findings(scene, anchor, parent, closer);
+    }
+    let closing = closing(scene, parent, name, closer);
     let allowed = allowed_names(scene, parent, name);
     let suggestion = meant(scene, parent, name, &allowed).map(Name::regular);
     let advice = match (&suggestion, closing.strict_embedding) {
@@ -59,13 +91,16 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     };
     let label = shorten(&name.to_string(), 60);
     let message = format!("field `{label}` is not allowed: the struct is closed {}{advice}", closing.reason);
-    let schema = eval.closed_literal(parent, closer);
+    let refusers = eval.all_refusers(parent, name);
+    let owner = extensible(refusers.into_iter().max_by_key(|node| node.chain().count()).unwrap_or(closer));
+    let schema = eval.closed_literal(parent, owner);
     let declarations: Vec<_> = scene
         .declarations(field)
         .into_iter()
         .filter(|declaration| declaration.presence == field.presence.get())
         .collect();
-    let mistake = declarations.iter().fold(closing.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
+    let mistake =
+        declarations.iter().fold(closer.expr.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
     let data = declarations.iter().filter(|declaration| {
         // What a pattern or a list's tail adds is as much the user's slip as data is. A definition is not.
         let mut closers = declaration.value.context.closer.into_iter().flat_map(Closer::chain);
@@ -83,7 +118,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
         if let Some(literal) = schema.filter(|_| !closer.at.is(parent)) {
             finding = finding.relate(literal, "its fields are declared here");
         }
-        if closer.embeds.get().is_some() || closer.parent.is_some_and(|outer| outer.kind == CloserKind::Embedded) {
+        if closing.is_embedded {
             finding = finding.relate(closing.used_at, "embedded here");
         }
         if !is_exact {
@@ -104,7 +139,8 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
                 "list" => "[...]".to_owned(),
                 _ => value,
             };
-            let schema = if closing.name.contains(' ') { closing.name.clone() } else { format!("`{}`", closing.name) };
+            let owner = reference_text(owner.expr).filter(|_| owner.kind == CloserKind::Definition);
+            let schema = owner.map_or_else(|| "the closed struct".to_owned(), |name| format!("`{name}`"));
             remedies.push(Remedy::Declare { literal, schema: schema.clone(), label: source_label(name), value });
             remedies.push(Remedy::Open { literal, schema });
         }
@@ -171,6 +207,20 @@ mod tests {
         check("a: close({x: 1}) & {y: 1} //! not-allowed y `close` allows␣`x`");
         check("#A: {}\nb: {#A}\nc: b & {y: 1} //! not-allowed y embeds @2");
         check("@experiment(explicitopen)\n#A: {}\nb: {#A, y: 1} //! not-allowed y `#A...`");
+    }
+
+    #[test]
+    fn names_the_definition_that_the_users_text_names() {
+        let schemas = "#T: {kind?: string}\n#Base: {#T, spec?: #Spec}\n#Spec: {}\n";
+        check(&format!("{schemas}a: #Base & {{y: 1}} //! not-allowed y `#Base` -#T"));
+        check(&format!("{schemas}#Mine: #Base & {{kind: \"X\"}}\na: #Mine & {{y: 1}} //! not-allowed y `#Mine`"));
+        fix(&format!("a: #Base & {{y: 1}}\n{schemas}"), "Declare `y` in `#Base`", "#Spec, y?: int}\n#Spec: {}\n");
+        let with = |data: &str| {
+            let library = format!("-- cue.mod/gen/v.test/s/s.cue --\npackage s\n{schemas}");
+            format!("{MODULE}-- a.cue --\nimport base \"v.test/s\"\n{data}\n{library}")
+        };
+        check(&with("a: base.#Base & {y: 1} //! not-allowed y `base.#Base` -#T"));
+        check(&with("a: base.#Base & {spec: y: 1} //! not-allowed y `#Spec`,␣as␣part␣of␣`base.#Base`"));
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use crate::check::finding::{Aim, Finding, Mark, Remedy};
 use crate::check::marks::{Scene, reference_text, subject};
 use crate::diagnostics::{Code, Severity, nearest};
-use crate::eval::{Fault, FaultKind, Label, V, path_text, shorten};
+use crate::eval::{Fault, FaultKind, Label, V, shorten};
 use crate::ir::{ExprKind, Name};
 
 pub(in crate::check) fn error<'a>(
@@ -60,18 +60,16 @@ pub(in crate::check) fn error<'a>(
     })
 }
 
-/// For a selector into a closed struct that comes later in the text, or into an imported package, to which nothing can
-/// add. `cue` only calls it incomplete, unless some other field has led it to that struct by then.
+/// For a selector that `cue` only calls incomplete, though nothing can add its field: see `eval::absence`.
 pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
     let FaultKind::Undefined { base, label: label @ Label::Name(name), .. } = fault.kind else { return None };
-    let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import(_)))
+    let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import { .. }))
         && !scene.eval.may_lack_parts(base)
         && scene.eval.child(base, name).is_none();
     // Part of an expression is no field, so the field that uses it has to tell.
     let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
     let is_sealed = is_own && scene.eval.is_sealed_against(base, name);
-    let is_error = is_sealed && scene.eval.is_finished_in_rehearsal(base, fault.vertex) == Some(true);
-    let severity = if is_error { Severity::Error } else { Severity::Warning };
+    let severity = Severity::Warning;
     (is_sealed || is_own && is_imported).then(|| Finding { severity, ..error(scene, field, fault, base, label) })
 }
 
@@ -97,22 +95,6 @@ pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &
     })
 }
 
-/// For a selector that is right, but that keeps `cue` from exporting the package.
-pub(in crate::check) fn overlooked<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>, is_error: bool) -> Option<Finding> {
-    let FaultKind::Overlooked { named, label } = fault.kind else { return None };
-    let (sought, nudge) = match label {
-        Label::Name(name) => (format!("the field `{}`", shorten(&name.to_string(), 60)), "{}"),
-        _ => ("this element".to_owned(), "[...]"),
-    };
-    let path = shorten(&path_text(named), 120);
-    let message =
-        format!("cue overlooks {sought} in the default of `{path}`; it finds it if `{path}` is unified with `{nudge}`");
-    let site = fault.origin.expr.site;
-    let finding = Finding::new(Code::UndefinedField, scene.blame(fault.vertex, fault.origin), message);
-    let severity = if is_error { Severity::Error } else { Severity::Warning };
-    Some(Finding { severity, mistake: site.key, ..finding.relate(site, "selected here") })
-}
-
 #[cfg(test)]
 mod tests {
     use crate::db::Database;
@@ -134,22 +116,15 @@ mod tests {
     }
 
     #[test]
-    fn tells_once_of_a_default_that_cue_overlooks() {
-        let rest = "\nb: a\nmode: #Mode\n#Mode: *{n: 1} | null";
-        check(&format!("a: mode.n //! undefined-field mode.n overlooks `{{}}`{rest}"));
-        check(&format!("a: mode.n\nmode: {{}}{rest}"));
-        check(&format!("_first: mode.n\na: mode.n{rest}"));
-    }
-
-    #[test]
-    fn is_an_error_once_another_field_has_led_cue_to_the_struct() {
-        let severities = |first: &str| {
-            let db = Database::from_fixture(&format!("{first}b: #T.typo\n#T: {{}}"));
+    fn is_an_error_only_where_the_field_can_never_come() {
+        let severities = |text: &str| {
+            let db = Database::from_fixture(text);
             diagnostics(&db, db.fixture_file("a.cue")).iter().map(|it| it.severity).collect::<Vec<_>>()
         };
-        assert_eq!(severities(""), [Severity::Warning]);
-        assert_eq!(severities("a: #T\n"), [Severity::Error]);
-        assert_eq!(severities("a: #T & {}\n"), [Severity::Warning]);
+        assert_eq!(severities("b: #T.typo\n#T: {}"), [Severity::Error]);
+        assert_eq!(severities("#T: {}\nb: #T.typo"), [Severity::Error]);
+        assert_eq!(severities("#T: {}\nb: (#T & {}).typo"), [Severity::Warning]);
+        assert_eq!(severities("#T: {spec: {}, b: spec.typo}"), [Severity::Warning]);
     }
 
     #[test]

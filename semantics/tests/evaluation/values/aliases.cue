@@ -1,17 +1,17 @@
-// A field that only names a member of a definition no longer closes, once it is finished.
+// A field that only names a member of a definition closes as that member does.
 #Whole: part: {a?: int, inner?: {b?: int}}
-tooEarly: named & {z: 1} //= error
+before: named & {z: 1} //= error
 named: #Whole.part
-through: named & {z: 1} //= {"z":1}
+through: named & {z: 1} //= error
 let Part = #Whole.part
-throughLet: Part & {z: 1} //= {"z":1}
+throughLet: Part & {z: 1} //= error
 second: named
-throughBoth: second & {inner: z: 1} //= {"inner":{"z":1}}
+throughBoth: second & {inner: z: 1} //= error
 direct: #Whole.part & {z: 1} //= error
 _copy: #Whole.part & {}
 throughCopy: _copy & {z: 1} //= error
 
-// One that names the definition itself does.
+// So does one that names the definition itself.
 whole: #Whole
 throughWhole: whole & {z: 1} //= error
 

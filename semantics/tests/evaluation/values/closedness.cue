@@ -48,8 +48,8 @@ host: #Host & {s: q: 1} //= error
 #Top: _
 topEmbedded: {#Top, a: 1} & {b: 2} //= {"a":1,"b":2}
 
-// A selector that finds nothing is an error only once cue has finished the closed struct.
-early: #Late.nope //= incomplete
+// A selector that finds nothing in a closed struct is an error, wherever that struct stands.
+early: #Late.nope //= error
 #Late: a: 1
 late: #Late.nope //= error
 operand: (#Late & {}).nope //= incomplete
@@ -63,7 +63,7 @@ embeddedTwice: {for _ in [1, 2] {_holder}} //= {"inner":{"a":1}}
 #Whole: a: 1
 #Composed: {#Whole, b: 1}
 fromWhole: (#Whole & {}).nope //= incomplete
-fromComposed: (#Composed & {}).nope //= error
+fromComposed: (#Composed & {}).nope //= incomplete
 fromLiteral: {#Whole}.nope //= incomplete
 
 // What is selected from an expression leaves that expression's closedness behind, unless a `let` names it.
@@ -150,7 +150,7 @@ selfish: #Selfish & {} //= error
 _embedsTop: {#Whatever, a: 1}
 topBeside: {#Whatever, a: 1} & {b: 1} //= {"a":1,"b":1}
 topReferred: _embedsTop & {b: 1} //= error
-lastArmStaysOpen: close({a: 1, null | {}}) & {b: 1} //= {"a":1,"b":1}
+lastArmIsClosed: close({a: 1, null | {}}) & {b: 1} //= error
 
 // A stray field passes while its own value is incomplete, but not if it only names such a value.
 #Nothing: {}
@@ -164,3 +164,18 @@ validatorStaysOpen: _embedsValidator & {b: 1} //= {"a":1,"b":1}
 // An embedding does not relax what it unifies with `matchN`.
 matchedWithin: {a: 1, #Nothing & matchN(1, [{}])} //= error
 matchedBeside: {a: 1, #Nothing, matchN(1, [{}])} //= {"a":1}
+
+// A `...` that is unified with an embedded definition does not open it; one beside it does.
+#Plain: p?: 1
+unifiedEllipsis: {#Plain & {...}} & {z: 1} //= error
+siblingEllipsis: {#Plain, {...}} & {z: 1} //= {"z":1}
+
+// A definition that is embedded twice still judges what passes through it.
+#Pass: {given: _, sent: given}
+#Louder: {#Pass, sent: {...}}
+_passed: {#Pass, #Louder} & {given: to: (#Plain | close({n: 1})) & {p: 1}}
+passed: _passed.sent //= {"to":{"p":1}}
+
+// A field that only a sibling's pattern lets in is as closed as the definition beside it.
+_wrapper: part: #Plain
+viaPattern: {_wrapper, part: [string]: {}} & {part: z: deep: 1} //= error

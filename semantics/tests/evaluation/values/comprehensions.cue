@@ -57,5 +57,5 @@ testsItself: {n: 2, if testsItself != _|_ {n: 1}} //= {"n":2}
 testsItselfAndGrows: {if testsItselfAndGrows != _|_ {n: 1}} //= incomplete
 awaitsOwnField: {if awaitsOwnField.n != _|_ {n: 1}} //= incomplete
 failedLastArm: [for name, _ in {n: "a", {n: 1} | null} {name}] //= error
-testsOwnArm: {if testsOwnArm.p == _|_ {n: 1}} & ({} | null) //= incomplete
+testsOwnArm: {if testsOwnArm.p == _|_ {n: 1}} & ({} | null) //= {"n":1}
 testsOwnOptional: {p?: 1, if p == _|_ {n: 1}} & ({} | null) //= {"n":1}

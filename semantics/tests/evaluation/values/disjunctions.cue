@@ -44,9 +44,9 @@ listsItself: {n: 1, n: or([n, 2])} //= {"n":1}
 
 sameEnd: [...] & ([] | [...int]) //= []
 #Any: _
-markedClosed: (#Any | {}) & {n: 1} //= incomplete
+markedClosed: (#Any | {}) & {n: 1} //= {"n":1}
 _either: *{} | 1
-calledClosed: close(_either) | {} //= incomplete
+calledClosed: close(_either) | {} //= {}
 withLet: {let one = 1, n: one} | {n: 1} //= incomplete
 #Port: {n: 1, name?: string}
 #Loose: {...} | {n: 1}
@@ -61,3 +61,11 @@ indexedBeside: _closedBeside[0] //= error
 _unset: {}
 beforeSecond: _unset.later & (1 | 2) & (3 | 4) //= incomplete
 withoutSecond: _unset.later & (1 | 2) & 3 //= error
+
+// Arms that differ only in closedness are one, and it is open. Patterns tell arms apart, and refused fields do not.
+#Unit: u: 1
+closedOrNot: #Unit | {u: 1} //= {"u":1}
+//= closedOrNot: open
+withPattern: {u: 1, [string]: int} | {u: 1} //= incomplete
+samePattern: {u: 1, [string]: int} | {u: 1, [string]: int} //= {"u":1}
+refusedOptional: ({} | {v?: 1}) & #Unit //= {"u":1}

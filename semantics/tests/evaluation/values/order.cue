@@ -28,8 +28,15 @@ lastArm: {s: 1} & ({b: 1} | null) //= {"s":1,"b":1}
 closedTwice: close(_twice) //= {"h":1,"a":1}
 anded: {s: 1} & and([{b: 1}]) //= {"s":1,"b":1}
 
-closedDefault: close({z: 1, *{y: 1} | {}, a: 1}) //= {"z":1,"a":1,"y":1}
+closedDefault: close({z: 1, *{y: 1} | {}, a: 1}) //= {"y":1,"z":1,"a":1}
 computedFirst: {("k"): 1, _twice} //= {"a":1,"h":1,"k":1}
 referredThrice: _twice & (_twice & _twice) //= {"h":1,"a":1}
 computedLooped: [for name, _ in {("k"): 1, _twice} {name}] //= ["k","h","a"]
 embeddedOperands: [for name, _ in {{} & {s: 1}, l: 1} {name}] //= ["s","l"]
+
+// A literal that two references bring goes with the later one. Here that contradicts the first, so names decide.
+#Labels: of: [string]: int
+_few: #Labels & {of: w: 1}
+_many: #Labels & {of: {w: 1, z: 1, a: 1}}
+merged: _many.of
+merged: _few.of //= {"a":1,"w":1,"z":1}

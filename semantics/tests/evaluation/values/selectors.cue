@@ -1,90 +1,59 @@
-// An absent field is an error in a closed struct that comes earlier, or that `close` made.
+// A selector that finds nothing is an error if the field can never come, wherever its struct stands in the text.
 #Earlier: a: 1
 _open: a: 1
 #Copy: _open
 fromEarlier: #Earlier.z //= error
+fromLater: #Later.z //= error
 fromCopy: #Copy.z //= error
-fromLater: #Later.z //= incomplete
 fromClose: _closed.z //= error
-fromRepeated: (#Earlier & #Earlier).z //= error
+fromOpen: _open.z //= incomplete
+fromOptional: #Small.n //= incomplete
+fromPattern: #Map.z //= incomplete
+letLater: {n: Part.z, let Part = #Earlier & {a: 1}} //= error
 #Later: a: 1
+#Small: n?: 1
+#Map: [string]: int
 _closed: close({a: 1})
 
-// A struct that comes later may be incomplete elsewhere.
-early: #Waiting.n //= 1
-#Waiting: {n: 1, on: bool, if on {a: 1}}
-late: #Waiting.n //= incomplete
+// A bare operand is closed only once it is the value of a field.
+fromOperand: (#Earlier & {}).z //= incomplete
 
-// Only an expression within another is checked in full.
+// A struct that waits for some other part has its fields all the same.
+waiting: #Waiting.n //= 1
+#Waiting: {n: 1, on: bool, if on {a: 1}}
+
+// Only a call within another is checked in full.
 #Inner: {n: 1, out: n}
 #Outer: out: (#Inner & {z: 1}).out
 called: (#Inner & {z: 1}).out //= 1
 nested: (#Outer & {}).out //= error
 
-// The conditions of a struct come before its fields.
-beforeFields: {part: #Earlier & {}, if part.z {b: 1}} //= incomplete
-
-// A `let` has its place among the fields, and what is embedded comes after them.
-letLater: {n: Part.z, let Part = #Earlier & {a: 1}} //= incomplete
-letEarlier: {let Part = #Earlier & {a: 1}, n: Part.z} //= error
-#Nested: inner: a: 1
-embeddedLater: X={#Nested, n: X.inner.z} //= incomplete
-copyLater: {n: part.inner.z, part: {#Nested}} //= incomplete
-
-// The first use of a disjunction misses its default, if it selects through a field that only names it.
-firstUse: chosen.size //= incomplete
-secondUse: chosen.size //= 1
-firstElement: row[0] //= incomplete
-tested: {if flag.on != _|_ {a: 1}} //= incomplete
-unified: helped.size //= 2
-usedBefore: {spare?: #Spare}
-afterUse: spare.size //= 3
+// A selector takes the default, through any number of references.
+size: chosen.size //= 1
+element: row[0] //= 1
+tested: {if flag.on != _|_ {a: 1}} //= {"a":1}
 chosen: #Chosen
 row:    #Row
 flag:   #Flag
-helped: #Helped & {}
-spare:  #Spare
 #Chosen: *{size: 1} | null
 #Row: *[1] | [2]
 #Flag: *{on: true} | null
-#Helped: *{size: 2} | null
-#Spare: *{size: 3} | null
+armClash: (({a: 1, b: 1} | null) & {a: 2}).b //= error
+
+// What is selected from a definition is closed, also through a field that only names the definition.
+#Nested: inner: a: 1
+_alias: #Nested
+selected: #Nested.inner & {z: 1} //= error
+throughAlias: _alias.inner & {z: 1} //= error
 
 // Even `_` makes a definition's field closed to a selector.
 #Getter: {in: _, out: in.name}
-#Indexer: {in: _, let In = in, out: In["name"]}
-_argument: nmae: 1
 fromTop: (#Getter & {in: nmae: 1}).out //= error
-fromShared: #Indexer & {in: _argument} //= error
 fromOpened: (#Getter & {in: {nmae: 1, ...}}).out //= incomplete
 
-// A scalar may yet gain a hidden field.
+// A scalar may yet gain a hidden field, but no other.
 _three: 3
 fromScalar: _three._unit //= incomplete
-
-// Literals that clash beside a disjunction go unnoticed in an expression; a clash with an arm does not.
-besideClash: ({a: 1, a: 2, b: 1} & ({} | {c: 1})).b //= 1
-armClash: (({a: 1, b: 1} | null) & {a: 2}).b //= error
-#Small: n?: 1
-inExpression: {inner: #Small & {}}.inner.other //= incomplete
+intoScalar: {n?: 1, 2}.n //= error
 _unknown: _
 sliced: _unknown[0:1] //= error
-
-computedTest: {if {n: 1 + 1}.n != _|_ {}} //= incomplete
-writtenTest: {n: 2}.n != _|_ //= true
-
-_small: #Small
-namedTwice: (_small & #Small).other //= error
-aliasedLater: (_tiny & #Small).other //= incomplete
-_tiny: #Small
-intoConjunction: and([{n: 1}]).n //= incomplete
-intoScalar: {n?: 1, 2}.n //= error
-
-// A definition that only repeats an open struct beside it does not make an absent field final.
-_plain: {inner: n: 1}
-#Plain: _plain
-_repeated: _plain & #Plain
-intoRepeated: _repeated.other //= incomplete
-belowRepeated: _repeated.inner.other //= incomplete
-_defined: #Plain & {}
-fromDefined: _defined.other //= error
