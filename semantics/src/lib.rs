@@ -1,6 +1,5 @@
 //! The meaning of CUE: packages, names, values and what is wrong with them.
 
-pub mod bound;
 pub mod check;
 pub mod db;
 pub mod diagnostics;
@@ -13,8 +12,9 @@ pub mod load;
 pub mod lower;
 pub mod migrate;
 mod outline;
-pub mod settings;
+pub mod project;
 pub mod source;
 #[cfg(test)]
 mod testing;
-pub mod trial;
+
+pub use project::{bound, settings};

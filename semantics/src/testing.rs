@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::db::{Database, File, MemoryFileSystem};
 use crate::diagnostics::{Diagnostic, apply_edits};
+use crate::lower;
 use crate::source;
 use crate::{bound, check, load, settings};
 
@@ -37,7 +38,7 @@ pub(crate) fn check_file(name: &str, fixture: &str) {
 /// Without evaluation.
 #[track_caller]
 pub(crate) fn check_static(fixture: &str) {
-    compare(fixture, |db| load::instance_diagnostics(db, load::instance_of(db, db.fixture_file("a.cue"))));
+    compare(fixture, |db| lower::instance_diagnostics(db, load::instance_of(db, db.fixture_file("a.cue"))));
 }
 
 #[track_caller]

@@ -70,7 +70,7 @@ fn check_documents(
     let Ok(expression) = expression.map(|text| lower::lower_expression(db, schema, &text)).transpose() else {
         return Vec::new();
     };
-    let Some(format) = source::data_format(file.path(db)).filter(|_| !lower::is_unreadable(db, file)) else {
+    let Some(format) = source::data_format(file.path(db)).filter(|_| !crate::source::is_unreadable(db, file)) else {
         return Vec::new();
     };
     let nothing = [Expr { site: lower::root_site(db, file), kind: ExprKind::Type(Kinds::ANY) }];

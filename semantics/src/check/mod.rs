@@ -17,7 +17,7 @@ mod panic_tests;
 mod schedule;
 mod walk;
 
-pub use crate::eval::Budget;
+pub use crate::db::{Budget, Options};
 pub(crate) use assemble::locate;
 pub(crate) use codes::not_allowed::closing;
 pub use documents::{document_diagnostics, schema_problem};
@@ -28,13 +28,6 @@ use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::eval::{Evaluator, V};
 use crate::load::{self, Instance};
 use crate::{lower, outline};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Options {
-    /// All that `cue vet -c` rejects is an error.
-    pub concrete: bool,
-    pub budget: Budget,
-}
 
 /// Everything that is wrong with a package, in the order of the files.
 pub fn diagnostics(db: &Database, instance: Instance, options: &Options) -> Vec<Diagnostic> {
@@ -59,8 +52,8 @@ fn of_all_units(
     options: &Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Diagnostic> {
-    load::preload(db, instance);
-    let mut found = load::instance_diagnostics(db, instance);
+    lower::preload(db, instance);
+    let mut found = lower::instance_diagnostics(db, instance);
     for &file in load::instance_files(db, instance) {
         found.extend(assemble::lints(db, instance, file));
     }
@@ -70,7 +63,7 @@ fn of_all_units(
 
 /// A quick first answer for one file: what needs no evaluation, and the units that the file spells out.
 pub fn own_diagnostics(db: &Database, instance: Instance, file: File, options: &Options) -> Vec<Diagnostic> {
-    load::preload(db, instance);
+    lower::preload(db, instance);
     let mut found = lower::static_diagnostics(db, instance, file).to_vec();
     found.extend(assemble::lints(db, instance, file));
     let outline = outline::outline(db, instance);

@@ -43,7 +43,7 @@ pub(super) fn notices(
 #[salsa::tracked]
 fn differs(db: &dyn Db, file: File) -> bool {
     source::data_format(file.path(db)).is_none()
-        && !crate::lower::is_unreadable(db, file)
+        && !crate::source::is_unreadable(db, file)
         && source::parsed(db, file)
             .syntax()
             .descendants()

@@ -12,7 +12,6 @@ use super::disk::{Content, Disk, Survey};
 use super::system::entry_towards;
 use super::{Database, Entry, FileSystem, Projects};
 use crate::ir::FileId;
-use crate::settings;
 
 /// The CUE text that is built in seems to lie here.
 const LIBRARY_FOLDER: &str = "/<cue standard library>";

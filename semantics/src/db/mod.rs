@@ -1,6 +1,7 @@
 //! The salsa database. Its only inputs are files and folder listings, each read on first use.
 
 mod disk;
+mod configuration;
 mod files;
 mod links;
 mod parallel;
@@ -10,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use disk::{Disk, Survey};
+pub use configuration::{Budget, Configuration, Governor, Options, SETTINGS_FILE_NAME, is_settings_file};
+pub(crate) use configuration::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME, SMALLEST_FILE_BUDGET, is_settings_source};
 pub(crate) use files::built_in_path;
 pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
 pub(crate) use parallel::in_parallel;
@@ -25,7 +28,7 @@ use files::Files;
 pub const STACK_SIZE: usize = 32 << 20;
 
 #[salsa::db]
-pub trait Db: salsa::Database {
+pub trait Db: salsa::Database + Configuration {
     /// The file at an absolute, normalized path, whether or not it exists.
     fn file(&self, path: &Path) -> File;
 

@@ -7,36 +7,7 @@ use cue_library::stdlib::ELEMENT_SIZE;
 use parking_lot::{ReentrantMutex, ReentrantMutexGuard};
 
 use super::{Evaluator, FaultKind};
-
-/// How much one field may cost before evaluation gives up on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Budget {
-    /// Elementary steps: a conjunct added, a field created, a task run.
-    pub steps: u64,
-    /// Bytes of values held at once.
-    pub memory: u64,
-    /// Levels of fields within fields.
-    pub nesting: u32,
-    /// Bytes in one computed string or list.
-    pub size: u64,
-}
-
-impl Default for Budget {
-    fn default() -> Self {
-        Budget { steps: 30_000_000, memory: 1536 << 20, nesting: 2_000, size: 64 << 20 }
-    }
-}
-
-impl Budget {
-    /// For work that holds a whole package at once, where a check holds one unit.
-    pub(crate) fn for_package(self) -> Budget {
-        Budget { steps: self.steps.saturating_mul(4), memory: self.memory.saturating_add(self.memory / 2), ..self }
-    }
-
-    pub(crate) fn share(self, parts: u64) -> Budget {
-        Budget { steps: self.steps / parts, memory: self.memory / parts, ..self }
-    }
-}
+use crate::db::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Limit {

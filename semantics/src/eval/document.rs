@@ -3,10 +3,10 @@
 use super::frame::{Context, Source};
 use super::vertex::Vertex;
 use super::{Conjunct, Evaluator, Label, V, route};
-use crate::bound::{self, Governor};
-use crate::db::File;
-use crate::ir::{Expr, Name, mix};
-use crate::load::{Embedder, Instance};
+
+use crate::db::{File, Governor};
+use crate::ir::{Expr, Name, Site, mix};
+use crate::load::{self, Instance};
 use crate::lower;
 use crate::source;
 
@@ -35,23 +35,27 @@ impl<'a> Evaluator<'a> {
     pub(super) fn top_host(&self, instance: Instance, top: &'a Expr) -> V<'a> {
         let is_data = |file: &File| source::data_format(file.path(self.db)).is_some();
         let file = self.db.file_by_id(top.site.file).filter(is_data);
-        let schema = match file.and_then(|file| bound::governor(self.db, file).as_ref()) {
+        let schema = match file.and_then(|file| self.db.governor(file)) {
             Some(Governor::Expression(expression)) => Vec::from_iter(self.schema(instance, expression.as_ref())),
-            Some(Governor::Embedder(embedder)) => self.around_embedding(embedder).unwrap_or_default(),
+            Some(Governor::Embedding { site, label }) => {
+                self.around_embedding(*site, label.as_deref()).unwrap_or_default()
+            }
             None => return self.root(instance),
         };
         self.document(instance, &schema, top)
     }
 
     /// The other conjuncts of the field into which a file is embedded.
-    fn around_embedding(&self, Embedder { instance, site, label }: &Embedder) -> Option<Vec<Conjunct<'a>>> {
-        let (route, _) = route(lower::file_ir(self.db, *instance, self.db.file_by_id(site.file)?), *site)?;
-        let host = self.probe(*instance, &route)?.host?;
+    fn around_embedding(&self, site: Site, label: Option<&str>) -> Option<Vec<Conjunct<'a>>> {
+        let file = self.db.file_by_id(site.file)?;
+        let instance = load::instance_of(self.db, file);
+        let (route, _) = route(lower::file_ir(self.db, instance, file), site)?;
+        let host = self.probe(instance, &route)?.host?;
         let mut others = self.operands(host);
-        others.retain(|other| other.expr.site != *site);
+        others.retain(|other| other.expr.site != site);
         let Some(label) = label else { return Some(others) };
         let all = self.evaluate(self.stand_in(host, others));
-        Some(self.fields_named(all, self.arena.name(Name::regular(label.as_str()))).first()?.conjuncts.iter().collect())
+        Some(self.fields_named(all, self.arena.name(Name::regular(label))).first()?.conjuncts.iter().collect())
     }
 }
 

@@ -69,7 +69,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use arena::Arena;
 use arena::Seq;
-pub use budget::Budget;
+
 pub(crate) use budget::Limit;
 pub(crate) use closedness::{OpenerKind, Refusal};
 pub(crate) use closer::{Closer, CloserKind};
@@ -85,7 +85,7 @@ pub(crate) use split::{Rejected, Split};
 pub(crate) use value::Atom;
 pub(crate) use vertex::{Label, Link, V};
 
-use crate::db::Db;
+use crate::db::{Budget, Db};
 use crate::ir::{Expr, FileId};
 use crate::load::Instance;
 use program::Package;

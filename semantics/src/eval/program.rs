@@ -9,7 +9,8 @@ use super::vertex::Vertex;
 use super::{CloserKind, Conjunct, Evaluator, Label, V, address};
 
 use crate::ir::{Deferred, Expr, FileId, Injection, Site};
-use crate::load::{self, Injected, Instance};
+use crate::load::{self, Instance};
+use crate::lower::Injected;
 use crate::{lower, outline};
 
 /// What it costs to ask the database.
@@ -120,7 +121,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn load_injected(&self, env: Env<'a>, expr: &'a Expr, injection: &Injection) -> Injected<'a> {
-        load::injected(self.db, env.package.instance, expr.site, injection)
+        lower::injected(self.db, env.package.instance, expr.site, injection)
     }
 
     /// Where these sites stand among each other.

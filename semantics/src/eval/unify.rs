@@ -13,7 +13,7 @@ use super::tasks::{Work, bodies};
 use super::vertex::Flag;
 use super::{Atom, Conjunct, Evaluator, FaultKind, Label, Limit, Link, V, deeper};
 use crate::ir::{Builtin, Call, Decl, DeclKind, Element, Expr, ExprKind, Presence, StructLit};
-use crate::load::Injected;
+use crate::lower::Injected;
 
 /// Whether the expression names a vertex that exists apart from it.
 pub(super) fn is_reference(expr: &Expr) -> bool {

@@ -33,7 +33,7 @@ const ARBITRARY_NAME: &str = "zzUnheardOf";
 
 pub fn explain(db: &dyn Db, instance: Instance, paths: &[Vec<Step>]) -> Vec<Explanation> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
+    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
     let mut prober = Prober::new(&eval, &arena);
     let explain_one = |path: &Vec<Step>| {
         eval.refill();

@@ -3,8 +3,9 @@
 use cue_syntax::TextRange;
 
 use super::explain::{arbitrary_name, own_value};
+use crate::db::Budget;
 use crate::db::{Db, File};
-use crate::eval::{Arena, Atom, Budget, Evaluator, Layout, V, atom_text, each_route, label_text};
+use crate::eval::{Arena, Atom, Evaluator, Layout, V, atom_text, each_route, label_text};
 use crate::ir::{Expr, ExprKind, Field};
 use crate::load::Instance;
 use crate::lower;

@@ -24,9 +24,10 @@ pub use partial::partial_export;
 pub use path::{Step, parse_path};
 
 use crate::check;
+use crate::db::Budget;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Budget, Evaluator, Layout, V, route};
+use crate::eval::{Arena, Evaluator, Layout, V, route};
 use crate::ir::{Expr, Site};
 use crate::load::{self, Instance};
 use crate::{lower, settings};
@@ -49,13 +50,13 @@ pub fn place(db: &dyn Db, instance: Instance, site: Site) -> Option<Place> {
 
 /// The data of a package, or of an expression in it; or else what stands in the way.
 pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Result<Data, Vec<Diagnostic>> {
-    let mut found = load::instance_diagnostics(db, instance);
+    let mut found = lower::instance_diagnostics(db, instance);
     found.retain(|diagnostic| diagnostic.severity == Severity::Error);
     if !found.is_empty() {
         return Err(found);
     }
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
+    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
     export_value(db, &eval, instance, value)
 }
@@ -64,7 +65,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
 pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
     let (route, _) = route_to(db, instance, site)?;
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
+    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
     Some(export_value(db, &eval, instance, value))
 }

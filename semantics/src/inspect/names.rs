@@ -159,7 +159,7 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
 }
 
 fn thorough_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena, instance: Instance) -> Evaluator<'a> {
-    Evaluator::new(db, arena, Layout::Outline, settings::options(db, instance).budget)
+    Evaluator::new(db, arena, Layout::Outline, instance.options(db).budget)
 }
 
 /// Evaluates what is at a path, or else gives the paths of its fields.

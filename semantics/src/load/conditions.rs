@@ -7,7 +7,7 @@ use cue_syntax::{SyntaxKind, attribute};
 const MOST_TAGS_TRIED: usize = 8;
 
 /// Whether a file with these header attributes is built. One with a bad `@if` is, so that the mistake is reported.
-pub(super) fn hold(attributes: &[String], tags: &[String]) -> bool {
+pub(crate) fn hold(attributes: &[String], tags: &[String]) -> bool {
     attributes.iter().all(|text| match attribute::split(text) {
         ("ignore", _) => false,
         ("if", body) => evaluate(body, tags).unwrap_or(true),
@@ -16,7 +16,7 @@ pub(super) fn hold(attributes: &[String], tags: &[String]) -> bool {
 }
 
 /// The tags nearest to the given ones under which the file is built.
-pub(super) fn satisfying(attributes: &[String], given: &[String]) -> Option<Vec<String>> {
+pub(crate) fn satisfying(attributes: &[String], given: &[String]) -> Option<Vec<String>> {
     let mut named = mentioned(attributes);
     named.truncate(MOST_TAGS_TRIED);
     let mut choices: Vec<u32> = (0..1 << named.len()).collect();
@@ -30,7 +30,7 @@ pub(super) fn satisfying(attributes: &[String], given: &[String]) -> Option<Vec<
 }
 
 /// The tags that the `@if` among these attributes names.
-pub(super) fn mentioned(attributes: &[String]) -> Vec<String> {
+pub(crate) fn mentioned(attributes: &[String]) -> Vec<String> {
     let bodies = attributes.iter().map(|text| attribute::split(text)).filter(|attribute| attribute.0 == "if");
     let words =
         bodies.flat_map(|attribute| attribute.1.split(|char: char| char.is_whitespace() || "!&|()".contains(char)));

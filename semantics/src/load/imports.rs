@@ -115,7 +115,7 @@ fn locate_from(db: &dyn Db, instance: Instance, path: &str) -> Result<Instance, 
     locate(db, instance.main_module(db).as_deref(), instance.folder(db), instance.conditions(db), path)
 }
 
-pub(super) fn locate(
+pub(crate) fn locate(
     db: &dyn Db,
     main_root: Option<&Path>,
     importer: Option<&Path>,

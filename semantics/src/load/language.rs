@@ -6,8 +6,8 @@
 use cue_syntax::{SyntaxKind, attribute};
 
 use super::{Instance, instance_files, module_of};
-use crate::db::{Db, File, is_built_in};
-use crate::settings;
+use crate::db::{Db, File, is_built_in, is_settings_source};
+
 use crate::source::{self, Dialect, Feature, Version, aliases};
 
 /// What decides a file's language version.
@@ -32,14 +32,14 @@ pub fn language_version(db: &dyn Db, instance: Instance, file: File) -> (Version
         return (Version::CLASSIC, Authority::Options);
     }
     // Settings are read before anything else, and must outlast an upgrade of their module.
-    if settings::is_source(path) {
+    if is_settings_source(path) {
         return (apparent_version(db, instance), Authority::Options);
     }
     let module = module_of(db, path.parent().unwrap_or(path));
     let is_bound = module.is_some_and(|module| module.has_file && !path.starts_with(module.root.join("cue.mod/pkg")));
     let own = own_version(db, file).filter(|_| !is_bound).map(|version| (version, Authority::Attribute));
     own.or_else(|| Some((module?.language?.min(Version::CURRENT), Authority::Module)))
-        .or_else(|| Some((settings::of_file(db, file).language_version?, Authority::Options)))
+        .or_else(|| Some((Version::parse(&db.fallback_version(file)?)?, Authority::Options)))
         .unwrap_or_else(|| match is_bound {
             true => (apparent_version(db, instance), Authority::Module),
             false => (apparent_version(db, instance), Authority::Syntax),
@@ -86,7 +86,8 @@ fn signs(db: &dyn Db, file: File) -> Signs {
         ..Signs::default()
     };
     let text = file.text(db);
-    if !(text.contains("...") || text.contains('~') || text.contains("self")) || crate::lower::is_unreadable(db, file) {
+    if !(text.contains("...") || text.contains('~') || text.contains("self")) || crate::source::is_unreadable(db, file)
+    {
         return signs;
     }
     let root = source::parsed(db, file).syntax();

@@ -12,7 +12,7 @@ use crate::source::Version;
 const FIRST_WITH_REPLACEMENTS: Version = Version::minor(17);
 
 #[salsa::tracked(returns(deref))]
-pub(super) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
+pub(crate) fn diagnostics(db: &dyn Db, root: Folder) -> Vec<Diagnostic> {
     let module = module(db, root);
     let of_file = |name| {
         let file = module_file(db, &module.root, name);
@@ -46,7 +46,7 @@ impl Judge<'_> {
     }
 
     fn file(&mut self) {
-        self.found.extend(crate::lower::reading_diagnostic(self.db, self.file));
+        self.found.extend(crate::source::reading_diagnostic(self.db, self.file));
         for syntax in cue_syntax::parse(self.file.text(self.db)).errors() {
             self.error(syntax.range, syntax.message.clone());
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::dependencies::main_root;
 use super::{Extra, Instance, Source, conditions, module_root};
 use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
-use crate::settings;
+
 use crate::source::{data_format, header};
 
 pub(crate) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
@@ -61,7 +61,7 @@ fn vendored<'a>(db: &dyn Db, folder: &'a Path) -> Option<(PathBuf, &'a Path)> {
 }
 
 /// Each folder that holds the package, with the highest folder whose files may join it.
-pub(super) fn homes(db: &dyn Db, folder: &Path) -> Vec<(PathBuf, PathBuf)> {
+pub(crate) fn homes(db: &dyn Db, folder: &Path) -> Vec<(PathBuf, PathBuf)> {
     match vendored(db, folder) {
         Some((cue_mod, path)) => VENDOR_FOLDERS.map(|kind| (cue_mod.join(kind).join(path), cue_mod.join(kind))).into(),
         None => vec![(folder.to_owned(), module_root(db, folder).unwrap_or_else(|| folder.to_owned()))],
@@ -87,7 +87,7 @@ pub fn instance_files(db: &dyn Db, instance: Instance) -> Vec<File> {
                 let is_member = package_name(db, file) == name;
                 is_declared |= is_member;
                 // A file that cannot be read may be anyone's, and must not vanish without a word.
-                let is_member = is_member || level == home && crate::lower::is_unreadable(db, file);
+                let is_member = is_member || level == home && crate::source::is_unreadable(db, file);
                 if is_member && is_included(db, file, extra, instance.conditions(db)) {
                     files.push(file);
                 }
@@ -105,11 +105,11 @@ pub fn instance_files(db: &dyn Db, instance: Instance) -> Vec<File> {
     files
 }
 
-pub(super) fn conditions_among(tags: &[String]) -> Vec<String> {
+pub(crate) fn conditions_among(tags: &[String]) -> Vec<String> {
     tags.iter().filter(|tag| !tag.contains('=')).cloned().collect()
 }
 
-pub(super) fn package_source(db: &dyn Db, folder: &Path, name: &str, extra: Extra) -> Source {
+pub(crate) fn package_source(db: &dyn Db, folder: &Path, name: &str, extra: Extra) -> Source {
     let folder =
         vendored(db, folder).map_or_else(|| folder.to_owned(), |(cue_mod, path)| cue_mod.join("gen").join(path));
     Source::Package { folder, name: name.to_owned(), extra }
@@ -127,10 +127,10 @@ pub fn instance_of(db: &dyn Db, file: File) -> Instance {
     if let Some(package) = library_package(file.path(db)) {
         return library_instance(db, package.path);
     }
-    if settings::is_settings_file(file.path(db)) {
+    if crate::db::is_settings_file(file.path(db)) {
         return instance_of_files(db, vec![file], &[]);
     }
-    let tags = settings::of_file(db, file).tags.as_slice();
+    let tags = db.tags(file);
     if let Some(set) = set_instance(db, file, tags).filter(|&set| instance_files(db, set).contains(&file)) {
         return set;
     }
@@ -150,12 +150,30 @@ pub fn instance_of(db: &dyn Db, file: File) -> Instance {
 }
 
 /// The instance of the set of files in which the settings put this one.
-pub(super) fn set_instance(db: &dyn Db, file: File, tags: &[String]) -> Option<Instance> {
+pub(crate) fn set_instance(db: &dyn Db, file: File, tags: &[String]) -> Option<Instance> {
     let conditions = conditions_among(tags);
-    let built = settings::set_of(db, file)?.iter().filter(|&&file| is_included(db, file, Extra::None, &conditions));
+    let built = db.file_set(file)?.iter().filter(|&&file| is_included(db, file, Extra::None, &conditions));
     Some(instance_of_files(db, built.copied().collect(), tags))
 }
 
-pub(super) fn library_instance(db: &dyn Db, path: &'static str) -> Instance {
+pub(crate) fn library_instance(db: &dyn Db, path: &'static str) -> Instance {
     Instance::of(db, Source::Library(path), None, &[], &[])
+}
+
+/// Leaves out hidden folders, links and other modules.
+pub(crate) fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
+    let (mut found, mut pending) = (Vec::new(), vec![top]);
+    while let Some(folder) = pending.pop() {
+        let entries = db.folder(&folder).entries(db);
+        let is_other_module = entries.iter().any(|entry| entry.name == "cue.mod")
+            && found.first().is_some_and(|top: &PathBuf| module_root(db, top).is_some());
+        if !is_other_module {
+            let visible = entries.iter().filter(|entry| !entry.name.starts_with(['.', '_']) && entry.name != "cue.mod");
+            pending.extend(
+                visible.filter(|entry| entry.kind == EntryKind::Folder).rev().map(|entry| folder.join(&entry.name)),
+            );
+            found.push(folder);
+        }
+    }
+    found
 }

@@ -8,7 +8,7 @@ use cue_syntax::literal::is_identifier;
 
 use crate::ir::{Expr, ExprKind, Site};
 
-pub(super) struct Tag {
+pub(crate) struct Tag {
     name: String,
     kind: String,
     shorthands: Vec<String>,
@@ -23,7 +23,7 @@ pub fn variable_tag(variable: &str, value: &str) -> String {
     format!("{VARIABLE_PREFIX}{variable}={value}")
 }
 
-pub(super) fn is_variable(tag: &str) -> bool {
+pub(crate) fn is_variable(tag: &str) -> bool {
     tag.starts_with(VARIABLE_PREFIX)
 }
 
@@ -68,7 +68,7 @@ impl Tag {
     }
 }
 
-pub(super) fn value(body: &str, arguments: &[String], site: Site) -> Result<Option<Expr>, String> {
+pub(crate) fn value(body: &str, arguments: &[String], site: Site) -> Result<Option<Expr>, String> {
     let tag = Tag::parse(body)?;
     let read = |text| match tag.read(text) {
         Some(kind) => Ok(Expr { site, kind }),

@@ -7,10 +7,14 @@
 
 mod comprehensions;
 pub(crate) mod data;
+mod embed;
 mod expressions;
 mod header;
+mod injections;
+mod json_schema;
 mod lowerer;
 mod names;
+mod package;
 mod positions;
 mod predeclared;
 mod scopes;
@@ -21,18 +25,23 @@ mod tests;
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
 
+pub use embed::embedded_files;
+pub(crate) use embed::{Embedder, embedders};
 pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
+use injections::InjectionError;
+pub(crate) use injections::{Injected, injected};
+pub use package::{instance_diagnostics, preload};
 pub(crate) use positions::text_order;
 pub use positions::{SourceMap, source_map};
 pub use predeclared::PREDECLARED;
 
-use crate::db::{Db, File, Status};
+use crate::db::{Db, File, is_settings_file};
 use crate::diagnostics::{Code, Diagnostic, Related, Severity};
 use crate::ir::{DeclKind, Expr, Injection, Name, Site};
-use crate::load::{self, InjectionError, Instance, Source};
-use crate::settings;
-use crate::source::data_format;
+use crate::load::{self, Instance, Source};
+
+use crate::source::{data_format, is_too_large, is_unreadable, reading_diagnostic};
 use lowerer::Lowerer;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -65,7 +74,7 @@ pub(crate) fn root_site(db: &dyn Db, file: File) -> Site {
 #[salsa::tracked]
 pub fn file_ir(db: &dyn Db, instance: Instance, file: File) -> Expr {
     let literal = &lowered(db, instance, file).ir;
-    if settings::is_settings_file(file.path(db)) { settings::constrained(db, literal) } else { literal.clone() }
+    if is_settings_file(file.path(db)) { db.constrain_settings(literal) } else { literal.clone() }
 }
 
 /// The literal of one of the instance's files, or else the documents of a data file.
@@ -165,9 +174,9 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
     if let Some(barrier) = used.barrier {
         return Some(Diagnostic::new(file, used.range, Code::Syntax, format!("`@tag` is not allowed in {barrier}")));
     }
-    let Err(error) = load::injection_outcome(db, instance, used.site, used.injection.clone()) else {
+    let Err(error) = injections::injection_outcome(db, instance, used.site, used.injection.clone()) else {
         let Injection::Embed(body) = &used.injection else { return None };
-        let warning = Diagnostic::new(file, used.range, Code::Syntax, load::embed_warning(body)?);
+        let warning = Diagnostic::new(file, used.range, Code::Syntax, embed::embed_warning(body)?);
         return Some(Diagnostic { severity: Severity::Warning, ..warning });
     };
     Some(match error {
@@ -181,46 +190,8 @@ fn injection_diagnostic(db: &dyn Db, instance: Instance, file: File, used: &Inje
     })
 }
 
-pub fn is_unreadable(db: &dyn Db, file: File) -> bool {
-    matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_)) || is_too_large(db, file)
-}
-
-fn is_too_large(db: &dyn Db, file: File) -> bool {
-    let size = file.text(db).len() as u64;
-    // The settings are lowered too, so they cannot be asked about themselves.
-    size > settings::SMALLEST_FILE_BUDGET
-        && (settings::is_source(file.path(db)) || size > settings::of_file(db, file).largest_file())
-}
-
-fn too_large(file: File) -> Diagnostic {
-    let message = "the file is too large to be checked; the setting `budget.file` raises the limit";
-    Diagnostic::new(file, TextRange::default(), Code::Limit, message)
-}
-
 /// Such a file may declare any name.
 #[salsa::tracked(returns(copy))]
 fn has_unread_file(db: &dyn Db, instance: Instance) -> bool {
     load::instance_files(db, instance).iter().any(|&file| is_unreadable(db, file))
-}
-
-pub(crate) fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> {
-    let error = |message: &str| Diagnostic::new(file, TextRange::default(), Code::Syntax, message);
-    match file.status(db) {
-        Status::Missing => None,
-        Status::Text if is_too_large(db, file) => Some(too_large(file)),
-        Status::Text => {
-            let message = extension_problem(file.path(db).extension()?.to_str()?)?;
-            Some(Diagnostic { severity: Severity::Warning, ..error(&message) })
-        }
-        Status::Undecodable(cause) => Some(error(cause)),
-        Status::Unreadable(reason) => Some(error(&format!("cannot read this file: {reason}"))),
-    }
-}
-
-/// We read `.JSON` as `.json`, but `cue` does not.
-pub(crate) fn extension_problem(extension: &str) -> Option<String> {
-    let known = extension.to_ascii_lowercase();
-    let is_misspelt = known != extension && (known == "cue" || crate::source::format_named(&known).is_some());
-    is_misspelt
-        .then(|| format!("`cue` does not know the extension `.{extension}`; rename the file to end in `.{known}`"))
 }

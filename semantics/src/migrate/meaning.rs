@@ -119,7 +119,7 @@ pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meanin
 /// With a `focus`, only the facts that have one of those keys, and nothing that lies beside or below them.
 pub(super) fn meaning_along(db: &dyn Db, instance: Instance, part: &Part, focus: Option<&[u64]>) -> Meaning {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, settings::options(db, instance).budget.for_package());
+    let eval = Evaluator::new(db, &arena, Layout::Outline, instance.options(db).budget.for_package());
     let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), focus, found: Meaning::default() };
     let mut node = Some(eval.root(instance));
     for name in &part.path {

@@ -116,7 +116,7 @@ fn once_each(db: &Database, files: impl Iterator<Item = File>) -> Vec<File> {
 }
 
 fn unreadable(db: &dyn Db, file: File) -> Option<(TextRange, String)> {
-    if *file.status(db) != Status::Text || lower::is_unreadable(db, file) {
+    if *file.status(db) != Status::Text || crate::source::is_unreadable(db, file) {
         return Some((TextRange::default(), "it cannot be read as text".to_owned()));
     }
     source::parsed(db, file).errors().first().map(|error| (error.range, "it has a syntax error".into()))

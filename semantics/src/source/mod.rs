@@ -2,6 +2,8 @@
 
 pub(crate) mod aliases;
 mod dialect;
+mod reading;
+mod spelling;
 mod version;
 
 use std::path::Path;
@@ -9,6 +11,8 @@ use std::path::Path;
 use cue_library::document::Format;
 use cue_syntax::Header;
 pub use dialect::{Dialect, Feature};
+pub(crate) use reading::{extension_problem, is_too_large, is_unreadable, reading_diagnostic};
+pub use spelling::respell;
 pub use version::Version;
 
 use crate::db::{Db, File};

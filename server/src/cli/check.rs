@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use cue_semantics::bound::{self, Schema};
 use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Severity};
+use cue_semantics::project;
 use cue_semantics::{check, load, settings};
 
 use super::baseline::{self, Baseline};
@@ -55,7 +56,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let baseline = arguments.baseline.as_deref().map(|path| Baseline::read(path, &cwd)).transpose()?;
     arguments.write_baseline.as_deref().map(baseline::require_replaceable).transpose()?;
     let (inputs, named, bound) =
-        load::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags());
+        project::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags());
     let mut loaded = Loaded::new(db, cwd, inputs)?;
     let mut found = if arguments.schema.is_some() || !named.is_empty() && !loaded.instances.is_empty() {
         check_data(&loaded, arguments.schema.as_deref(), &named)?

@@ -3,6 +3,7 @@
 use cue_library::json;
 use cue_semantics::inspect::{self, Explanation, Status};
 use cue_semantics::load;
+use cue_semantics::lower;
 use serde_json::Value;
 
 use super::report::printable;
@@ -37,7 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let paths = arguments.paths.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
     let loaded = arguments.input.load()?;
     let instance = loaded.only_instance()?;
-    load::preload(&loaded.db, instance);
+    lower::preload(&loaded.db, instance);
     let explanations = inspect::explain(&*loaded.db, instance, &paths);
     for ((path, steps), explanation) in arguments.paths.iter().zip(&paths).zip(&explanations) {
         print(&match arguments.format {

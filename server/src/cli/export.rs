@@ -28,7 +28,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let db = &*loaded.db;
     let mut documents = Vec::new();
     for &instance in &loaded.instances {
-        load::preload(db, instance);
+        lower::preload(db, instance);
         let lower = |text: &String| {
             lower::lower_expression(db, instance, text)
                 .map(Some)

@@ -20,6 +20,7 @@ use std::sync::Arc;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use cue_semantics::db::{Database, OsFileSystem};
 use cue_semantics::load::{self, Inputs, Instance};
+use cue_semantics::project;
 use cue_semantics::settings;
 use cue_semantics::source::Version;
 
@@ -157,7 +158,7 @@ impl InputArguments {
 
     fn load(&self) -> Result<Loaded, Failure> {
         let (db, cwd) = self.open()?;
-        let inputs = load::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags());
+        let inputs = project::resolve_inputs(&*db, &cwd, &self.inputs, &self.tags());
         Loaded::new(db, cwd, inputs)
     }
 }

@@ -2,6 +2,7 @@
 
 use cue_semantics::db::{File, Status};
 use cue_semantics::load;
+use cue_semantics::lower;
 use cue_syntax::TextRange;
 use cue_syntax::ast::{self, AstNode};
 
@@ -19,7 +20,7 @@ pub fn links(source: &Source<'_>) -> Vec<(TextRange, File)> {
     };
     let embedding = |attribute: ast::Attribute| {
         let (_, body) = Some(attribute.name_and_body()).filter(|(name, _)| name == "embed")?;
-        let mut files = load::embedded_files(db, source.file, &body).into_iter();
+        let mut files = lower::embedded_files(db, source.file, &body).into_iter();
         Some((attribute.range(), files.find(|file| *file.status(db) != Status::Missing)?))
     };
     let attributes = source.root().descendants().filter_map(ast::Attribute::cast);

@@ -50,7 +50,7 @@ impl<'db> Source<'db> {
     /// Reads the package on all cores. What needs only this file's syntax does not wait for that.
     pub fn load(&self) {
         if !self.is_loaded.replace(true) {
-            load::preload(self.db, self.instance);
+            lower::preload(self.db, self.instance);
         }
     }
 

@@ -11,6 +11,7 @@ use cue_semantics::db::{Database, File};
 use cue_semantics::inspect::{self, Meeting, Place, Search};
 use cue_semantics::ir::Name;
 use cue_semantics::load::{self, Instance};
+use cue_semantics::lower;
 use cue_syntax::SyntaxToken;
 
 use super::bindings;
@@ -149,7 +150,7 @@ impl<'s, 'db> Finder<'s, 'db> {
         if !self.searched.insert((instance, file)) || !file.is_none_or(may_hold) {
             return Some(());
         }
-        load::preload(db, instance);
+        lower::preload(db, instance);
         let rival = if let Purpose::Rename(new) = self.purpose { name_in(db, instance, new) } else { None };
         let search = Search { name: &name, rival: rival.as_ref(), is_casual: matches!(self.purpose, Purpose::Glance) };
         let meetings = match file {

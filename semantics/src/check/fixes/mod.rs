@@ -7,7 +7,7 @@ use cue_syntax::{SyntaxNode, TextRange};
 
 use super::assemble::locate;
 use super::finding::Remedy;
-use crate::bound;
+
 use crate::db::{Db, File, is_built_in};
 use crate::diagnostics::{Edit, Fix};
 use crate::eval::shorten;
@@ -34,7 +34,7 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
             let spelt = if is_source {
                 new.clone()
             } else {
-                bound::respell(format.filter(|_| !range.is_empty())?, slice(text, range), new)?
+                source::respell(format.filter(|_| !range.is_empty())?, slice(text, range), new)?
             };
             (format!("Change to `{}`", shorten(&spelt, 60)), vec![(range, spelt)])
         }

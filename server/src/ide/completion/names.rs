@@ -121,7 +121,7 @@ fn package_members(source: &Source<'_>, import: &str, path: &[Name]) -> Vec<Item
     let Some(imported) = load::resolve_import(source.db, source.instance, source.file, import) else {
         return Vec::new();
     };
-    load::preload(source.db, imported);
+    lower::preload(source.db, imported);
     let root =
         load::instance_files(source.db, imported).first().map(|&file| lower::file_ir(source.db, imported, file).site);
     root.map(|site| selectable(source, imported, site, path)).unwrap_or_default()

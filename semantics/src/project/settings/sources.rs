@@ -8,6 +8,7 @@ use cue_library::document::Format;
 
 use super::FILE_NAME;
 use crate::check::{self, Budget};
+use crate::db::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME};
 use crate::db::{Database, Db, File, Status, built_in_path};
 use crate::eval::{Arena, Evaluator, Label, Layout, V};
 use crate::ir::{Expr, ExprKind, Name, Select};
@@ -17,8 +18,6 @@ use crate::source;
 
 pub(crate) const SCHEMA: &str = include_str!("schema.cue");
 const DEFINITION: &str = "#Settings";
-const EDITOR_FILE_NAME: &str = ".<editor settings>.json";
-const COMMAND_LINE_FILE_NAME: &str = ".<command line>.json";
 /// Settings are a few lines of data, and are read before anything else can be answered.
 const STEPS: u64 = 200_000;
 
@@ -30,10 +29,6 @@ pub(super) struct Source {
 
 pub(crate) fn schema_path() -> PathBuf {
     built_in_path("cue-analyzer-settings.cue")
-}
-
-pub(crate) fn is_source(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name == FILE_NAME || name == EDITOR_FILE_NAME || name == COMMAND_LINE_FILE_NAME)
 }
 
 fn schema_instance(db: &dyn Db) -> Instance {

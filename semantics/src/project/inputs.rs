@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::package::{conditions_among, cue_files, package_source, set_instance};
-use super::tags::{Tag, is_variable};
-use super::{Extra, Instance, Source, conditions, imports, instance_files, instance_of_files, module_root};
-use super::{packages_in, transitive_imports};
-use crate::db::{Db, EntryKind, File, Status, normalize};
+use crate::db::{Db, File, Status, normalize};
 use crate::ir::Injection;
+use crate::load::package::{conditions_among, cue_files, package_source, set_instance};
+use crate::load::tags::{Tag, is_variable};
+use crate::load::{Extra, Instance, Source, conditions, imports, instance_files, instance_of_files, module_root};
+use crate::load::{folders_below, packages_in, transitive_imports};
 use crate::source;
 use crate::source::header;
 use crate::{lower, settings};
@@ -128,7 +128,7 @@ fn add_files(db: &dyn Db, inputs: &mut Inputs, mut files: Vec<File>, tags: &[Str
     if !files.iter().all(is_aside) {
         files.retain(|file| !is_aside(file));
     } else if let ([], Some(&first)) = (inputs.instances.as_slice(), files.first()) {
-        inputs.instances.push(super::instance_of(db, first));
+        inputs.instances.push(crate::load::instance_of(db, first));
     }
     files.retain(|&file| conditions::hold(&header(db, file).attributes, &conditions_among(tags)));
     let mut names: Vec<&str> = files.iter().filter_map(|&file| header(db, file).package.as_deref()).collect();
@@ -210,24 +210,6 @@ fn in_folder(db: &dyn Db, folder: &Path, name: Option<&str>, tags: &[String]) ->
     };
     let packages = names.iter().map(package).filter(|&package| instance_files(db, package).iter().any(is_apart));
     found.extend(packages.collect::<Vec<_>>());
-    found
-}
-
-/// Leaves out hidden folders, links and other modules.
-pub(crate) fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
-    let (mut found, mut pending) = (Vec::new(), vec![top]);
-    while let Some(folder) = pending.pop() {
-        let entries = db.folder(&folder).entries(db);
-        let is_other_module = entries.iter().any(|entry| entry.name == "cue.mod")
-            && found.first().is_some_and(|top: &PathBuf| module_root(db, top).is_some());
-        if !is_other_module {
-            let visible = entries.iter().filter(|entry| !entry.name.starts_with(['.', '_']) && entry.name != "cue.mod");
-            pending.extend(
-                visible.filter(|entry| entry.kind == EntryKind::Folder).rev().map(|entry| folder.join(&entry.name)),
-            );
-            found.push(folder);
-        }
-    }
     found
 }
 

@@ -1,7 +1,7 @@
 //! Data files that a schema governs: by a first-line comment, by the settings, or by `@embed`.
 
 mod offers;
-mod spelling;
+
 #[cfg(test)]
 mod tests;
 
@@ -10,15 +10,18 @@ use std::path::Path;
 use cue_library::document::Format;
 use cue_syntax::{TextRange, TextSize};
 
+pub use crate::source::respell;
 pub use offers::{Offers, offers};
-pub use spelling::respell;
 
+use crate::db::Governor;
 use crate::db::{Database, Db, File};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::eval::route;
 use crate::ir::{Expr, ExprKind, Site};
 use crate::layout::line_at;
-use crate::load::{self, Embedder, Instance};
+use crate::load::{self, Instance};
+use crate::lower::Embedder;
+use crate::project;
 use crate::source;
 use crate::{check, lower, settings};
 
@@ -68,14 +71,6 @@ pub fn subject_at(db: &dyn Db, file: File, offset: TextSize) -> Option<(Instance
     })
 }
 
-/// What constrains the documents of a bound file in its [`schema_instance`].
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Governor {
-    /// `None` for the whole package.
-    Expression(Option<Expr>),
-    Embedder(Embedder),
-}
-
 #[salsa::tracked]
 pub(crate) fn governor(db: &dyn Db, file: File) -> Option<Governor> {
     match binding(db, file) {
@@ -83,7 +78,9 @@ pub(crate) fn governor(db: &dyn Db, file: File) -> Option<Governor> {
             let lowered = expression.as_deref().map(|text| lower::lower_expression(db, *instance, text));
             lowered.transpose().ok().map(Governor::Expression)
         }
-        Binding { embedders, .. } => embedders.first().cloned().map(Governor::Embedder),
+        Binding { embedders, .. } => {
+            embedders.first().map(|first| Governor::Embedding { site: first.site, label: first.label.clone() })
+        }
     }
 }
 
@@ -105,9 +102,9 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
 
 /// What is wrong in a data file, and what keeps its schema from being read.
 pub fn check_against(db: &Database, schema: &Schema, file: File) -> Vec<Diagnostic> {
-    load::preload(db, schema.instance);
+    lower::preload(db, schema.instance);
     let budget = settings::of_file(db, file).budget;
-    let mut found = load::instance_diagnostics(db, schema.instance);
+    let mut found = lower::instance_diagnostics(db, schema.instance);
     found.extend(check::document_diagnostics(db, schema.instance, schema.expression.as_deref(), file, budget));
     found
 }
@@ -125,7 +122,7 @@ fn binding(db: &dyn Db, file: File) -> Binding {
                 |reason| Diagnostic::new(file, range, Code::Unresolved, format!("the schema `{name}` {reason}"));
             resolve(db, base, name).map_err(|reason| problem(format!("cannot be used: {reason}")))
         });
-    Binding { named, embedders: load::embedders(db, file) }
+    Binding { named, embedders: lower::embedders(db, file) }
 }
 
 /// The schema that the first line names, and where.
@@ -156,7 +153,7 @@ pub fn resolve(db: &dyn Db, base: &Path, name: &str) -> Result<Schema, String> {
     if input.contains("...") {
         return Err("it must name one package".into());
     }
-    let inputs = load::resolve_inputs(db, base, &[input.to_owned()], &[]);
+    let inputs = project::resolve_inputs(db, base, &[input.to_owned()], &[]);
     let (&[instance], []) = (inputs.instances.as_slice(), inputs.problems.as_slice()) else {
         return Err(inputs.problems.join("; "));
     };

@@ -7,10 +7,11 @@ use cue_library::Regex;
 use cue_library::document::Format;
 use cue_syntax::attribute;
 
-use super::{InjectionError, Instance, Module, cue_files, instance_of, json_schema, module_of, module_root};
+use super::{InjectionError, data, json_schema};
 use crate::db::{Db, EntryKind, File, Status};
 use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
-use crate::lower::{self, data};
+use crate::load::{Instance, Module, cue_files, instance_of, module_of, module_root};
+
 use crate::source;
 use crate::source::{Dialect, Version, header};
 
@@ -60,7 +61,7 @@ impl Request {
         if kind.is_none() && extension.is_none_or(|extension| is_glob && extension.contains(['*', '?', '[', '\\'])) {
             return Err(format!("{pattern:?} has no fixed extension, so `@embed` needs `type=`"));
         }
-        let warning = extension.filter(|_| kind.is_none()).and_then(lower::extension_problem);
+        let warning = extension.filter(|_| kind.is_none()).and_then(source::extension_problem);
         let kind = kind.or_else(|| extension.map(str::to_ascii_lowercase));
         Ok(Request { pattern, is_glob, may_be_empty, kind, warning })
     }
@@ -110,7 +111,7 @@ pub(crate) fn embedders(db: &dyn Db, data: File) -> Vec<Embedder> {
     let mut found = Vec::new();
     for &source in sources.filter(|&&source| embeds(db, source)) {
         let instance = instance_of(db, source);
-        found.extend(lower::first_pass(db, instance, source).injections.iter().filter_map(|used| {
+        found.extend(super::first_pass(db, instance, source).injections.iter().filter_map(|used| {
             let Injection::Embed(body) = &used.injection else { return None };
             let request = Request::parse(body).ok()?;
             crate::source::format_named(request.kind.as_deref()?)?;
@@ -140,7 +141,7 @@ pub(super) fn value(db: &dyn Db, site: Site, body: &str) -> Result<Option<Expr>,
         if !request.is_glob {
             return Ok(Some(value));
         }
-        let site = data::label_site(lower::root_site(db, file));
+        let site = data::label_site(super::root_site(db, file));
         fields.push(Field { site, name: Name::regular(name), presence: Presence::Regular, value });
     }
     Ok(Some(Expr { site, kind: ExprKind::Struct(Arc::new(StructLit::new(fields, Vec::new(), Vec::new()))) }))
@@ -149,7 +150,7 @@ pub(super) fn value(db: &dyn Db, site: Site, body: &str) -> Result<Option<Expr>,
 /// `None` for a format that `cue` reads and we do not.
 fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr>, InjectionError> {
     let refuse = |reason: &str| Err(format!("cannot embed {name:?}: {reason}").into());
-    let whole = |kind| Ok(Some(Expr { site: lower::root_site(db, file), kind }));
+    let whole = |kind| Ok(Some(Expr { site: super::root_site(db, file), kind }));
     match (file.status(db), kind) {
         (Status::Missing, _) => refuse("there is no such file"),
         (Status::Unreadable(reason), _) => refuse(reason),

@@ -15,19 +15,17 @@ use cue_library::Data;
 use cue_syntax::Layout;
 
 use paths::PathPattern;
-pub(crate) use sources::{SCHEMA, constrained, is_source, schema_path};
+pub(crate) use sources::{SCHEMA, constrained, schema_path};
 pub use sources::{editor_problems, set_from_command_line, set_from_editor};
 
-use crate::check::{Budget, Options};
+use crate::db::{Budget, Options};
 use crate::db::{Db, EntryKind, File, Folder};
+pub use crate::db::{SETTINGS_FILE_NAME as FILE_NAME, is_settings_file};
 use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::load::Instance;
 use crate::source;
 use crate::source::Version;
 
-pub const FILE_NAME: &str = ".cue-analyzer.cue";
-/// The least `budget.file` that the schema allows. Of smaller files, nobody needs to ask the settings.
-pub(crate) const SMALLEST_FILE_BUDGET: u64 = 1 << 20;
 const DEFAULT_FILE_BUDGET: u64 = 32 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -72,10 +70,6 @@ impl Default for InlayHints {
     }
 }
 
-pub fn is_settings_file(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name == FILE_NAME)
-}
-
 /// The settings in force in a folder.
 pub fn of_folder<'db>(db: &'db dyn Db, folder: &Path) -> &'db Settings {
     merged(db, db.folder(folder))
@@ -87,7 +81,10 @@ pub fn of_file(db: &dyn Db, file: File) -> &Settings {
 
 /// How an instance is to be checked.
 pub fn options(db: &dyn Db, instance: Instance) -> Options {
-    let Some(folder) = instance.folder(db) else { return Options::default() };
+    instance.options(db)
+}
+
+pub(super) fn options_in(db: &dyn Db, folder: &Path) -> Options {
     let settings = of_folder(db, folder);
     Options { concrete: settings.concrete.iter().any(|pattern| pattern.covers(folder)), budget: settings.budget }
 }

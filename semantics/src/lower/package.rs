@@ -1,0 +1,38 @@
+//! Lowers a whole package, and what it imports.
+
+use crate::db::{Database, Db, File, in_parallel};
+use crate::diagnostics::Diagnostic;
+use crate::load::{Instance, instance_files, module_check, transitive_imports};
+
+/// All that `cue` rejects before it evaluates, in the instance and in what it imports.
+pub fn instance_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    if let Some(root) = instance.main_module(db) {
+        found.extend_from_slice(module_check::diagnostics(db, db.folder(root)));
+    }
+    for &file in instance_files(db, instance) {
+        found.extend_from_slice(super::static_diagnostics(db, instance, file));
+    }
+    for &imported in transitive_imports(db, instance).iter().filter(|&&imported| imported != instance) {
+        found.extend_from_slice(imported_diagnostics(db, imported));
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    found.retain(|diagnostic| seen.insert((diagnostic.file, diagnostic.range, diagnostic.code)));
+    found
+}
+
+#[salsa::tracked(returns(deref))]
+fn imported_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
+    let files = instance_files(db, instance).iter();
+    files.flat_map(|&file| super::diagnostics_when_imported(db, instance, file)).collect()
+}
+
+/// Parses the files of an instance and of its imports on all cores, which the queries would do one by one.
+pub fn preload(db: &Database, instance: Instance) {
+    const FILES_PER_THREAD: usize = 4;
+    let instances = std::iter::once(&instance).chain(transitive_imports(db, instance));
+    let work: Vec<(Instance, File)> = instances
+        .flat_map(|&instance| instance_files(db, instance).iter().map(move |&file| (instance, file)))
+        .collect();
+    in_parallel(db, &work, FILES_PER_THREAD, |db, &(instance, file)| _ = super::first_pass(db, instance, file));
+}
