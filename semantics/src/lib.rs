@@ -4,7 +4,7 @@ pub mod check;
 pub mod db;
 pub mod diagnostics;
 mod eval;
-pub mod formatting;
+
 pub mod inspect;
 pub mod ir;
 mod layout;
@@ -17,4 +17,4 @@ pub mod source;
 #[cfg(test)]
 mod testing;
 
-pub use project::{bound, settings};
+pub use project::{bound, formatting, settings, trial};

@@ -9,7 +9,7 @@ use super::walk::Walker;
 use super::{Budget, assemble, codes};
 use crate::db::{Db, File};
 use crate::diagnostics::{Diagnostic, Related};
-use crate::eval::{Arena, Evaluator, FaultKind, Layout};
+use crate::eval::{Access, Arena, FaultKind, Reader};
 use crate::ir::{Expr, ExprKind};
 use crate::load::{self, Instance};
 use crate::lower::{self, data};
@@ -43,11 +43,10 @@ pub fn schema_problem(db: &dyn Db, instance: Instance, expression: &str) -> Opti
         Err(problem) => return Some(problem),
     };
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+    let eval = Reader::new(db, &arena, Access::Outline, Budget::default());
     let value = eval.in_package(instance, &expr);
     eval.evaluate(value);
-    let fault =
-        value.error.get().or(value.incomplete()).filter(|fault| fault.origin.expr.site.file == expr.site.file)?;
+    let fault = value.error().or(value.incomplete()).filter(|fault| fault.origin.expr.site.file == expr.site.file)?;
     match (fault.kind, &fault.origin.expr.kind) {
         (FaultKind::Undefined { base, label, .. }, _) => {
             Some(codes::undefined_field::error(Scene { db, eval: &eval, instance }, value, fault, base, label).message)
@@ -81,7 +80,7 @@ fn check_documents(
     let instance = load::instance_of_files(db, vec![file], &[]);
     let check_some = |documents: &[Expr]| {
         let arena = Arena::default();
-        let eval = Evaluator::new(db, &arena, Layout::Outline, budget);
+        let eval = Reader::new(db, &arena, Access::Outline, budget);
         let schema = Vec::from_iter(eval.schema(schema, expression.as_ref()));
         let check = |data| Walker::new(db, &eval, instance, true).value(eval.document(instance, &schema, data));
         documents.iter().map(check).collect::<Vec<_>>()

@@ -7,7 +7,7 @@
 use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
-use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, V, path_text};
+use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, Value, path_text};
 use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
 use crate::load;
 
@@ -16,7 +16,7 @@ use crate::load;
 pub(super) struct Standing<'a> {
     pub is_exported: bool,
     /// The exported field, and the value that it shares, if the walk is within that value.
-    pub stand_in: Option<(V<'a>, V<'a>)>,
+    pub stand_in: Option<(Value<'a>, Value<'a>)>,
 }
 
 impl<'a> Standing<'a> {
@@ -24,16 +24,16 @@ impl<'a> Standing<'a> {
         Standing { is_exported, stand_in: None }
     }
 
-    pub fn of_child(self, child: V<'a>) -> Self {
+    pub fn of_child(self, child: Value<'a>) -> Self {
         Standing { is_exported: self.is_exported && (child.label.is_data() || !child.is_regular()), ..self }
     }
 
-    pub fn standing_in(self, field: V<'a>, target: V<'a>) -> Self {
+    pub fn standing_in(self, field: Value<'a>, target: Value<'a>) -> Self {
         Standing { stand_in: Some((self.stand_in.map_or(field, |outer| outer.0), target)), ..self }
     }
 
     /// The path by which the vertex is exported.
-    fn path(self, vertex: V<'a>) -> String {
+    fn path(self, vertex: Value<'a>) -> String {
         let own = path_text(vertex);
         let Some((field, target)) = self.stand_in else { return own };
         let rest = own.strip_prefix(&path_text(target)).unwrap_or_default().trim_start_matches('.');
@@ -43,22 +43,22 @@ impl<'a> Standing<'a> {
 
 /// An exported field without a value.
 pub(super) struct Gap<'a> {
-    pub field: V<'a>,
+    pub field: Value<'a>,
     /// The written data that should have given it, or the field itself if there is none.
-    pub holder: V<'a>,
+    pub holder: Value<'a>,
     /// The literal of that data.
     pub literal: Option<Site>,
     pub mark: Mark,
 }
 
-pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: V<'a>, standing: Standing<'a>) {
+pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing: Standing<'a>) {
     let eval = walker.scene.eval;
     // What is not even of the right kind lacks no fields.
-    if vertex.parent.and_then(|parent| parent.error.get()).is_some_and(is_wrong_kind) {
+    if vertex.parent.and_then(|parent| parent.error()).is_some_and(is_wrong_kind) {
         return;
     }
     let value = eval.evaluate(vertex);
-    let is_required = vertex.presence.get() == Presence::Required;
+    let is_required = vertex.presence() == Presence::Required;
     if !is_required && value.is_concrete() && value.incomplete().is_none() {
         return note_extensions(walker, value);
     }
@@ -102,36 +102,27 @@ fn is_wrong_kind(fault: &Fault<'_>) -> bool {
         if [left, right].iter().all(|side| matches!(side.shown, Shown::Atom(_) | Shown::Kinds(_))))
 }
 
-fn unless_extended<'a>(walker: &Walker<'a, '_>, finding: Finding, field: V<'a>) -> Finding {
+fn unless_extended<'a>(walker: &Walker<'a, '_>, finding: Finding, field: Value<'a>) -> Finding {
     let keys = field.lineage().filter(|_| !walker.concrete).map(|outer| outer.key);
     Finding { unless_extended: keys.collect(), ..finding }
 }
 
 /// Notes the structs that this one builds on, if it adds data of its own to them.
-fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: V<'a>) {
+fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: Value<'a>) {
     let eval = walker.scene.eval;
-    let is_written = |vertex: V<'a>, expr: &Expr| {
-        eval.literals(vertex).any(|frame| frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
+    let is_written = |vertex: Value<'a>, expr: &Expr| {
+        vertex.literals().any(|frame| frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
     };
-    for target in eval.targets(value).filter(|target| !target.in_definition && target.is_rooted() && value.is_struct())
-    {
-        let mut own = written_literals(walker, value);
+    for target in value.targets().filter(|target| !target.in_definition && target.is_rooted() && value.is_struct()) {
+        let mut own = written_literals(value);
         if own.any(|(expr, _)| !is_written(eval.open(target), expr)) {
             walker.report.extended.push(target.key);
         }
     }
 }
 
-fn written_literals<'a>(
-    walker: &Walker<'a, '_>,
-    vertex: V<'a>,
-) -> impl Iterator<Item = (&'a Expr, &'a StructLit)> + use<'a> {
-    let literals = walker
-        .scene
-        .eval
-        .literals(vertex)
-        .filter(|frame| !frame.context.is_applied)
-        .filter_map(|frame| frame.literal());
+fn written_literals<'a>(vertex: Value<'a>) -> impl Iterator<Item = (&'a Expr, &'a StructLit)> + use<'a> {
+    let literals = vertex.literals().filter(|frame| !frame.context.is_applied).filter_map(|frame| frame.literal());
     literals.filter(|(_, literal)| {
         let is_empty = literal.fields.is_empty() && literal.decls.is_empty() && literal.ellipsis.is_none();
         let has_data =
@@ -141,13 +132,13 @@ fn written_literals<'a>(
 }
 
 /// The gap, if written data is to blame for it.
-fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -> Option<Gap<'a>> {
+fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a>) -> Option<Gap<'a>> {
     let (scene, eval) = (walker.scene, walker.scene.eval);
-    let is_required = field.presence.get() == Presence::Required;
+    let is_required = field.presence() == Presence::Required;
     let is_undecided_data = eval
         .evaluate(field)
         .arms()
-        .is_some_and(|split| split.arms.iter().all(|arm| written_literals(walker, arm.0).next().is_some()));
+        .is_some_and(|split| split.arms.iter().all(|arm| written_literals(arm.0).next().is_some()));
     if !is_required && is_undecided_data {
         let mark = scene.data_label(field)?;
         return Some(Gap { field, holder: field, literal: None, mark });
@@ -161,7 +152,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
     let (holder, child) =
         field.lineage().skip(1).zip(field.lineage()).take_while(|pair| !matches!(pair.1.label, Label::Inline)).find(
             |pair| {
-                written_literals(walker, pair.0).next().is_some()
+                written_literals(pair.0).next().is_some()
                     || pair.0.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied)
             },
         )?;
@@ -175,19 +166,19 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
         files().next().is_some() && literal.fields.iter().all(|other| files().any(|file| file == other.site.file))
     };
     let is_brought = |expr: &Expr| {
-        eval.literals(holder)
+        holder
+            .literals()
             .any(|frame| frame.context.via.is_some() && frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
     };
-    let candidates =
-        written_literals(walker, holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
+    let candidates = written_literals(holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
     let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
     // A task gets its results when it runs.
     if !is_required && scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file)) {
         return None;
     }
     let may_be_filled = field.lineage().take_while(|outer| outer.depth >= holder.depth).any(|outer| {
-        let is_broken = eval.literals(outer).any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken));
-        is_broken || !outer.is(field) && eval.may_lack_parts(eval.evaluate(outer))
+        let is_broken = outer.literals().any(|frame| frame.literal().is_some_and(|(_, literal)| literal.is_broken));
+        is_broken || !outer.is(field) && eval.evaluate(outer).may_lack_parts()
     });
     if may_be_filled {
         return None;
@@ -219,17 +210,18 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: V<'a>, standing: Standing<'a>) -
 }
 
 /// Whether the field only lacks a value because another does, or because a tag is not set.
-fn is_derived<'a>(walker: &Walker<'a, '_>, field: V<'a>) -> bool {
+fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
     let eval = walker.scene.eval;
     let value = eval.evaluate(field);
-    let is_field = |target: V<'a>| !target.in_definition && target.is_rooted() && !eval.evaluate(target).is_concrete();
+    let is_field =
+        |target: Value<'a>| !target.in_definition && target.is_rooted() && !eval.evaluate(target).is_concrete();
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
-    let targets: Vec<V<'a>> = std::iter::once(value).chain(arms).flat_map(|value| eval.targets(value)).collect();
+    let targets: Vec<Value<'a>> = std::iter::once(value).chain(arms).flat_map(|value| value.targets()).collect();
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
     value.incomplete().is_some()
-        || matches!(field.link.get(), Link::Shared(target) if !target.in_definition)
+        || matches!(field.link(), Link::Shared(target) if !target.in_definition)
         || eval.shared_through(field).any(is_field)
         || targets.iter().copied().any(is_field)
         || operands.any(|operand| matches!(operand.expr.kind, ExprKind::Injected(_)))
-        || eval.may_lack_parts(value) && value.arms().is_none()
+        || value.may_lack_parts() && value.arms().is_none()
 }

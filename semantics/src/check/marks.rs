@@ -4,7 +4,7 @@ use cue_syntax::{TextRange, TextSize};
 
 use super::finding::{Aim, Mark};
 use crate::db::{Db, File};
-use crate::eval::{Declaration, Evaluator, Label, Origin, V, shorten};
+use crate::eval::{Declaration, Label, Origin, Reader, Value, shorten};
 use crate::ir::{Builtin, Expr, ExprKind, Name, Site};
 use crate::layout::slice;
 use crate::load::Instance;
@@ -14,7 +14,7 @@ use crate::source::data_format;
 #[derive(Clone, Copy)]
 pub(crate) struct Scene<'a, 'e> {
     pub db: &'a dyn Db,
-    pub eval: &'e Evaluator<'a>,
+    pub eval: &'e Reader<'a>,
     pub instance: Instance,
 }
 
@@ -28,7 +28,7 @@ impl<'a> Scene<'a, '_> {
         !origin.is_schema && self.is_own(origin.expr.site)
     }
 
-    pub fn declarations(self, field: V<'a>) -> Vec<Declaration<'a>> {
+    pub fn declarations(self, field: Value<'a>) -> Vec<Declaration<'a>> {
         let mut found = Vec::new();
         if let (Some(parent), Label::Name(name)) = (field.parent, field.label) {
             self.eval.declarations(parent, name, |declaration| found.push(declaration));
@@ -37,7 +37,7 @@ impl<'a> Scene<'a, '_> {
     }
 
     /// The label of a field where data declares it, or the start of a list element.
-    pub fn data_label(self, field: V<'a>) -> Option<Mark> {
+    pub fn data_label(self, field: Value<'a>) -> Option<Mark> {
         if field.is_document() || matches!(field.label, Label::Index(_)) {
             let element = field.conjuncts.iter().find(|conjunct| self.is_data(conjunct.origin()))?.expr;
             return Some(Mark {
@@ -55,13 +55,13 @@ impl<'a> Scene<'a, '_> {
     }
 
     /// The nearest data at or above a vertex, for a fault whose own text is not the user's to change.
-    pub fn nearby(self, vertex: V<'a>, otherwise: Site) -> Mark {
+    pub fn nearby(self, vertex: Value<'a>, otherwise: Site) -> Mark {
         let mark = vertex.lineage().find_map(|outer| self.data_label(outer)).unwrap_or(Mark::exact(otherwise));
         Mark { aim: Aim::Nearby, ..mark }
     }
 
     /// The text at `origin` if it is data, or else the data nearest to the vertex.
-    pub fn blame(self, vertex: V<'a>, origin: Origin<'a>) -> Mark {
+    pub fn blame(self, vertex: Value<'a>, origin: Origin<'a>) -> Mark {
         if self.is_data(origin) { Mark::exact(origin.expr.site) } else { self.nearby(vertex, origin.expr.site) }
     }
 }
@@ -90,7 +90,7 @@ pub(super) fn source_label(name: &Name) -> String {
 }
 
 /// A vertex's label for use in a sentence.
-pub(super) fn subject(vertex: V<'_>) -> String {
+pub(super) fn subject(vertex: Value<'_>) -> String {
     match (vertex.label, vertex.parent.map(|parent| parent.label)) {
         (Label::Name(name), _) => format!("`{}`", shorten(&name.to_string(), 60)),
         (Label::Index(index), Some(Label::Name(name))) => format!("`{}[{index}]`", shorten(&name.to_string(), 60)),

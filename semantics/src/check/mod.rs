@@ -25,7 +25,7 @@ pub(crate) use marks::{Scene, reference_text};
 
 use crate::db::{Database, Db, File};
 use crate::diagnostics::{Code, Diagnostic, Severity};
-use crate::eval::{Evaluator, V};
+use crate::eval::{Reader, Value};
 use crate::load::{self, Instance};
 use crate::{lower, outline};
 
@@ -76,9 +76,9 @@ pub fn own_diagnostics(db: &Database, instance: Instance, file: File, options: &
 /// What keeps one value from being exported.
 pub(crate) fn export_diagnostics<'a>(
     db: &'a dyn Db,
-    evaluator: &Evaluator<'a>,
+    evaluator: &Reader<'a>,
     instance: Instance,
-    value: V<'a>,
+    value: Value<'a>,
 ) -> Vec<Diagnostic> {
     let report = walk::Walker::new(db, evaluator, instance, true).value(value);
     let mut found = assemble::assemble(db, instance, &[&report], Vec::new());

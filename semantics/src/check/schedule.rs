@@ -16,7 +16,7 @@ use super::Options;
 use super::finding::Report;
 use super::walk::Walker;
 use crate::db::{Cancelled, Database, Db, in_parallel};
-use crate::eval::{Arena, Evaluator, Layout};
+use crate::eval::{Access, Arena, Reader};
 use crate::load::Instance;
 use crate::outline::{self, Outline};
 
@@ -107,7 +107,7 @@ fn attempt<'db>(db: &'db Database, instance: Instance, options: &Options, units:
 #[salsa::tracked(no_eq)]
 fn check_units(db: &dyn Db, instance: Instance, options: Options, units: Vec<u64>) -> Report {
     let arena = Arena::default();
-    let evaluator = Evaluator::new(db, &arena, Layout::Outline, options.budget);
+    let evaluator = Reader::new(db, &arena, Access::Outline, options.budget);
     let mut walker = Walker::new(db, &evaluator, instance, options.concrete);
     units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()).for_each(|unit| walker.unit(unit));
     Report { steps: evaluator.steps(), ran_out: evaluator.has_run_out(), ..walker.report }

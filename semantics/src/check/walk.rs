@@ -7,7 +7,7 @@ use super::finding::{Finding, Report};
 use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
-use crate::eval::{Evaluator, Fault, FaultKind, Label, Link, V, address, deeper, path_text};
+use crate::eval::{Fault, FaultKind, Label, Link, Reader, Value, address, deeper, path_text};
 use crate::ir::{Name, Site};
 use crate::load::Instance;
 use crate::outline::{Scope, Unit};
@@ -21,7 +21,7 @@ pub(super) struct Walker<'a, 'e> {
     pub scene: Scene<'a, 'e>,
     pub concrete: bool,
     pub report: Report,
-    root: V<'a>,
+    root: Value<'a>,
     /// Shared values that were searched for gaps on behalf of an exported field.
     borrowed: FxHashSet<u64>,
     limits: usize,
@@ -32,7 +32,7 @@ pub(super) struct Walker<'a, 'e> {
 }
 
 impl<'a, 'e> Walker<'a, 'e> {
-    pub fn new(db: &'a dyn Db, eval: &'e Evaluator<'a>, instance: Instance, concrete: bool) -> Self {
+    pub fn new(db: &'a dyn Db, eval: &'e Reader<'a>, instance: Instance, concrete: bool) -> Self {
         let (scene, root) = (Scene { db, eval, instance }, eval.root(instance));
         Walker {
             scene,
@@ -67,23 +67,23 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
     }
 
-    pub fn value(mut self, vertex: V<'a>) -> Report {
+    pub fn value(mut self, vertex: Value<'a>) -> Report {
         self.visit(vertex, Standing::of(true), None);
         self.report
     }
 
     /// Nothing if the node is a disjunction, whose fields all belong to the node's own unit.
-    fn field_of_node(&self, node: V<'a>, name: &'a Name) -> Option<V<'a>> {
+    fn field_of_node(&self, node: Value<'a>, name: &'a Name) -> Option<Value<'a>> {
         let eval = self.scene.eval;
         eval.open(node);
-        if eval.has_closers(node) {
+        if node.has_closers() {
             eval.evaluate(node);
         }
         let field = eval.lookup(node, name).ok().flatten();
         field.filter(|_| node.split().is_none())
     }
 
-    fn visit(&mut self, vertex: V<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
+    fn visit(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         if self.report.findings.len() > MOST_FINDINGS {
             return;
@@ -101,7 +101,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         if self.is_out_of_budget(vertex, value) {
             return;
         }
-        if let Link::Shared(_) = vertex.link.get() {
+        if let Link::Shared(_) = vertex.link() {
             return self.visit_shared(vertex, standing);
         }
         if !value.is(vertex) {
@@ -115,7 +115,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         let is_split =
             vertex.arms().is_some() || vertex.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)));
         if !is_split {
-            let is_own = |field: &V<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
+            let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
             for child in eval.fields(vertex).filter(is_own).chain(eval.elements(vertex)) {
                 if self.limits > limits && !self.deserves_a_try(child) {
                     match child.label {
@@ -127,7 +127,7 @@ impl<'a, 'e> Walker<'a, 'e> {
                 deeper(|| self.visit(child, standing.of_child(child), None));
             }
             if self.limits == limits {
-                eval.finish(vertex);
+                eval.run_through_validators(vertex);
                 self.is_out_of_budget(vertex, vertex);
             }
         }
@@ -135,18 +135,18 @@ impl<'a, 'e> Walker<'a, 'e> {
             vertex.errors().for_each(|fault| self.error(vertex, fault));
         }
         self.warn_of_sealed(vertex, vertex, standing);
-        if standing.is_exported && vertex.error.get().is_none() {
+        if standing.is_exported && vertex.error().is_none() {
             self.exported(vertex, standing);
         }
     }
 
-    fn warn_of_sealed(&mut self, vertex: V<'a>, value: V<'a>, standing: Standing<'a>) {
+    fn warn_of_sealed(&mut self, vertex: Value<'a>, value: Value<'a>, standing: Standing<'a>) {
         if let Some(fault) = value.incomplete().filter(|_| !(self.concrete && standing.is_exported)) {
             self.add(vertex, undefined_field::sealed(self.scene, vertex, fault));
         }
     }
 
-    fn exported(&mut self, vertex: V<'a>, standing: Standing<'a>) {
+    fn exported(&mut self, vertex: Value<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
         if let Some(default) = eval.default_of(vertex).filter(|default| !default.is(vertex)) {
             if default.key == vertex.key && default.is_concrete() {
@@ -163,10 +163,10 @@ impl<'a, 'e> Walker<'a, 'e> {
     }
 
     /// A shared value is checked where it stands. Here it only matters whether it fails, or is exported only here.
-    fn visit_shared(&mut self, vertex: V<'a>, standing: Standing<'a>) {
+    fn visit_shared(&mut self, vertex: Value<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
         let summary = eval.validate(vertex);
-        let Link::Shared(target) = vertex.link.get() else { return self.visit(vertex, standing, None) };
+        let Link::Shared(target) = vertex.link() else { return self.visit(vertex, standing, None) };
         if self.is_out_of_budget(vertex, vertex) {
             return;
         }
@@ -184,7 +184,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
         match summary.error {
             Some(_) if standing.stand_in.is_some() => {}
-            Some(_) if vertex.error.get().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
+            Some(_) if vertex.error().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
             // Its own package reports it, and `cue` does not look there on behalf of a helper.
             Some(_)
                 if !standing.is_exported
@@ -197,7 +197,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
     }
 
-    fn visit_copy(&mut self, vertex: V<'a>, original: V<'a>, standing: Standing<'a>) {
+    fn visit_copy(&mut self, vertex: Value<'a>, original: Value<'a>, standing: Standing<'a>) {
         let has_error = self.scene.eval.validate(original).error.is_some();
         match has_error {
             _ if self.is_out_of_budget(vertex, vertex) => {}
@@ -207,7 +207,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
     }
 
-    fn exported_through(&mut self, vertex: V<'a>, target: V<'a>, standing: Standing<'a>) {
+    fn exported_through(&mut self, vertex: Value<'a>, target: Value<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
         match eval.default_of(eval.evaluate(target)).filter(|default| default.is_concrete()) {
             Some(default) => self.borrow(vertex, default, standing),
@@ -215,7 +215,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
     }
 
-    fn inherited_errors(&mut self, vertex: V<'a>, target: V<'a>) {
+    fn inherited_errors(&mut self, vertex: Value<'a>, target: Value<'a>) {
         for failure in codes::failures(self.scene, target) {
             let findings = codes::findings(self.scene, vertex, failure);
             self.add(vertex, findings);
@@ -223,19 +223,19 @@ impl<'a, 'e> Walker<'a, 'e> {
     }
 
     /// Looks for gaps in a value that `vertex` exports, unless that value is exported where it stands.
-    fn borrow(&mut self, vertex: V<'a>, target: V<'a>, standing: Standing<'a>) {
+    fn borrow(&mut self, vertex: Value<'a>, target: Value<'a>, standing: Standing<'a>) {
         let is_judged_there = target.lineage().all(|outer| {
             outer.is(self.root)
                 || outer.label.is_data() && outer.parent.is_some() && !matches!(outer.label, Label::Inline)
         });
         let is_bare_schema = target.in_definition && !self.concrete;
-        let is_composite = self.scene.eval.evaluate(target).atom.get().is_none();
+        let is_composite = self.scene.eval.evaluate(target).atom().is_none();
         if is_composite && !is_judged_there && !is_bare_schema && self.borrowed.insert(target.key) {
             deeper(|| self.visit(target, standing.standing_in(vertex, target), None));
         }
     }
 
-    fn visit_arm(&mut self, vertex: V<'a>, arm: V<'a>, standing: Standing<'a>) {
+    fn visit_arm(&mut self, vertex: Value<'a>, arm: Value<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
         if standing.stand_in.is_none() {
             vertex.errors().for_each(|fault| self.error(vertex, fault));
@@ -252,13 +252,13 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
     }
 
-    fn error(&mut self, vertex: V<'a>, fault: &'a Fault<'a>) {
+    fn error(&mut self, vertex: Value<'a>, fault: &'a Fault<'a>) {
         let findings = codes::findings(self.scene, vertex, codes::Failure::Fault(fault));
         self.add(vertex, findings);
     }
 
     /// A finding keeps its own path if that lies within the vertex.
-    pub fn add(&mut self, vertex: V<'a>, findings: impl IntoIterator<Item = Finding>) {
+    pub fn add(&mut self, vertex: Value<'a>, findings: impl IntoIterator<Item = Finding>) {
         let path = || Some(path_text(vertex)).filter(|path| !path.is_empty());
         self.report.findings.extend(
             findings.into_iter().map(|finding| Finding { path: finding.path.clone().or_else(path), ..finding }),
@@ -266,11 +266,11 @@ impl<'a, 'e> Walker<'a, 'e> {
     }
 
     /// Once a value has met a limit, each piece of text within it is tried only once more, however often it is copied.
-    fn deserves_a_try(&mut self, child: V<'a>) -> bool {
+    fn deserves_a_try(&mut self, child: Value<'a>) -> bool {
         child.conjuncts.iter().filter(|conjunct| self.retried.insert(conjunct.expr.site)).count() > 0
     }
 
-    fn is_out_of_budget(&mut self, vertex: V<'a>, value: V<'a>) -> bool {
+    fn is_out_of_budget(&mut self, vertex: Value<'a>, value: Value<'a>) -> bool {
         let eval = self.scene.eval;
         let own = value.incomplete().and_then(|fault| match fault.kind {
             FaultKind::Limit(limit) => Some(limit),

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use super::File;
+use super::{Database, File, built_in_path};
 use crate::ir::{Expr, Site};
 
 pub const SETTINGS_FILE_NAME: &str = ".cue-analyzer.cue";
@@ -93,4 +93,9 @@ pub fn is_settings_file(path: &Path) -> bool {
 pub(crate) fn is_settings_source(path: &Path) -> bool {
     path.file_name()
         .is_some_and(|name| name == SETTINGS_FILE_NAME || name == EDITOR_FILE_NAME || name == COMMAND_LINE_FILE_NAME)
+}
+
+/// Takes settings, as a JSON object, that overrule all others.
+pub fn set_from_command_line(db: &mut Database, json: &str) {
+    db.set_unsaved(&built_in_path(COMMAND_LINE_FILE_NAME), Some(json.into()));
 }

@@ -197,7 +197,7 @@ impl Files {
 
 fn built_in_text(path: &Path) -> Option<&'static str> {
     let of_library = library_package(path).map(|package| package.source);
-    of_library.or_else(|| (path == settings::schema_path()).then_some(settings::SCHEMA))
+    of_library.or_else(|| <Database as super::Configuration>::built_in_text(path))
 }
 
 fn update_file(db: &mut Database, file: File, content: Content) -> bool {

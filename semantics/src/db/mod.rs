@@ -1,7 +1,7 @@
 //! The salsa database. Its only inputs are files and folder listings, each read on first use.
 
-mod disk;
 mod configuration;
+mod disk;
 mod files;
 mod links;
 mod parallel;
@@ -10,9 +10,11 @@ mod system;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use disk::{Disk, Survey};
-pub use configuration::{Budget, Configuration, Governor, Options, SETTINGS_FILE_NAME, is_settings_file};
+pub use configuration::{
+    Budget, Configuration, Governor, Options, SETTINGS_FILE_NAME, is_settings_file, set_from_command_line,
+};
 pub(crate) use configuration::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME, SMALLEST_FILE_BUDGET, is_settings_source};
+pub use disk::{Disk, Survey};
 pub(crate) use files::built_in_path;
 pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
 pub(crate) use parallel::in_parallel;

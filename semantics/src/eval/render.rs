@@ -4,37 +4,20 @@ use std::fmt::Write;
 
 use cue_library::Kinds;
 
-use super::constraints::{Constraint, Rule};
-use super::operators::comparison_symbol;
-use super::{Atom, Evaluator, Label, V};
+use super::compute::comparison_symbol;
+use super::concern;
+use super::model::{Atom, Constraint, Label, Operand, Rule, Shown, V};
+use super::unify::bound_kinds;
 use crate::ir::{Expr, ExprKind, Presence};
 
+concern!(Renderer, renderer);
+
 const MOST_ATOM_CHARS: usize = 60;
+
 const MOST_ITEMS: usize = 6;
 
-/// A value or constraint that a fault speaks of.
-#[derive(Clone, Copy)]
-pub(crate) enum Shown<'a> {
-    Atom(Atom<'a>),
-    Kinds(Kinds),
-    Constraint(&'a Constraint<'a>),
-    List { len: usize, is_open: bool },
-    Value(V<'a>),
-}
-
-impl Shown<'_> {
-    /// Whether it is data rather than a condition on data.
-    pub(crate) fn is_concrete(self) -> bool {
-        match self {
-            Shown::Atom(_) | Shown::Value(_) | Shown::List { .. } => true,
-            Shown::Kinds(kinds) => kinds == Kinds::STRUCT || kinds == Kinds::LIST,
-            Shown::Constraint(_) => false,
-        }
-    }
-}
-
 /// At most `most` characters, with an ellipsis where the rest was.
-pub(crate) fn shorten(text: &str, most: usize) -> String {
+pub fn shorten(text: &str, most: usize) -> String {
     match text.char_indices().nth(most).and_then(|(end, _)| text.get(..end)) {
         Some(start) => format!("{start}…"),
         None => text.to_owned(),
@@ -42,7 +25,7 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
 }
 
 /// Joins the first few items, and counts the rest.
-pub(crate) fn join_some(items: impl IntoIterator<Item = String>, separator: &str, most: usize) -> String {
+pub fn join_some(items: impl IntoIterator<Item = String>, separator: &str, most: usize) -> String {
     let mut items = items.into_iter();
     let mut text = items.by_ref().take(most).collect::<Vec<_>>().join(separator);
     if items.next().is_some() {
@@ -52,7 +35,7 @@ pub(crate) fn join_some(items: impl IntoIterator<Item = String>, separator: &str
     text
 }
 
-pub(crate) fn atom_text(atom: Atom<'_>, most: usize) -> String {
+pub fn atom_text(atom: Atom<'_>, most: usize) -> String {
     match atom {
         Atom::Null => "null".to_owned(),
         Atom::Bool(value) => value.to_string(),
@@ -65,8 +48,41 @@ pub(crate) fn atom_text(atom: Atom<'_>, most: usize) -> String {
     }
 }
 
-impl<'a> Evaluator<'a> {
-    pub(crate) fn show(&self, shown: Shown<'a>) -> String {
+/// A field's label as it would be written, with its `?` or `!`.
+pub fn label_text(field: V<'_>) -> String {
+    let mark = match field.presence.get() {
+        Presence::Optional => "?",
+        Presence::Required => "!",
+        Presence::Regular => "",
+    };
+    match field.label {
+        Label::Name(name) => format!("{}{mark}", shorten(&name.to_string(), MOST_ATOM_CHARS)),
+        Label::Index(index) => index.to_string(),
+        Label::Package | Label::Inline => String::new(),
+    }
+}
+
+/// The path from the nearest root, as `cue` prints it.
+pub fn path_text(vertex: V<'_>) -> String {
+    let labels: Vec<_> = vertex
+        .lineage()
+        .map(|outer| outer.label)
+        .take_while(|label| matches!(label, Label::Name(_) | Label::Index(_)))
+        .collect();
+    let mut text = String::new();
+    for label in labels.into_iter().rev() {
+        let dot = if text.is_empty() { "" } else { "." };
+        let _ = match label {
+            Label::Name(name) => write!(text, "{dot}{name}"),
+            Label::Index(index) => write!(text, "{dot}{index}"),
+            Label::Package | Label::Inline => Ok(()),
+        };
+    }
+    text
+}
+
+impl<'a> Renderer<'a> {
+    pub fn show(&self, shown: Shown<'a>) -> String {
         match shown {
             Shown::Atom(atom) => atom_text(atom, MOST_ATOM_CHARS),
             Shown::Kinds(Kinds::STRUCT) => "a struct".to_owned(),
@@ -90,9 +106,9 @@ impl<'a> Evaluator<'a> {
             Rule::Compare(op, other) => format!("{}{}", comparison_symbol(op), self.render(other, 0)),
             Rule::Library(member, args) => {
                 let name = format!("{}.{}", member.package.rsplit('/').next().unwrap_or_default(), member.member.name);
-                let argument = |operand: &super::value::Operand<'a>| match *operand {
-                    super::value::Operand::Vertex(vertex) => self.render(vertex, 0),
-                    atom => self.describe_operand(atom),
+                let argument = |operand: &Operand<'a>| match *operand {
+                    Operand::Vertex(vertex) => self.render(vertex, 0),
+                    atom => self.calculator().describe_operand(atom),
                 };
                 if args.is_empty() {
                     name
@@ -106,19 +122,19 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The text of a bound on a literal.
-    pub(crate) fn bound_text(&self, expr: &'a Expr) -> Option<String> {
+    pub fn bound_text(&self, expr: &'a Expr) -> Option<String> {
         let ExprKind::Bound(op, operand) = &expr.kind else { return None };
         Some(format!("{}{}", comparison_symbol(*op), atom_text(Atom::of_literal(&operand.kind)?, MOST_ATOM_CHARS)))
     }
 
     /// A vertex in a few words.
-    pub(crate) fn describe(&self, vertex: V<'a>) -> String {
+    pub fn describe(&self, vertex: V<'a>) -> String {
         self.render(vertex, 1)
     }
 
     /// A vertex on one line, with `depth` levels of its fields.
-    pub(crate) fn render(&self, vertex: V<'a>, depth: u32) -> String {
-        let value = self.evaluate(vertex);
+    pub fn render(&self, vertex: V<'a>, depth: u32) -> String {
+        let value = self.scheduler().evaluate(vertex);
         if let Some(split) = value.arms() {
             let arm = |&(arm, is_default): &(V<'a>, bool)| {
                 format!("{}{}", if is_default { "*" } else { "" }, self.render(arm, depth.min(1)))
@@ -132,19 +148,19 @@ impl<'a> Evaluator<'a> {
             return atom_text(atom, MOST_ATOM_CHARS);
         }
         if value.is_list() {
-            let tail = self.is_open_list(value).then(|| match depth {
+            let tail = value.is_open_list().then(|| match depth {
                 0 => "...".to_owned(),
                 _ => format!(
                     "...{}",
-                    self.render(self.new_element(value, self.list_len(value)), depth - 1).trim_start_matches('_')
+                    self.render(self.unifier().new_element(value, value.list_len()), depth - 1).trim_start_matches('_')
                 ),
             });
             let element = |element| if depth == 0 { "…".to_owned() } else { self.render(element, depth - 1) };
-            let elements = self.elements(value).take(if depth == 0 { 1 } else { usize::MAX }).map(element);
+            let elements = self.unifier().elements(value).take(if depth == 0 { 1 } else { usize::MAX }).map(element);
             return format!("[{}]", join_some(elements.chain(tail), ", ", MOST_ITEMS));
         }
         if value.is_struct() {
-            let fields = self.fields_as_declared(value).into_iter().filter(|field| field.label.is_data());
+            let fields = self.order().fields_as_declared(value).into_iter().filter(|field| field.label.is_data());
             let field = |field: V<'a>| match depth {
                 0 => "…".to_owned(),
                 _ => format!("{}: {}", label_text(field), self.render(field, depth - 1)),
@@ -158,7 +174,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The one value that a pair of inclusive bounds leaves.
-    pub(crate) fn only_fit(&self, value: V<'a>) -> Option<String> {
+    pub fn only_fit(&self, value: V<'a>) -> Option<String> {
         let bound = |wanted: crate::ir::Comparison| {
             value.constraints().find_map(|constraint| match constraint.rule {
                 Rule::Bound(op, bound) if op == wanted => Some(bound),
@@ -170,9 +186,9 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type and the conditions of a vertex, whatever its value.
-    pub(crate) fn render_constraints(&self, value: V<'a>) -> String {
+    fn render_constraints(&self, value: V<'a>) -> String {
         let implied = value.constraints().fold(Kinds::ANY, |kinds, constraint| match constraint.rule {
-            Rule::Bound(op, bound) => kinds & super::constraints::bound_kinds(op, bound),
+            Rule::Bound(op, bound) => kinds & bound_kinds(op, bound),
             _ => kinds,
         });
         let kinds =
@@ -181,37 +197,4 @@ impl<'a> Evaluator<'a> {
         let conditions = value.constraints().map(|constraint| self.constraint_text(constraint));
         join_some(kinds.into_iter().chain(conditions.filter(|text| seen.insert(text.clone()))), " & ", MOST_ITEMS)
     }
-}
-
-/// A field's label as it would be written, with its `?` or `!`.
-pub(crate) fn label_text(field: V<'_>) -> String {
-    let mark = match field.presence.get() {
-        Presence::Optional => "?",
-        Presence::Required => "!",
-        Presence::Regular => "",
-    };
-    match field.label {
-        Label::Name(name) => format!("{}{mark}", shorten(&name.to_string(), MOST_ATOM_CHARS)),
-        Label::Index(index) => index.to_string(),
-        Label::Package | Label::Inline => String::new(),
-    }
-}
-
-/// The path from the nearest root, as `cue` prints it.
-pub(crate) fn path_text(vertex: V<'_>) -> String {
-    let labels: Vec<_> = vertex
-        .lineage()
-        .map(|outer| outer.label)
-        .take_while(|label| matches!(label, Label::Name(_) | Label::Index(_)))
-        .collect();
-    let mut text = String::new();
-    for label in labels.into_iter().rev() {
-        let dot = if text.is_empty() { "" } else { "." };
-        let _ = match label {
-            Label::Name(name) => write!(text, "{dot}{name}"),
-            Label::Index(index) => write!(text, "{dot}{index}"),
-            Label::Package | Label::Inline => Ok(()),
-        };
-    }
-    text
 }

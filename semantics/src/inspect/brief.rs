@@ -3,11 +3,11 @@
 use cue_library::Kinds;
 
 use crate::check::reference_text;
-use crate::eval::{Conjunct, Evaluator, V};
+use crate::eval::{Conjunct, Reader, Value};
 use crate::ir::{Deferred, ExprKind, Presence};
 
 /// Nothing once the budget is spent.
-pub(super) fn brief<'a>(eval: &Evaluator<'a>, field: V<'a>) -> Option<String> {
+pub(super) fn brief<'a>(eval: &Reader<'a>, field: Value<'a>) -> Option<String> {
     let is_reference =
         |operand: &&Conjunct<'a>| matches!(operand.expr.kind, ExprKind::Field { .. } | ExprKind::Select(_));
     let operands = eval.operands(field);
@@ -22,7 +22,7 @@ pub(super) fn brief<'a>(eval: &Evaluator<'a>, field: V<'a>) -> Option<String> {
 }
 
 /// A struct or a list, if the field's text alone tells so.
-pub(super) fn written_kinds<'a>(eval: &Evaluator<'a>, field: V<'a>) -> Option<Kinds> {
+pub(super) fn written_kinds<'a>(eval: &Reader<'a>, field: Value<'a>) -> Option<Kinds> {
     eval.operands(field).iter().find_map(|operand| match &operand.expr.kind {
         ExprKind::Deferred(Deferred::Node(_)) => Some(Kinds::STRUCT),
         ExprKind::Struct(literal) => {

@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 
 use super::brief::brief;
 use super::explain::{arbitrary_name, follow, own_value};
-use super::{Step, quick_evaluator, route_to};
+use super::{Step, quick_reader, route_to};
 use crate::check::{Scene, closing, locate, reference_text};
 use crate::db::Budget;
 use crate::db::{Db, File};
-use crate::eval::{ANY_LABEL, Arena, CloserKind, Evaluator, Label, Layout, OpenerKind, Refusal, V};
+use crate::eval::{ANY_LABEL, Access, Arena, ClosednessKind, Label, OpenerKind, Reader, Refusal, Value};
 use crate::eval::{label_text, shorten};
 use crate::ir::{ExprKind, NameKind, Presence, Site};
 use crate::load::Instance;
@@ -119,7 +119,7 @@ impl Closedness {
 pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Description> {
     let (route, is_label) = route_to(db, instance, site)?;
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
+    let eval = quick_reader(db, &arena);
     let probe = eval.probe(instance, &route)?;
     let vertex = match probe.expr.kind {
         _ if is_label => probe.host,
@@ -133,7 +133,7 @@ pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Desc
 
 pub fn describe_path(db: &dyn Db, instance: Instance, path: &[Step]) -> Option<Description> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget::default());
+    let eval = Reader::new(db, &arena, Access::Outline, Budget::default());
     let vertex = follow(db, &eval, &arena, instance, path).ok()?;
     Some(Describer { scene: Scene { db, eval: &eval, instance }, arena: &arena }.describe(vertex))
 }
@@ -144,7 +144,7 @@ struct Describer<'a, 'e> {
 }
 
 impl<'a> Describer<'a, '_> {
-    fn describe(&self, vertex: V<'a>) -> Description {
+    fn describe(&self, vertex: Value<'a>) -> Description {
         let eval = self.scene.eval;
         let value = own_value(eval, vertex);
         let is_unknown = eval.exhausted().is_some();
@@ -186,7 +186,7 @@ impl<'a> Describer<'a, '_> {
     }
 
     /// The labels that declare a field, those of schemas first, and the values that patterns give it.
-    fn sites(&self, vertex: V<'a>) -> Vec<Site> {
+    fn sites(&self, vertex: Value<'a>) -> Vec<Site> {
         let mut declarations = self.scene.declarations(vertex);
         declarations.sort_by_key(|declaration| !declaration.value.context.is_schema);
         let declared: FxHashSet<Site> = declarations.iter().map(|declaration| declaration.value.expr.site).collect();
@@ -197,31 +197,31 @@ impl<'a> Describer<'a, '_> {
     }
 
     /// The operands of a scalar that are not concrete on their own, unified.
-    fn constraint(&self, vertex: V<'a>, value: V<'a>) -> Option<V<'a>> {
+    fn constraint(&self, vertex: Value<'a>, value: Value<'a>) -> Option<Value<'a>> {
         let eval = self.scene.eval;
-        if value.arms().is_some() || value.atom.get().is_none() && value.error.get().is_none() {
+        if value.arms().is_some() || value.atom().is_none() && value.error().is_none() {
             return None;
         }
         let mut operands = eval.operands(vertex);
         operands.truncate(4 * MOST_PLACES);
         operands.retain(|&operand| {
             let alone = eval.evaluate(eval.stand_in(vertex, [operand]));
-            alone.error.get().is_none() && (alone.arms().is_some() || alone.atom.get().is_none())
+            alone.error().is_none() && (alone.arms().is_some() || alone.atom().is_none())
         });
         (!operands.is_empty()).then(|| eval.evaluate(eval.stand_in(vertex, operands)))
     }
 
-    fn shape(&self, vertex: V<'a>, value: V<'a>) -> Shape {
+    fn shape(&self, vertex: Value<'a>, value: Value<'a>) -> Shape {
         let eval = self.scene.eval;
         let Some(split) = value.arms() else {
             return match value {
                 _ if value.is_struct() => Shape::Struct(self.structure(value)),
-                _ if value.is_list() => Shape::List { len: eval.list_len(value), is_open: eval.is_open_list(value) },
-                _ if value.error.get().is_some() => self.failed_arms(vertex, value),
+                _ if value.is_list() => Shape::List { len: value.list_len(), is_open: value.is_open_list() },
+                _ if value.error().is_some() => self.failed_arms(vertex, value),
                 _ => eval.only_fit(value).map_or(Shape::Other, Shape::OnlyFit),
             };
         };
-        let arm_state = |&(arm, is_default): &(V<'a>, bool)| {
+        let arm_state = |&(arm, is_default): &(Value<'a>, bool)| {
             let arm = eval.evaluate(arm);
             let is_closed = arm.is_struct().then(|| eval.would_refuse(arm, arbitrary_name(self.arena)).is_some());
             ArmState { value: eval.describe(arm), is_default, is_rejected: false, is_closed }
@@ -236,7 +236,7 @@ impl<'a> Describer<'a, '_> {
         }
     }
 
-    fn failed_arms(&self, vertex: V<'a>, value: V<'a>) -> Shape {
+    fn failed_arms(&self, vertex: Value<'a>, value: Value<'a>) -> Shape {
         match value.split().or(vertex.split()).filter(|split| split.arms.is_empty()) {
             Some(split) => Shape::Arms(self.rejected(split.rejected).take(MOST_ARMS).collect(), split.rejected.len()),
             None => Shape::Other,
@@ -259,14 +259,12 @@ impl<'a> Describer<'a, '_> {
         })
     }
 
-    fn structure(&self, value: V<'a>) -> Structure {
+    fn structure(&self, value: Value<'a>) -> Structure {
         let eval = self.scene.eval;
         let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
-        eval.all_declarations(value, |declaration| {
-            names.extend(Some(declaration.name).filter(|&name| seen.insert(name)))
-        });
-        let mut fields: Vec<V<'a>> = names.iter().filter_map(|name| eval.child(value, name)).collect();
-        let rank = |field: &V<'a>| match field.presence.get() {
+        value.all_declarations(|declaration| names.extend(Some(declaration.name).filter(|&name| seen.insert(name))));
+        let mut fields: Vec<Value<'a>> = names.iter().filter_map(|name| eval.child(value, name)).collect();
+        let rank = |field: &Value<'a>| match field.presence() {
             _ if !field.label.is_data() => 3,
             Presence::Required => 0,
             Presence::Regular => 1,
@@ -277,12 +275,12 @@ impl<'a> Describer<'a, '_> {
             let written = reference_text(&pattern.value).or_else(|| self.pattern_value(value, filter));
             (self.pattern_label(filter), written.unwrap_or_else(|| "…".into()))
         };
-        let patterns: Vec<_> = eval.patterns(value).take(MOST_FIELDS / 3).map(pattern).collect();
+        let patterns: Vec<_> = value.patterns().take(MOST_FIELDS / 3).map(pattern).collect();
         let shown = fields
             .iter()
             .take(MOST_FIELDS - patterns.len())
             .map(|&field| (label_text(field), brief(eval, field).unwrap_or_else(|| "…".into())));
-        let literals = eval.literals(value).filter_map(|frame| Some(frame.literal()?.1));
+        let literals = value.literals().filter_map(|frame| Some(frame.literal()?.1));
         let embeds = |decl: &crate::ir::Decl| matches!(&decl.kind, crate::ir::DeclKind::Embedding(embedded) if !matches!(embedded.kind, ExprKind::Deferred(_)));
         let mut explicit_open: Vec<bool> = literals
             .filter(|literal| literal.explicit_open || literal.decls.iter().any(embeds))
@@ -293,23 +291,23 @@ impl<'a> Describer<'a, '_> {
         Structure {
             closedness: self.closedness(value),
             explicit_open,
-            field_count: fields.len() + eval.patterns(value).count(),
+            field_count: fields.len() + value.patterns().count(),
             fields: shown.chain(patterns).collect(),
         }
     }
 
-    fn pattern_label(&self, filter: Option<V<'a>>) -> String {
+    fn pattern_label(&self, filter: Option<Value<'a>>) -> String {
         format!("[{}]", filter.map_or_else(|| "string".to_owned(), |filter| self.scene.eval.render(filter, 0)))
     }
 
     /// What a pattern for every name demands.
-    fn pattern_value(&self, value: V<'a>, filter: Option<V<'a>>) -> Option<String> {
+    fn pattern_value(&self, value: Value<'a>, filter: Option<Value<'a>>) -> Option<String> {
         let eval = self.scene.eval;
         let any = self.arena.name(crate::ir::Name::regular("…"));
         filter.is_none().then(|| eval.render(eval.imagined_child(value, any), 0))
     }
 
-    fn closedness(&self, value: V<'a>) -> Closedness {
+    fn closedness(&self, value: Value<'a>) -> Closedness {
         let eval = self.scene.eval;
         let stranger = arbitrary_name(self.arena);
         let (cause, site) = match eval.would_refuse(value, stranger) {
@@ -332,33 +330,33 @@ impl<'a> Describer<'a, '_> {
         Closedness { cause, place: site.and_then(|site| self.place(site)) }
     }
 
-    fn opening(&self, value: V<'a>, stranger: &'a str) -> Option<(Cause, Site)> {
+    fn opening(&self, value: Value<'a>, stranger: &'a str) -> Option<(Cause, Site)> {
         let eval = self.scene.eval;
-        let nodes = eval.literals(value).filter_map(|frame| frame.context.closer).flat_map(|node| node.chain());
-        let mut postfixes = nodes.filter(|node| node.kind == CloserKind::Open);
+        let nodes = value.literals().filter_map(|frame| frame.context.closedness).flat_map(|node| node.chain());
+        let mut postfixes = nodes.filter(|node| node.kind == ClosednessKind::Open);
         let postfix = postfixes.next().map(|node| (Cause::PostfixEllipsis, node.expr.site));
-        let opener = eval.openers(value).next().map(|opener| match opener.kind {
+        let opener = value.openers().next().map(|opener| match opener.kind {
             OpenerKind::Ellipsis => (Cause::Ellipsis, opener.site),
             OpenerKind::Validator => (Cause::Validator, opener.site),
             OpenerKind::Broken => (Cause::SyntaxError, opener.site),
         });
-        let accepts = |filter: V<'a>| eval.accepts(filter, crate::eval::Atom::String(stranger));
-        let pattern = || eval.patterns(value).find(|pattern| pattern.1.is_none_or(accepts));
+        let accepts = |filter: Value<'a>| eval.accepts(filter, crate::eval::Atom::String(stranger));
+        let pattern = || value.patterns().find(|pattern| pattern.1.is_none_or(accepts));
         opener
             .or_else(|| pattern().map(|(pattern, filter)| (Cause::Pattern(self.pattern_label(filter)), pattern.site)))
             .or(postfix)
     }
 }
 
-fn path(vertex: V<'_>) -> String {
+fn path(vertex: Value<'_>) -> String {
     let is_field = matches!(vertex.label, Label::Name(_) | Label::Index(_));
     let text = if is_field { crate::eval::path_text(vertex) } else { String::new() };
     text.replace(&format!("\"{ANY_LABEL}\""), ANY_LABEL)
 }
 
-fn role(vertex: V<'_>) -> Option<Role> {
+fn role(vertex: Value<'_>) -> Option<Role> {
     let Label::Name(name) = vertex.label else { return None };
-    let is_data = |outer: V<'_>| outer.label.is_data() && outer.presence.get() != Presence::Optional;
+    let is_data = |outer: Value<'_>| outer.label.is_data() && outer.presence() != Presence::Optional;
     let is_exported = vertex.is_rooted() && vertex.lineage().all(is_data);
-    (name.text() != ANY_LABEL).then(|| Role { name: name.kind(), presence: vertex.presence.get(), is_exported })
+    (name.text() != ANY_LABEL).then(|| Role { name: name.kind(), presence: vertex.presence(), is_exported })
 }

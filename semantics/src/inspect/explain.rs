@@ -5,10 +5,9 @@ use cue_library::Data;
 use super::Step;
 use super::closed::Prober;
 use crate::db::Db;
-use crate::eval::{Arena, Class, Evaluator, FaultKind, Gap, Layout, Link, V};
+use crate::eval::{Access, Arena, Class, FaultKind, Gap, Link, Reader, Value};
 use crate::ir::{Name, Presence};
 use crate::load::Instance;
-use crate::settings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -33,7 +32,7 @@ const ARBITRARY_NAME: &str = "zzUnheardOf";
 
 pub fn explain(db: &dyn Db, instance: Instance, paths: &[Vec<Step>]) -> Vec<Explanation> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
+    let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
     let mut prober = Prober::new(&eval, &arena);
     let explain_one = |path: &Vec<Step>| {
         eval.refill();
@@ -48,15 +47,15 @@ pub fn explain(db: &dyn Db, instance: Instance, paths: &[Vec<Step>]) -> Vec<Expl
 /// The vertex at a path, or the status of a path that leads to none.
 pub(super) fn follow<'a>(
     db: &dyn Db,
-    eval: &Evaluator<'a>,
+    eval: &Reader<'a>,
     arena: &'a Arena,
     instance: Instance,
     path: &[Step],
-) -> Result<V<'a>, Status> {
+) -> Result<Value<'a>, Status> {
     let mut vertex = eval.root(instance);
     for step in path {
         let value = own_value(eval, vertex);
-        let is_failed_choice = matches!(vertex.link.get(), Link::Arm(_)) || eval.chosen_arms(value).next().is_some();
+        let is_failed_choice = matches!(vertex.link(), Link::Arm(_)) || value.chosen_arms().next().is_some();
         let has_failed = value.errors().any(|fault| {
             matches!(fault.kind, FaultKind::NoArm(_))
                 || value.is_list() && matches!(fault.kind, FaultKind::NotAllowed(_))
@@ -69,7 +68,7 @@ pub(super) fn follow<'a>(
             (Step::Index(index), _) => eval.element(value, *index),
             (_, name) => name.and_then(|name| eval.lookup(value, arena.name(name)).ok().flatten()),
         };
-        let absence = match (value.lineage().chain([vertex]).find_map(|outer| outer.error.get()), value.incomplete()) {
+        let absence = match (value.lineage().chain([vertex]).find_map(|outer| outer.error()), value.incomplete()) {
             (Some(_), _) => Status::Error,
             (None, Some(_)) => Status::Incomplete,
             (None, None) => Status::Absent,
@@ -81,15 +80,15 @@ pub(super) fn follow<'a>(
 }
 
 /// The evaluated vertex with a closedness of its own, which a shared value lacks.
-pub(super) fn own_value<'a>(eval: &Evaluator<'a>, vertex: V<'a>) -> V<'a> {
+pub(super) fn own_value<'a>(eval: &Reader<'a>, vertex: Value<'a>) -> Value<'a> {
     eval.unshare(vertex);
     eval.evaluate(vertex)
 }
 
-fn explanation<'a>(eval: &Evaluator<'a>, prober: &mut Prober<'a, '_>, vertex: V<'a>) -> Explanation {
+fn explanation<'a>(eval: &Reader<'a>, prober: &mut Prober<'a, '_>, vertex: Value<'a>) -> Explanation {
     let exported = eval.export(vertex);
     let status = match exported {
-        _ if vertex.presence.get() == Presence::Optional => Status::Absent,
+        _ if vertex.presence() == Presence::Optional => Status::Absent,
         Ok(_) => Status::Concrete,
         Err(Gap::Fault(fault)) if fault.class() == Class::Error => Status::Error,
         Err(_) => Status::Incomplete,

@@ -5,7 +5,7 @@ use cue_syntax::TextRange;
 use super::explain::{arbitrary_name, own_value};
 use crate::db::Budget;
 use crate::db::{Db, File};
-use crate::eval::{Arena, Atom, Evaluator, Layout, V, atom_text, each_route, label_text};
+use crate::eval::{Access, Arena, Atom, Reader, Value, atom_text, each_route, label_text};
 use crate::ir::{Expr, ExprKind, Field};
 use crate::load::Instance;
 use crate::lower;
@@ -31,7 +31,7 @@ pub enum Hint {
 /// For the fields whose labels lie in a range, by the range of the label.
 pub fn hints(db: &dyn Db, instance: Instance, file: File, shown: TextRange) -> Vec<(TextRange, Hint)> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, Budget { steps: STEPS, ..Budget::default() });
+    let eval = Reader::new(db, &arena, Access::Outline, Budget { steps: STEPS, ..Budget::default() });
     let map = lower::source_map(db, instance, file);
     let mut found = Vec::new();
     each_route(lower::file_ir(db, instance, file), &mut |route| {
@@ -50,9 +50,9 @@ pub fn hints(db: &dyn Db, instance: Instance, file: File, shown: TextRange) -> V
     found
 }
 
-fn hint<'a>(eval: &Evaluator<'a>, arena: &'a Arena, field: &Field, host: V<'a>) -> Option<Hint> {
+fn hint<'a>(eval: &Reader<'a>, arena: &'a Arena, field: &Field, host: Value<'a>) -> Option<Hint> {
     let value = own_value(eval, host);
-    if value.error.get().is_some() {
+    if value.error().is_some() {
         return None;
     }
     match (value.is_struct(), &field.value.kind) {
@@ -65,8 +65,8 @@ fn hint<'a>(eval: &Evaluator<'a>, arena: &'a Arena, field: &Field, host: V<'a>) 
     }
 }
 
-fn defaults<'a>(eval: &Evaluator<'a>, value: V<'a>) -> Vec<(String, String)> {
-    let is_unwritten = |field: &V<'a>| {
+fn defaults<'a>(eval: &Reader<'a>, value: Value<'a>) -> Vec<(String, String)> {
+    let is_unwritten = |field: &Value<'a>| {
         field.is_regular() && field.label.is_data() && field.conjuncts.iter().all(|one| one.context.is_schema)
     };
     if value.in_definition || eval.fields(value).nth(MOST_FIELDS).is_some() {
@@ -76,10 +76,10 @@ fn defaults<'a>(eval: &Evaluator<'a>, value: V<'a>) -> Vec<(String, String)> {
     fields.filter_map(|field| Some((label_text(field), default_text(eval, eval.evaluate(field))?))).collect()
 }
 
-fn default_text<'a>(eval: &Evaluator<'a>, value: V<'a>) -> Option<String> {
+fn default_text<'a>(eval: &Reader<'a>, value: Value<'a>) -> Option<String> {
     text(value.arms().and_then(|_| eval.default_of(value))?)
 }
 
-fn text(value: V<'_>) -> Option<String> {
-    Some(atom_text(value.atom.get().filter(|_| value.arms().is_none())?.0, MOST_VALUE_CHARS))
+fn text(value: Value<'_>) -> Option<String> {
+    Some(atom_text(value.atom().filter(|_| value.arms().is_none())?.0, MOST_VALUE_CHARS))
 }

@@ -27,16 +27,16 @@ use crate::check;
 use crate::db::Budget;
 use crate::db::Db;
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::eval::{Arena, Evaluator, Layout, V, route};
+use crate::eval::{Access, Arena, Reader, Value, route};
 use crate::ir::{Expr, Site};
-use crate::load::{self, Instance};
-use crate::{lower, settings};
+use crate::load::Instance;
+use crate::lower;
 
 /// What a request may spend while the user waits with a finger on the keys.
 const QUICK_STEPS: u64 = 150_000;
 
-fn quick_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena) -> Evaluator<'a> {
-    Evaluator::new(db, arena, Layout::Outline, Budget { steps: QUICK_STEPS, ..Budget::default() })
+fn quick_reader<'a>(db: &'a dyn Db, arena: &'a Arena) -> Reader<'a> {
+    Reader::new(db, arena, Access::Outline, Budget { steps: QUICK_STEPS, ..Budget::default() })
 }
 
 fn route_to(db: &dyn Db, instance: Instance, site: Site) -> Option<(Vec<&Expr>, bool)> {
@@ -56,7 +56,7 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
         return Err(found);
     }
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
+    let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
     let value = expression.map_or_else(|| eval.root(instance), |expr| eval.in_package(instance, expr));
     export_value(db, &eval, instance, value)
 }
@@ -65,16 +65,16 @@ pub fn export(db: &dyn Db, instance: Instance, expression: Option<&Expr>) -> Res
 pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result<Data, Vec<Diagnostic>>> {
     let (route, _) = route_to(db, instance, site)?;
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, instance.options(db).budget.for_package());
+    let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
     Some(export_value(db, &eval, instance, value))
 }
 
 fn export_value<'a>(
     db: &'a dyn Db,
-    eval: &Evaluator<'a>,
+    eval: &Reader<'a>,
     instance: Instance,
-    value: V<'a>,
+    value: Value<'a>,
 ) -> Result<Data, Vec<Diagnostic>> {
     let data = eval.export(value).ok().filter(|_| eval.failed_requirement(value, true).is_none());
     data.ok_or_else(|| check::export_diagnostics(db, eval, instance, value))

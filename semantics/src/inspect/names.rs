@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{quick_evaluator, route_to};
+use super::{quick_reader, route_to};
 use crate::db::{Db, File};
-use crate::eval::{Arena, Atom, Evaluator, Label, Layout, V, each_route, sought_name};
+use crate::eval::{Access, Arena, Atom, Label, Reader, Value, each_route, sought_name};
 use crate::ir::{Deferred, Expr, ExprKind, Field, Name, Site};
 use crate::load::{self, Instance};
-use crate::{lower, settings};
+use crate::lower;
 
 /// Down to this depth a package is evaluated field by field, so that it need not fit in memory whole.
 const DEPTH_OF_PARTS: usize = 4;
@@ -36,11 +36,11 @@ pub struct Search<'a> {
 /// The labels and patterns that declare the field which is named at a site, those of schemas first.
 pub fn declarations(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
+    let eval = quick_reader(db, &arena);
     let Some((owners, name)) = named_at(db, &eval, instance, site) else { return Vec::new() };
     let name = arena.name(name);
     let matches = |filter| name.is_regular() && eval.accepts(filter, Atom::String(name.text()));
-    let patterns = owners.iter().flat_map(|&owner| eval.patterns(owner));
+    let patterns = owners.iter().flat_map(|&owner| owner.patterns());
     let patterns = patterns.filter(|pattern| pattern.1.map_or(name.is_regular(), matches));
     let labels = meeting(&eval, &owners, Search { name, rival: None, is_casual: true }).labels;
     let mut merged = FxHashSet::default();
@@ -77,16 +77,16 @@ fn labels_at_same_path(db: &dyn Db, instance: Instance, label: Site) -> Vec<Site
 /// The labels of the definitions that govern the value at a site: its own, or else those of the nearest above it.
 pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
+    let eval = quick_reader(db, &arena);
     let Some((route, is_label)) = route_to(db, instance, site) else { return Vec::new() };
-    let Some(guided) = eval.guide(instance, &route) else { return Vec::new() };
-    let is_literal = matches!(guided.probe.expr.kind, ExprKind::Struct(_) | ExprKind::List(_))
-        || Atom::of_literal(&guided.probe.expr.kind).is_some();
-    let mut level = if is_label || is_literal { guided.hosts } else { eval.meanings(guided.probe) };
+    let Some(candidates) = eval.candidates_at(instance, &route) else { return Vec::new() };
+    let is_literal = matches!(candidates.probe.expr.kind, ExprKind::Struct(_) | ExprKind::List(_))
+        || Atom::of_literal(&candidates.probe.expr.kind).is_some();
+    let mut level = if is_label || is_literal { candidates.hosts } else { eval.meanings(candidates.probe) };
     while !level.is_empty() {
         let values = level.iter().flat_map(|&vertex| eval.alternatives(vertex)).chain(level.iter().copied());
         let mut sites = Vec::new();
-        for source in values.flat_map(|value| [value].into_iter().chain(eval.targets(value))) {
+        for source in values.flat_map(|value| [value].into_iter().chain(value.targets())) {
             if let (Some(parent), Label::Name(name)) = (source.parent, source.label)
                 && name.is_definition()
             {
@@ -104,16 +104,16 @@ pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec
 /// For each label and reference of a name in a file, what it stands for.
 pub fn meetings_in_file(db: &dyn Db, instance: Instance, file: File, search: Search<'_>) -> Vec<Meeting> {
     let arena = Arena::default();
-    let eval = if search.is_casual { quick_evaluator(db, &arena) } else { thorough_evaluator(db, &arena, instance) };
+    let eval = if search.is_casual { quick_reader(db, &arena) } else { thorough_reader(db, &arena, instance) };
     let mut found = Vec::new();
     let mut visit = |route: &[_]| {
         let Some(&expr): Option<&&Expr> = route.last() else { return };
         eval.refill();
         if let ExprKind::Struct(literal) = &expr.kind
             && literal.fields_named(search.name).next().is_some()
-            && let Some(guided) = eval.guide(instance, route)
+            && let Some(candidates) = eval.candidates_at(instance, route)
         {
-            let mut met = meeting(&eval, &eval.fitting(&guided), search);
+            let mut met = meeting(&eval, &eval.fitting(&candidates), search);
             met.labels.extend(literal.fields_named(search.name).map(|field| field.site));
             met.rival = met.rival.or_else(|| Some(literal.fields_named(search.rival?).next()?.site));
             found.push(met);
@@ -134,7 +134,7 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
     let mut pending: Vec<Vec<Name>> = vec![Vec::new()];
     while !pending.is_empty() {
         let arena = Arena::default();
-        let eval = thorough_evaluator(db, &arena, instance);
+        let eval = thorough_reader(db, &arena, instance);
         eval.watch(search.name);
         let mut is_first = true;
         while let Some(path) = pending.pop() {
@@ -158,21 +158,21 @@ pub fn meetings_in_package(db: &dyn Db, instance: Instance, search: Search<'_>) 
     Some(found.into_iter().collect())
 }
 
-fn thorough_evaluator<'a>(db: &'a dyn Db, arena: &'a Arena, instance: Instance) -> Evaluator<'a> {
-    Evaluator::new(db, arena, Layout::Outline, instance.options(db).budget)
+fn thorough_reader<'a>(db: &'a dyn Db, arena: &'a Arena, instance: Instance) -> Reader<'a> {
+    Reader::new(db, arena, Access::Outline, instance.options(db).budget)
 }
 
 /// Evaluates what is at a path, or else gives the paths of its fields.
-fn evaluate_part<'a>(eval: &Evaluator<'a>, root: V<'a>, path: &[Name]) -> Vec<Vec<Name>> {
+fn evaluate_part<'a>(eval: &Reader<'a>, root: Value<'a>, path: &[Name]) -> Vec<Vec<Name>> {
     let Some(vertex) = path.iter().try_fold(root, |outer, name| eval.child(eval.evaluate(outer), name)) else {
         return Vec::new();
     };
-    let value = eval.finish(vertex);
+    let value = eval.run_through_validators(vertex);
     if path.len() >= DEPTH_OF_PARTS || !value.is(vertex) || !value.is_struct() {
         eval.validate(vertex);
         return Vec::new();
     }
-    let path_of = |field: V<'a>| match field.label {
+    let path_of = |field: Value<'a>| match field.label {
         Label::Name(name) => Some(path.iter().chain([name]).cloned().collect()),
         _ => None,
     };
@@ -180,13 +180,13 @@ fn evaluate_part<'a>(eval: &Evaluator<'a>, root: V<'a>, path: &[Name]) -> Vec<Ve
 }
 
 /// The name at a site, and the structs in which it is declared or looked for.
-fn named_at<'a>(db: &'a dyn Db, eval: &Evaluator<'a>, instance: Instance, site: Site) -> Option<(Vec<V<'a>>, Name)> {
+fn named_at<'a>(db: &'a dyn Db, eval: &Reader<'a>, instance: Instance, site: Site) -> Option<(Vec<Value<'a>>, Name)> {
     let (mut route, is_label) = route_to(db, instance, site)?;
     let last = route.pop()?;
     let name = match route.last().map(|outer| &outer.kind) {
         Some(ExprKind::Struct(literal)) if is_label => {
             let name = literal.fields.iter().find(|field| field.site == site)?.name.clone();
-            return Some((eval.fitting(&eval.guide(instance, &route)?), name));
+            return Some((eval.fitting(&eval.candidates_at(instance, &route)?), name));
         }
         Some(ExprKind::Index(pair)) if pair.1.site == site && matches!(last.kind, ExprKind::String(_)) => {
             sought_name(route.last()?)
@@ -207,7 +207,7 @@ fn name_site(reference: &Expr) -> Site {
     }
 }
 
-fn meeting<'a>(eval: &Evaluator<'a>, owners: &[V<'a>], search: Search<'a>) -> Meeting {
+fn meeting<'a>(eval: &Reader<'a>, owners: &[Value<'a>], search: Search<'a>) -> Meeting {
     let labels = |name: &'a Name| {
         let mut found = Vec::new();
         for part in owners.iter().flat_map(|&owner| eval.with_branches(owner, Some(name))) {

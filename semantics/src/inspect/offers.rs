@@ -4,9 +4,9 @@ use cue_library::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brief::{brief, written_kinds};
-use super::{quick_evaluator, route_to};
+use super::{quick_reader, route_to};
 use crate::db::Db;
-use crate::eval::{Arena, Atom, Declaration, Evaluator, Label, V, atom_text};
+use crate::eval::{Arena, Atom, Declaration, Label, Reader, Value, atom_text};
 use crate::ir::{Expr, ExprKind, Name, Presence, Site};
 use crate::load::Instance;
 
@@ -56,9 +56,9 @@ pub(crate) fn allowed_fields_on(
     retyped: Option<Site>,
 ) -> Vec<Member> {
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
-    let Some(guided) = eval.guide(instance, route) else { return Vec::new() };
-    let own = match &guided.probe.expr.kind {
+    let eval = quick_reader(db, &arena);
+    let Some(candidates) = eval.candidates_at(instance, route) else { return Vec::new() };
+    let own = match &candidates.probe.expr.kind {
         ExprKind::Struct(literal) => &*literal.fields,
         _ => &[],
     };
@@ -66,8 +66,8 @@ pub(crate) fn allowed_fields_on(
         own.iter().filter(|field| Some(field.site) != retyped).map(|field| &field.name).collect();
     let own_sites: FxHashSet<Site> = own.iter().map(|field| field.site).collect();
     let mut arms = Vec::new();
-    for value in eval.fitting(&guided) {
-        let mut declared = declared(&eval, value);
+    for value in eval.fitting(&candidates) {
+        let mut declared = declared(value);
         declared.retain(|declaration| !own_sites.contains(&declaration.site));
         if declared.is_empty() {
             continue;
@@ -88,7 +88,7 @@ pub(crate) fn allowed_fields_on(
 /// The fields that can be selected from what is at a site, after these selectors, by the package `asking`.
 pub fn selectable_fields(db: &dyn Db, instance: Instance, site: Site, path: &[Name], asking: Instance) -> Vec<Member> {
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
+    let eval = quick_reader(db, &arena);
     let Some((route, is_label)) = route_to(db, instance, site) else { return Vec::new() };
     let Some(probe) = eval.probe(instance, &route) else { return Vec::new() };
     let start = if is_label || route.len() == 1 { Vec::from_iter(probe.host) } else { eval.meanings(probe) };
@@ -96,7 +96,7 @@ pub fn selectable_fields(db: &dyn Db, instance: Instance, site: Site, path: &[Na
     let bases =
         path.iter().fold(start, |bases, name| values(bases).flat_map(|value| eval.fields_named(value, name)).collect());
     let parts = values(bases).flat_map(|value| eval.with_branches(value, None));
-    merged(&eval, asking.key(db), &parts.map(|part| (part, declared(&eval, part))).collect::<Vec<_>>())
+    merged(&eval, asking.key(db), &parts.map(|part| (part, declared(part))).collect::<Vec<_>>())
 }
 
 /// The concrete values that fit in place of the expression at a site or, if that is a list, at its end.
@@ -106,15 +106,15 @@ pub fn choices(db: &dyn Db, instance: Instance, site: Site) -> Vec<Choice> {
 
 pub(crate) fn choices_on(db: &dyn Db, instance: Instance, route: &[&Expr]) -> Vec<Choice> {
     let arena = Arena::default();
-    let eval = quick_evaluator(db, &arena);
-    let Some(guided) = eval.guide(instance, route) else { return Vec::new() };
+    let eval = quick_reader(db, &arena);
+    let Some(candidates) = eval.candidates_at(instance, route) else { return Vec::new() };
     let mut found: Vec<Choice> = Vec::new();
-    let hosts = match guided.probe.expr.kind {
-        ExprKind::List(_) => eval.element_hosts(&guided, Label::Inline),
-        _ => guided.hosts.clone(),
+    let hosts = match candidates.probe.expr.kind {
+        ExprKind::List(_) => eval.element_hosts(&candidates, Label::Inline),
+        _ => candidates.hosts.clone(),
     };
     for host in hosts {
-        let constraint = eval.evaluate(eval.without_route(host, &guided));
+        let constraint = eval.evaluate(eval.without_route(host, &candidates));
         let default = constraint.arms().and_then(|_| eval.default_of(constraint));
         for arm in eval.alternatives(constraint) {
             let texts = match literal(arm) {
@@ -132,14 +132,14 @@ pub(crate) fn choices_on(db: &dyn Db, instance: Instance, route: &[&Expr]) -> Ve
     found
 }
 
-fn literal(value: V<'_>) -> Option<String> {
-    let (atom, _) = value.atom.get().filter(|_| value.error.get().is_none() && value.arms().is_none())?;
+fn literal(value: Value<'_>) -> Option<String> {
+    let (atom, _) = value.atom().filter(|_| value.error().is_none() && value.arms().is_none())?;
     Some(atom_text(atom, usize::MAX)).filter(|text| text.len() <= MOST_CHOICE_CHARS)
 }
 
-fn declared<'a>(eval: &Evaluator<'a>, value: V<'a>) -> Vec<Declaration<'a>> {
+fn declared<'a>(value: Value<'a>) -> Vec<Declaration<'a>> {
     let mut found = Vec::new();
-    eval.all_declarations(value, |declaration| found.push(declaration));
+    value.all_declarations(|declaration| found.push(declaration));
     found.sort_by_key(|declaration| !declaration.value.context.is_schema);
     found
 }
@@ -151,7 +151,7 @@ fn is_given(declaration: &Declaration<'_>) -> bool {
 }
 
 /// One member for each name in any of the arms that the package with this key can spell.
-fn merged<'a>(eval: &Evaluator<'a>, package: u64, arms: &[(V<'a>, Vec<Declaration<'a>>)]) -> Vec<Member> {
+fn merged<'a>(eval: &Reader<'a>, package: u64, arms: &[(Value<'a>, Vec<Declaration<'a>>)]) -> Vec<Member> {
     let mut members: Vec<(Member, usize)> = Vec::new();
     let mut positions: FxHashMap<&Name, usize> = FxHashMap::default();
     for (value, declarations) in arms {
@@ -176,8 +176,8 @@ fn merged<'a>(eval: &Evaluator<'a>, package: u64, arms: &[(V<'a>, Vec<Declaratio
     members.into_iter().map(|(member, needed_in)| Member { is_needed: needed_in == arms.len(), ..member }).collect()
 }
 
-fn member<'a>(eval: &Evaluator<'a>, declaration: &Declaration<'a>, field: Option<V<'a>>) -> Member {
-    let presence = field.map_or(declaration.presence, |field| field.presence.get());
+fn member<'a>(eval: &Reader<'a>, declaration: &Declaration<'a>, field: Option<Value<'a>>) -> Member {
+    let presence = field.map_or(declaration.presence, |field| field.presence());
     let written = field.and_then(|field| written_kinds(eval, field));
     let value = field.filter(|_| written.is_none()).map(|field| eval.evaluate(field));
     let value = value.filter(|_| eval.exhausted().is_none());

@@ -3,29 +3,28 @@
 use cue_library::Data;
 
 use crate::db::Db;
-use crate::eval::{Arena, Evaluator, Label, Layout, V};
+use crate::eval::{Access, Arena, Label, Reader, Value};
 use crate::ir::Presence;
 use crate::load::Instance;
-use crate::settings;
 
 const MOST_DEPTH: usize = 100;
 
 /// The export, with a description in place of each value that is not concrete. `None` if it costs too much.
 pub fn partial_export(db: &dyn Db, instance: Instance) -> Option<Data> {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, settings::options(db, instance).budget.for_package());
+    let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
     Some(partial(&eval, eval.root(instance), 0)).filter(|_| eval.exhausted().is_none())
 }
 
-fn partial<'a>(eval: &Evaluator<'a>, vertex: V<'a>, depth: usize) -> Data {
+fn partial<'a>(eval: &Reader<'a>, vertex: Value<'a>, depth: usize) -> Data {
     if let Ok(data) = eval.export(vertex) {
         return data;
     }
     let value = eval.evaluate(vertex);
     let value = eval.default_of(value).unwrap_or(value);
-    let has_parts = depth < MOST_DEPTH && value.arms().is_none() && value.error.get().is_none();
-    let field = |field: V<'a>| match field.label {
-        Label::Name(name) if name.is_regular() && field.presence.get() != Presence::Optional => {
+    let has_parts = depth < MOST_DEPTH && value.arms().is_none() && value.error().is_none();
+    let field = |field: Value<'a>| match field.label {
+        Label::Name(name) if name.is_regular() && field.presence() != Presence::Optional => {
             Some((name.text().into(), partial(eval, field, depth + 1)))
         }
         _ => None,

@@ -7,7 +7,7 @@ use cue_syntax::literal::is_identifier;
 use rustc_hash::FxHashSet;
 
 use super::dependencies::{Home, default_major, dependency_roots, indirect_home, listed_home, majors};
-use super::inputs::folders_below;
+use super::folders_below;
 use super::package::{VENDOR_FOLDERS, cue_files, homes, library_instance, package_source};
 use super::{Extra, Instance, Module, instance_files, module_of, module_root, packages_in};
 use crate::db::{Db, File, normalize};

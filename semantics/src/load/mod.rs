@@ -6,8 +6,8 @@ pub(crate) mod conditions;
 
 pub(crate) mod imports;
 
-mod language;
 mod dependencies;
+mod language;
 mod module;
 pub(crate) mod module_check;
 #[cfg(test)]
@@ -19,13 +19,14 @@ mod tests;
 
 use std::path::PathBuf;
 
-pub(crate) use imports::import_path_of;
 pub use dependencies::{dependency_roots, is_downloaded};
+pub(crate) use imports::import_path_of;
 pub use imports::{ImportError, ImportPath, advises_tidy, find_import, resolve_import, transitive_imports};
 
 pub(crate) use language::version_named;
 pub use language::{Authority, dialect, language_version};
 pub use module::{Module, module_of, module_root};
+pub(crate) use package::folders_below;
 pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool};
 pub use package::{instance_files, instance_of, instance_of_files, packages_in};
 pub use tags::variable_tag;

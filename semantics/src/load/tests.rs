@@ -3,8 +3,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Instance, instance_files, instance_of, resolve_import, resolve_inputs};
+use super::{Instance, instance_files, instance_of, resolve_import};
 use crate::db::{Database, Entry, EntryKind, FileSystem, MemoryFileSystem};
+use crate::project::resolve_inputs;
 use crate::testing::{MODULE, check_static as check};
 
 fn names(db: &Database, instance: Instance) -> String {

@@ -32,7 +32,7 @@ fn lower_documents(
     recorder: &mut Recorder,
 ) -> Result<Vec<Expr>, Box<Diagnostic>> {
     if super::is_too_large(db, file) {
-        return Err(super::too_large(file).into());
+        return Err(crate::source::too_large(file).into());
     }
     let read = || document::read(format, file.text(db));
     let nodes = cue_library::interruptible(&|| db.unwind_if_revision_cancelled(), read).map_err(|error| {

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
+use super::instance_diagnostics;
 use super::{file_ir, source_map};
 use crate::db::Database;
 use crate::ir::{DeclKind, Expr, ExprKind};
-use crate::load::{instance_diagnostics, instance_of};
+use crate::load::instance_of;
 use crate::testing::{MODULE, check_static as check, fix};
 
 /// The value of the field `x`, the first one found on the way down.

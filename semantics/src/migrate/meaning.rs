@@ -10,11 +10,10 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::literals::Closing;
 use crate::db::{Db, File};
-use crate::eval::{Arena, Closer, CloserKind, Evaluator, FaultKind, Layout, Link, V, deeper};
+use crate::eval::{Access, Arena, ClosednessKind, ClosednessNode, FaultKind, Link, Reader, Value, deeper};
 use crate::ir::{DeclKind, Name, Presence, Site, mix};
 use crate::load::Instance;
 use crate::outline::{self, Scope};
-use crate::settings;
 
 /// How many references deep the walk goes into fields that no data has filled.
 const REACH: u32 = 2;
@@ -119,7 +118,7 @@ pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meanin
 /// With a `focus`, only the facts that have one of those keys, and nothing that lies beside or below them.
 pub(super) fn meaning_along(db: &dyn Db, instance: Instance, part: &Part, focus: Option<&[u64]>) -> Meaning {
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Outline, instance.options(db).budget.for_package());
+    let eval = Reader::new(db, &arena, Access::Outline, instance.options(db).budget.for_package());
     let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), focus, found: Meaning::default() };
     let mut node = Some(eval.root(instance));
     for name in &part.path {
@@ -140,7 +139,7 @@ pub(super) fn meaning_along(db: &dyn Db, instance: Instance, part: &Part, focus:
 }
 
 struct Walk<'a, 'e> {
-    eval: &'e Evaluator<'a>,
+    eval: &'e Reader<'a>,
     /// A name that nothing declares.
     stranger: &'a Name,
     focus: Option<&'e [u64]>,
@@ -166,13 +165,13 @@ impl<'a> Walk<'a, '_> {
         self.focus.is_some_and(|keys| !keys.contains(&step.key))
     }
 
-    fn field(&mut self, parent: V<'a>, name: &'a Name, step: Step) {
+    fn field(&mut self, parent: Value<'a>, name: &'a Name, step: Step) {
         let (eval, step) = (self.eval, step.to(name.key()));
         if self.skips(step) && self.skips(step.to(0)) {
             return;
         }
         let Some(field) = eval.lookup(parent, name).ok().flatten().or_else(|| eval.child(parent, name)) else { return };
-        if !step.judges_closedness && field.presence.get() == Presence::Optional {
+        if !step.judges_closedness && field.presence() == Presence::Optional {
             return;
         }
         if name.is_regular() && eval.would_refuse(parent, name).is_some() {
@@ -181,7 +180,7 @@ impl<'a> Walk<'a, '_> {
             if field.conjuncts.iter().any(|conjunct| conjunct.context.via.is_none()) || field.conjuncts.len() > 1 {
                 self.unfilled(eval.as_used(field, None), step, Some(name), false);
             }
-        } else if field.presence.get() != Presence::Regular {
+        } else if field.presence() != Presence::Regular {
             self.unfilled(field, step, Some(name), true);
         } else if field.depth == 1 {
             // As for `explain`, a struct is closed if those who refer to it find it so.
@@ -192,19 +191,19 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn unfilled(&mut self, vertex: V<'a>, step: Step, name: Option<&Name>, costs_reach: bool) {
-        let refers = || self.eval.targets(self.own(vertex)).next().is_some();
+    fn unfilled(&mut self, vertex: Value<'a>, step: Step, name: Option<&Name>, costs_reach: bool) {
+        let refers = || self.own(vertex).targets().next().is_some();
         if let Some(reach) = step.reach.checked_sub(u32::from(costs_reach && refers())) {
             self.value(vertex, Step { reach, ..step }, name, &|_| true);
         }
     }
 
-    fn own(&self, vertex: V<'a>) -> V<'a> {
+    fn own(&self, vertex: Value<'a>) -> Value<'a> {
         self.eval.unshare(vertex);
         self.eval.evaluate(vertex)
     }
 
-    fn value(&mut self, vertex: V<'a>, step: Step, name: Option<&Name>, is_wanted: &dyn Fn(&Name) -> bool) {
+    fn value(&mut self, vertex: Value<'a>, step: Step, name: Option<&Name>, is_wanted: &dyn Fn(&Name) -> bool) {
         let eval = self.eval;
         if eval.exhausted().is_some() || self.skips(step) {
             return;
@@ -212,16 +211,16 @@ impl<'a> Walk<'a, '_> {
         let value = self.own(vertex);
         let is_fatal = |kind| matches!(kind, FaultKind::NoArm(_) | FaultKind::StructuralCycle) || !value.is_struct();
         let has_failed = vertex.errors().chain(value.errors()).any(|fault| is_fatal(fault.kind))
-            || matches!(vertex.link.get(), Link::Arm(_)) && eval.validate(vertex).error.is_some()
-            || value.constraints().next().is_some() && eval.finish(value).error.get().is_some();
+            || matches!(vertex.link(), Link::Arm(_)) && eval.validate(vertex).error.is_some()
+            || value.constraints().next().is_some() && eval.run_through_validators(value).error().is_some();
         let state = match value.arms() {
             _ if has_failed => State::Error,
             Some(split) => State::Value(digest(Vec::from_iter(split.arms.iter().map(|arm| arm.1)))),
             None if value.is_struct() => {
                 State::Struct { is_closed: step.judges_closedness && eval.would_refuse(value, self.stranger).is_some() }
             }
-            None if value.is_list() => State::Value(digest((eval.list_len(value), eval.is_open_list(value)))),
-            None => State::Value(value.atom.get().map_or_else(|| digest(eval.render(value, 0)), |atom| digest(atom.0))),
+            None if value.is_list() => State::Value(digest((value.list_len(), value.is_open_list()))),
+            None => State::Value(value.atom().map_or_else(|| digest(eval.render(value, 0)), |atom| digest(atom.0))),
         };
         let step = Step { parent: Some(self.record(value, step, name, state)), ..step };
         self.note_uses(value);
@@ -230,7 +229,7 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn inside(&mut self, value: V<'a>, step: Step, is_wanted: &dyn Fn(&Name) -> bool) {
+    fn inside(&mut self, value: Value<'a>, step: Step, is_wanted: &dyn Fn(&Name) -> bool) {
         let eval = self.eval;
         if let Some(split) = value.arms() {
             for (arm, index) in split.arms.iter().zip(1..) {
@@ -240,8 +239,8 @@ impl<'a> Walk<'a, '_> {
             for (element, index) in eval.elements(value).zip(1..) {
                 self.value(element, step.to(index), None, &|_| true);
             }
-            if step.judges_closedness && eval.is_open_list(value) {
-                self.unfilled(eval.new_element(value, eval.list_len(value)), step.to(u64::MAX), None, true);
+            if step.judges_closedness && value.is_open_list() {
+                self.unfilled(eval.new_element(value, value.list_len()), step.to(u64::MAX), None, true);
             }
         } else if value.is_struct() {
             for name in self.names(value).into_iter().filter(|name| is_wanted(name)) {
@@ -254,15 +253,15 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn names(&self, value: V<'a>) -> Vec<&'a Name> {
+    fn names(&self, value: Value<'a>) -> Vec<&'a Name> {
         let mut names = Vec::new();
-        self.eval.all_declarations(value, |declaration| names.push(declaration.name));
+        value.all_declarations(|declaration| names.push(declaration.name));
         names.sort_by_key(|name| name.key());
         names.dedup();
         names
     }
 
-    fn record(&mut self, vertex: V<'a>, step: Step, name: Option<&Name>, state: State) -> usize {
+    fn record(&mut self, vertex: Value<'a>, step: Step, name: Option<&Name>, state: State) -> usize {
         let mut sites: Vec<Site> = self.embeddings(vertex).iter().map(|node| node.expr.site).collect();
         sites.dedup();
         let fact = Fact { key: step.key, state, parent: step.parent, name: name.cloned(), embeddings: sites.into() };
@@ -271,25 +270,24 @@ impl<'a> Walk<'a, '_> {
     }
 
     /// The embedded values that the vertex's literals stand in.
-    fn embeddings(&self, vertex: V<'a>) -> Vec<&'a Closer<'a>> {
+    fn embeddings(&self, vertex: Value<'a>) -> Vec<&'a ClosednessNode<'a>> {
         let rejected = vertex.split().into_iter().flat_map(|split| split.rejected).filter_map(|arm| arm.trial);
         let owners = std::iter::once(vertex).chain(rejected.map(|trial| trial.0));
-        let nodes = owners.flat_map(|owner| self.eval.literals(owner)).filter_map(|frame| frame.context.closer);
+        let nodes = owners.flat_map(|owner| owner.literals()).filter_map(|frame| frame.context.closedness);
         let mut found: Vec<_> =
-            nodes.flat_map(Closer::chain).filter(|node| node.kind == CloserKind::Embedded).collect();
+            nodes.flat_map(ClosednessNode::chain).filter(|node| node.kind == ClosednessKind::Embedded).collect();
         found.sort_by_key(|node| (node.expr.site.key, std::ptr::from_ref(*node)));
         found.dedup_by(|left, right| std::ptr::eq(*left, *right));
         found
     }
 
-    fn note_uses(&mut self, value: V<'a>) {
-        let eval = self.eval;
+    fn note_uses(&mut self, value: Value<'a>) {
         for embedded in self.embeddings(value) {
-            let nodes = eval.literals(value).filter_map(|frame| frame.context.closer);
-            let below = |node: &'a Closer<'a>| node.chain().take_while(|outer| !std::ptr::eq(*outer, embedded));
+            let nodes = value.literals().filter_map(|frame| frame.context.closedness);
+            let below = |node: &'a ClosednessNode<'a>| node.chain().take_while(|outer| !std::ptr::eq(*outer, embedded));
             let closers: Vec<_> = nodes.filter(|&node| stands_in(Some(node), embedded)).flat_map(below).collect();
-            let is_close = |node: &&Closer<'a>| node.kind == CloserKind::Close && node.at.is(value);
-            let closing = match closers.iter().any(|node| node.kind == CloserKind::Definition) {
+            let is_close = |node: &&ClosednessNode<'a>| node.kind == ClosednessKind::Close && node.at.is(value);
+            let closing = match closers.iter().any(|node| node.kind == ClosednessKind::Definition) {
                 true => Closing::CloseAll,
                 false if closers.iter().any(is_close) => Closing::Close,
                 false => Closing::None,
@@ -304,25 +302,26 @@ impl<'a> Walk<'a, '_> {
     }
 
     /// Whether the other members of its literal allow what the embedded value does not.
-    fn is_extended(&self, value: V<'a>, embedded: &'a Closer<'a>) -> bool {
+    fn is_extended(&self, value: Value<'a>, embedded: &'a ClosednessNode<'a>) -> bool {
         let eval = self.eval;
         let is_beside =
             |node| embedded.parent.is_some_and(|group| stands_in(node, group)) && !stands_in(node, embedded);
-        let beside = eval.literals(value).filter(|frame| is_beside(frame.context.closer));
+        let beside = value.literals().filter(|frame| is_beside(frame.context.closedness));
         let mut literals = beside.filter_map(|frame| Some(frame.literal()?.1));
         let is_computed = |kind: &DeclKind| matches!(kind, DeclKind::Pattern(_) | DeclKind::Dynamic(_));
         let is_new = |name: &&Name| {
-            let nodes =
-                || eval.child(value, name).into_iter().flat_map(|it| it.conjuncts.iter()).map(|it| it.context.closer);
+            let nodes = || {
+                eval.child(value, name).into_iter().flat_map(|it| it.conjuncts.iter()).map(|it| it.context.closedness)
+            };
             name.is_regular() && nodes().any(is_beside) && !nodes().any(|node| stands_in(node, embedded))
         };
-        !eval.openers(value).any(|opener| stands_in(opener.node, embedded))
+        !value.openers().any(|opener| stands_in(opener.node, embedded))
             && (literals.any(|it| it.ellipsis.is_some() || it.decls.iter().any(|decl| is_computed(&decl.kind)))
                 || self.names(value).iter().any(is_new))
     }
 }
 
-fn stands_in<'a>(node: Option<&'a Closer<'a>>, outer: &'a Closer<'a>) -> bool {
+fn stands_in<'a>(node: Option<&'a ClosednessNode<'a>>, outer: &'a ClosednessNode<'a>) -> bool {
     node.is_some_and(|node| node.chain().any(|above| std::ptr::eq(above, outer)))
 }
 

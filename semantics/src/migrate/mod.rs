@@ -23,8 +23,8 @@ pub use upgrade::{upgrade, would_upgrade_text};
 use crate::db::{Database, Db, File, Status};
 use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::load::{self, Instance};
+use crate::lower;
 use crate::source::{self, Feature};
-use crate::{lower, settings};
 use baseline::Baseline;
 use drafts::{Draft, Drafts};
 use meaning::{Part, Uses};
@@ -56,7 +56,7 @@ pub fn is_due(db: &dyn Db, file: File) -> bool {
 
 fn is_program(db: &dyn Db, file: File) -> bool {
     let path = file.path(db);
-    source::data_format(path).is_none() && !settings::is_settings_file(path) && !crate::db::is_built_in(path)
+    source::data_format(path).is_none() && !crate::db::is_settings_file(path) && !crate::db::is_built_in(path)
 }
 
 /// Whether the experiment can be turned on in the file, and one of its embeddings would then be written differently.

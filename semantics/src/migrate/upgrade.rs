@@ -14,8 +14,8 @@ use crate::db::{Database, Db, EntryKind, File, in_parallel};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::layout::{declaration_lines, line_break, text_start};
 use crate::load::{self, Authority, Instance, Module};
+use crate::lower;
 use crate::source::{self, Dialect, Feature, Version, aliases};
-use crate::{lower, settings};
 
 /// Whether the file, or its module, has an older language version than this.
 fn is_upgradable(db: &dyn Db, file: File, target: Version) -> bool {
@@ -59,7 +59,7 @@ pub fn upgrade(db: &Database, instances: &[Instance], target: Version, progress:
     for (file, text) in &module_files {
         drafts.scratch.set_unsaved(file.path(db), Some(text.as_str().into()));
     }
-    settings::set_from_command_line(&mut drafts.scratch, &format!(r#"{{"languageVersion": "{target}"}}"#));
+    crate::db::set_from_command_line(&mut drafts.scratch, &format!(r#"{{"languageVersion": "{target}"}}"#));
     drafts.write_all();
     for loss in Search::new(&baseline, progress).run(&mut drafts) {
         let (file, range) = drafts.place(loss.draft, loss.literal);

@@ -2,8 +2,10 @@
 //! layers, and reach those as plain options.
 
 pub mod bound;
+pub mod formatting;
 mod inputs;
 pub mod settings;
+pub mod trial;
 
 use std::path::Path;
 

@@ -5,7 +5,7 @@ use cue_syntax::TextRange;
 use crate::db::{Db, File, SMALLEST_FILE_BUDGET, Status, is_settings_source};
 use crate::diagnostics::{Code, Diagnostic, Severity};
 
-pub(crate) fn is_unreadable(db: &dyn Db, file: File) -> bool {
+pub fn is_unreadable(db: &dyn Db, file: File) -> bool {
     matches!(file.status(db), Status::Undecodable(_) | Status::Unreadable(_)) || is_too_large(db, file)
 }
 
@@ -15,7 +15,7 @@ pub(crate) fn is_too_large(db: &dyn Db, file: File) -> bool {
     size > SMALLEST_FILE_BUDGET && (is_settings_source(file.path(db)) || size > db.largest_file(file))
 }
 
-fn too_large(file: File) -> Diagnostic {
+pub(crate) fn too_large(file: File) -> Diagnostic {
     let message = "the file is too large to be checked; the setting `budget.file` raises the limit";
     Diagnostic::new(file, TextRange::default(), Code::Limit, message)
 }

@@ -2,6 +2,7 @@
 
 mod incremental;
 mod limits;
+mod meaning;
 mod values;
 
 use cue_semantics::check::{self, Options};

@@ -2,7 +2,6 @@
 
 use cue_library::json;
 use cue_semantics::inspect::{self, Explanation, Status};
-use cue_semantics::load;
 use cue_semantics::lower;
 use serde_json::Value;
 

@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 
-use cue_semantics::{inspect, load, lower};
+use cue_semantics::{inspect, lower};
 
 use super::report::Reporter;
 use super::{Failure, InputArguments, note, print};

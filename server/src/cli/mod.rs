@@ -19,8 +19,9 @@ use std::sync::Arc;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use cue_semantics::db::{Database, OsFileSystem};
-use cue_semantics::load::{self, Inputs, Instance};
+use cue_semantics::load::Instance;
 use cue_semantics::project;
+use cue_semantics::project::Inputs;
 use cue_semantics::settings;
 use cue_semantics::source::Version;
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Edit;
 use cue_semantics::ir::{ExprKind, Name, Site};
-use cue_semantics::load::{self, Instance};
+use cue_semantics::load::Instance;
 use cue_semantics::lower;
 use cue_semantics::source;
 use cue_syntax::ast::{self, AstNode};

@@ -10,7 +10,7 @@ use cue_semantics::bound;
 use cue_semantics::db::{Database, File};
 use cue_semantics::inspect::{self, Meeting, Place, Search};
 use cue_semantics::ir::Name;
-use cue_semantics::load::{self, Instance};
+use cue_semantics::load::Instance;
 use cue_semantics::lower;
 use cue_syntax::SyntaxToken;
 

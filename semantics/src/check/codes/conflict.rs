@@ -5,12 +5,12 @@ use cue_library::Kinds;
 use crate::check::finding::{Finding, Mark, Remedy};
 use crate::check::marks::{Scene, subject};
 use crate::diagnostics::Code;
-use crate::eval::{Atom, Fault, Shown, Side, V, atom_text};
+use crate::eval::{Atom, Fault, Shown, Side, Value, atom_text};
 use crate::ir::ExprKind;
 
 pub(super) fn findings<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
+    anchor: Value<'a>,
     fault: &'a Fault<'a>,
     left: Side<'a>,
     right: Side<'a>,

@@ -3,9 +3,9 @@
 use crate::check::finding::{Finding, Mark};
 use crate::check::marks::{Scene, reference_text};
 use crate::diagnostics::Code;
-use crate::eval::{Fault, V};
+use crate::eval::{Fault, Value};
 
-pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<'a>) -> Finding {
+pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, fault: &'a Fault<'a>) -> Finding {
     let reference = fault.origin.expr;
     let name = reference_text(reference).map_or("this value".to_owned(), |text| format!("`{text}`"));
     let message = format!(

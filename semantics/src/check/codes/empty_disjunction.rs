@@ -10,7 +10,7 @@ use crate::check::finding::{Aim, Finding, Mark, Remedy};
 use crate::check::marks::{Scene, reference_text, subject};
 use crate::diagnostics::{Code, nearest};
 use crate::eval::{
-    Atom, Class, Fault, FaultKind, Label, Link, Rejected, Shown, Side, V, atom_text, join_some, shorten,
+    Atom, Class, Fault, FaultKind, Label, Link, Rejected, Shown, Side, Value, atom_text, join_some, shorten,
 };
 use crate::ir::{Expr, ExprKind, Name};
 
@@ -21,13 +21,13 @@ const MOST_CANDIDATES: usize = 64;
 /// An arm that the value's kind does not rule out.
 struct Candidate<'a> {
     expr: &'a Expr,
-    value: V<'a>,
+    value: Value<'a>,
     failures: Vec<Failure<'a>>,
 }
 
 /// A field of the data whose literal differs from the one that an arm gives it.
 struct Tag<'a> {
-    field: V<'a>,
+    field: Value<'a>,
     data: Side<'a>,
     wanted: Vec<String>,
 }
@@ -54,12 +54,12 @@ fn is_ruled_out_by_kind(rejected: &Rejected<'_>) -> bool {
 }
 
 /// Whether the vertex's one arm was chosen over others by more than its kind.
-pub(in crate::check) fn had_rivals(vertex: V<'_>) -> bool {
+pub(in crate::check) fn had_rivals(vertex: Value<'_>) -> bool {
     vertex.split().is_some_and(|split| !split.rejected.iter().all(is_ruled_out_by_kind))
 }
 
-pub(super) fn last_arm<'a>(scene: Scene<'a, '_>, anchor: V<'a>, vertex: V<'a>) -> Vec<Finding> {
-    let (Link::Arm(arm), Some(split)) = (vertex.link.get(), vertex.split()) else { return Vec::new() };
+pub(super) fn last_arm<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, vertex: Value<'a>) -> Vec<Finding> {
+    let (Link::Arm(arm), Some(split)) = (vertex.link(), vertex.split()) else { return Vec::new() };
     let (Some(fault), Some((expr, disjunction))) = (scene.eval.validate(arm).error, split.last_choice) else {
         return Vec::new();
     };
@@ -69,14 +69,14 @@ pub(super) fn last_arm<'a>(scene: Scene<'a, '_>, anchor: V<'a>, vertex: V<'a>) -
 
 pub(super) fn no_arm<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
+    anchor: Value<'a>,
     fault: &'a Fault<'a>,
     rejected: &[Rejected<'a>],
 ) -> Vec<Finding> {
     explain(scene, anchor, fault.vertex, fault.origin.expr, rejected)
 }
 
-pub(super) fn wrong_matches<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<'a>) -> Vec<Finding> {
+pub(super) fn wrong_matches<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, fault: &'a Fault<'a>) -> Vec<Finding> {
     let FaultKind::WrongMatches { matched, wanted, rejected, .. } = fault.kind else { return Vec::new() };
     let (eval, vertex) = (scene.eval, fault.vertex);
     let is_too_few = matched == 0 && !rejected.is_empty();
@@ -93,8 +93,8 @@ pub(super) fn wrong_matches<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a 
 
 fn explain<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
-    vertex: V<'a>,
+    anchor: Value<'a>,
+    vertex: Value<'a>,
     disjunction: &'a Expr,
     rejected: &[Rejected<'a>],
 ) -> Vec<Finding> {
@@ -102,12 +102,12 @@ fn explain<'a>(
         .iter()
         .filter(|rejected| !is_ruled_out_by_kind(rejected))
         .filter_map(|rejected| Some((rejected.arm, rejected.trial?)));
-    let candidate = |(expr, (value, fault)): (&'a Expr, (V<'a>, &'a Fault<'a>))| {
+    let candidate = |(expr, (value, fault)): (&'a Expr, (Value<'a>, &'a Fault<'a>))| {
         let failures = if fault.class() == Class::Error { failures(scene, value) } else { Vec::new() };
         Candidate { expr, value, failures: if failures.is_empty() { vec![Failure::Fault(fault)] } else { failures } }
     };
     let candidates: Vec<_> = tried.take(MOST_CANDIDATES).map(candidate).collect();
-    let is_scalar = vertex.atom.get().is_some();
+    let is_scalar = vertex.atom().is_some();
     if candidates.is_empty() || is_scalar && rejected.len() > 1 {
         return vec![list_choices(scene, anchor, vertex, disjunction, rejected)];
     }
@@ -140,17 +140,17 @@ fn misfit<'a>(scene: Scene<'a, '_>, candidate: &Candidate<'a>) -> (usize, usize,
     let refused = |failure: &&Failure<'a>| {
         matches!(failure, Failure::Fault(Fault { kind: FaultKind::NotAllowed(_), .. })) && depth(failure) == 1
     };
-    let is_unexplained = |failure: &&Failure<'a>| !is_misspelt(scene, failure.vertex());
+    let is_unexplained = |failure: &&Failure<'a>| !is_misspelt(failure.vertex());
     let strangers = candidate.failures.iter().filter(refused).filter(is_unexplained).count();
     let own = candidate.failures.iter().filter(|failure| depth(failure) == 0 && candidate.value.is_struct()).count();
     let shallowest = candidate.failures.iter().map(depth).min().unwrap_or(0);
     (tags(scene, candidate).count(), strangers + own, candidate.failures.len(), std::cmp::Reverse(shallowest))
 }
 
-fn is_misspelt<'a>(scene: Scene<'a, '_>, field: V<'a>) -> bool {
+fn is_misspelt<'a>(field: Value<'a>) -> bool {
     let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { return false };
     let mut names: Vec<&Name> = Vec::new();
-    scene.eval.all_declarations(parent, |declaration| names.push(declaration.name));
+    parent.all_declarations(|declaration| names.push(declaration.name));
     nearest(name.text(), names.iter().map(|name| name.text())).is_some()
 }
 
@@ -180,7 +180,7 @@ fn tags<'a>(scene: Scene<'a, '_>, candidate: &Candidate<'a>) -> impl Iterator<It
 /// The finding for a tag that no arm knows.
 fn unknown_tag<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
+    anchor: Value<'a>,
     disjunction: &'a Expr,
     candidates: &[Candidate<'a>],
 ) -> Option<Finding> {
@@ -200,8 +200,8 @@ fn unknown_tag<'a>(
 
 fn list_choices<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
-    vertex: V<'a>,
+    anchor: Value<'a>,
+    vertex: Value<'a>,
     disjunction: &'a Expr,
     rejected: &[Rejected<'a>],
 ) -> Finding {
@@ -243,8 +243,8 @@ fn gather_choices<'a>(scene: Scene<'a, '_>, rejected: &[Rejected<'a>], choices: 
 
 fn no_choice<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
-    field: V<'a>,
+    anchor: Value<'a>,
+    field: Value<'a>,
     value: Side<'a>,
     disjunction: &'a Expr,
     mut choices: Vec<String>,
@@ -271,20 +271,20 @@ fn no_choice<'a>(
     finding
 }
 
-fn value_mark<'a>(scene: Scene<'a, '_>, anchor: V<'a>, value: Side<'a>) -> Mark {
+fn value_mark<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, value: Side<'a>) -> Mark {
     let mark = scene.blame(anchor, value.origin);
     Mark { is_opening: mark.is_opening || mark.aim == Aim::Exact && value.origin.expr.weight() > 4, ..mark }
 }
 
 fn whole_value<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
-    vertex: V<'a>,
+    anchor: Value<'a>,
+    vertex: Value<'a>,
     disjunction: &'a Expr,
     message: String,
 ) -> Finding {
     let value = scene.eval.value_side(vertex);
-    let label = scene.data_label(vertex).filter(|_| vertex.atom.get().is_none());
+    let label = scene.data_label(vertex).filter(|_| vertex.atom().is_none());
     let mark = label
         .or(value.map(|value| value_mark(scene, anchor, value)))
         .unwrap_or_else(|| scene.nearby(anchor, disjunction.site));

@@ -5,7 +5,7 @@ use crate::check::finding::{Aim, Finding};
 use crate::check::gaps::Gap;
 use crate::check::marks::{Scene, subject};
 use crate::diagnostics::{Code, Severity};
-use crate::eval::{Declaration, Fault, FaultKind, Label, Split, V, join_some, path_text, shorten};
+use crate::eval::{Declaration, Fault, FaultKind, Label, Split, Value, join_some, path_text, shorten};
 use crate::ir::{Presence, Site};
 
 pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_error: bool) -> Finding {
@@ -46,7 +46,7 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
 }
 
 /// The label that asks for the field: with a `!` if one has it, and else in a schema.
-fn declaration<'a>(scene: Scene<'a, '_>, field: V<'a>) -> Option<Site> {
+fn declaration<'a>(scene: Scene<'a, '_>, field: Value<'a>) -> Option<Site> {
     let rank =
         |declared: &Declaration<'a>| (declared.presence != Presence::Required, !declared.value.context.is_schema);
     scene.declarations(field).into_iter().min_by_key(rank).map(|declared| declared.site)
@@ -55,9 +55,9 @@ fn declaration<'a>(scene: Scene<'a, '_>, field: V<'a>) -> Option<Site> {
 /// Names the fields that would tell the arms apart.
 fn undecided<'a>(scene: Scene<'a, '_>, split: &Split<'a>) -> String {
     let eval = scene.eval;
-    let is_unwritten = |field: &V<'a>| field.label.is_data() && scene.data_label(field).is_none();
+    let is_unwritten = |field: &Value<'a>| field.label.is_data() && scene.data_label(field).is_none();
     let is_telling =
-        |field: &V<'a>| field.presence.get() == Presence::Required || eval.evaluate(field).arms().is_none();
+        |field: &Value<'a>| field.presence() == Presence::Required || eval.evaluate(field).arms().is_none();
     let mut names: Vec<String> = Vec::new();
     for field in split
         .arms

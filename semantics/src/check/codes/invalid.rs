@@ -3,9 +3,9 @@
 use crate::check::finding::Finding;
 use crate::check::marks::Scene;
 use crate::diagnostics::Code;
-use crate::eval::{Fault, V, shorten};
+use crate::eval::{Fault, Value, shorten};
 
-pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: V<'a>, fault: &'a Fault<'a>, message: &str) -> Finding {
+pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, fault: &'a Fault<'a>, message: &str) -> Finding {
     let site = fault.origin.expr.site;
     let finding = Finding::new(Code::Invalid, scene.blame(anchor, fault.origin), shorten(message, 400))
         .relate(site, "it fails here");

@@ -3,11 +3,11 @@
 use crate::check::finding::{Aim, Finding, Mark};
 use crate::check::marks::{Scene, subject};
 use crate::diagnostics::Code;
-use crate::eval::{Fault, Limit, V, path_text, shorten};
+use crate::eval::{Fault, Limit, Value, path_text, shorten};
 
 pub(in crate::check) fn finding<'a>(
     scene: Scene<'a, '_>,
-    vertex: V<'a>,
+    vertex: Value<'a>,
     fault: Option<&'a Fault<'a>>,
     limit: Limit,
 ) -> Finding {

@@ -4,14 +4,14 @@ use crate::check::finding::{Finding, Remedy};
 use crate::check::gaps::Gap;
 use crate::check::marks::{Scene, reference_text, source_label, subject};
 use crate::diagnostics::Code;
-use crate::eval::{Label, V, atom_text, shorten};
+use crate::eval::{Label, Value, atom_text, shorten};
 use crate::ir::Presence;
 
 pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Finding {
     let declared =
         scene.declarations(gap.field).into_iter().find(|declaration| declaration.presence == Presence::Required);
-    let schema =
-        declared.and_then(|declared| declared.value.context.closer?.chain().find_map(|node| reference_text(node.expr)));
+    let schema = declared
+        .and_then(|declared| declared.value.context.closedness?.chain().find_map(|node| reference_text(node.expr)));
     let by = schema.map_or(String::new(), |name| format!(", which `{name}` requires"));
     let wanted = shorten(&scene.eval.render(gap.field, 0), 80);
     let holder = subject(gap.field.parent.unwrap_or(gap.holder));
@@ -30,25 +30,22 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
     let Some(literal) = gap.literal.filter(|_| gap.field.parent.is_some_and(|parent| parent.is(gap.holder))) else {
         return Vec::new();
     };
-    let entry = |field: V<'a>| match field.label {
+    let entry = |field: Value<'a>| match field.label {
         Label::Name(name) if name.is_regular() => Some((source_label(name), placeholder(scene, field))),
         _ => None,
     };
-    let required = scene
-        .eval
-        .fields_as_declared(gap.holder)
-        .into_iter()
-        .filter(|field| field.presence.get() == Presence::Required);
+    let required =
+        scene.eval.fields_as_declared(gap.holder).into_iter().filter(|field| field.presence() == Presence::Required);
     let all: Vec<_> = required.filter_map(entry).take(100).collect();
     let mut remedies = vec![Remedy::AddFields { literal, fields: Vec::from_iter(entry(gap.field)) }];
-    if all.len() > 1 && gap.field.presence.get() == Presence::Required {
+    if all.len() > 1 && gap.field.presence() == Presence::Required {
         remedies.insert(0, Remedy::AddFields { literal, fields: all });
     }
     remedies
 }
 
 /// The value to start a field with: the only one that fits, or else its type, which is never wrong.
-pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: V<'a>) -> String {
+pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: Value<'a>) -> String {
     let value = scene.eval.evaluate(field);
     let value = scene.eval.default_of(value).unwrap_or(value);
     if let Some(only) = scene.eval.only_fit(value) {
@@ -56,7 +53,7 @@ pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: V<'a>) -> String {
     }
     let arms = value.arms().into_iter().flat_map(|split| split.arms);
     let kinds = arms.map(|arm| arm.0.kinds()).reduce(|left, right| left | right).unwrap_or(value.kinds());
-    match value.atom.get() {
+    match value.atom() {
         Some((atom, _)) => atom_text(atom, usize::MAX),
         None if kinds == cue_library::Kinds::STRUCT => "{}".to_owned(),
         None if kinds == cue_library::Kinds::LIST => "[]".to_owned(),

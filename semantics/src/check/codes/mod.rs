@@ -13,7 +13,7 @@ pub(super) mod undefined_field;
 
 use super::finding::Finding;
 use super::marks::Scene;
-use crate::eval::{Fault, FaultKind, Link, V, address, deeper, path_text};
+use crate::eval::{Fault, FaultKind, Link, Value, address, deeper, path_text};
 
 /// More failures than this within one value are not looked for.
 const MOST_FAILURES: usize = 20;
@@ -22,11 +22,11 @@ const MOST_FAILURES: usize = 20;
 pub(super) enum Failure<'a> {
     Fault(&'a Fault<'a>),
     /// The last arm of this vertex's disjunction fails too.
-    LastArm(V<'a>),
+    LastArm(Value<'a>),
 }
 
 impl<'a> Failure<'a> {
-    pub fn vertex(self) -> V<'a> {
+    pub fn vertex(self) -> Value<'a> {
         match self {
             Failure::Fault(fault) => fault.vertex,
             Failure::LastArm(vertex) => vertex,
@@ -35,18 +35,18 @@ impl<'a> Failure<'a> {
 }
 
 /// The independent failures in a value.
-pub(super) fn failures<'a>(scene: Scene<'a, '_>, vertex: V<'a>) -> Vec<Failure<'a>> {
+pub(super) fn failures<'a>(scene: Scene<'a, '_>, vertex: Value<'a>) -> Vec<Failure<'a>> {
     let mut found = Vec::new();
     gather(scene, vertex, &mut found);
     found
 }
 
-fn gather<'a>(scene: Scene<'a, '_>, vertex: V<'a>, found: &mut Vec<Failure<'a>>) {
+fn gather<'a>(scene: Scene<'a, '_>, vertex: Value<'a>, found: &mut Vec<Failure<'a>>) {
     let eval = scene.eval;
     let Some(first) = eval.validate(vertex).error.filter(|_| found.len() < MOST_FAILURES) else { return };
     let count = found.len();
     found.extend(vertex.errors().map(Failure::Fault));
-    match vertex.link.get() {
+    match vertex.link() {
         _ if found.len() > count => {}
         Link::Arm(_) if empty_disjunction::had_rivals(vertex) => found.push(Failure::LastArm(vertex)),
         // A cycle may lead back here.
@@ -66,7 +66,7 @@ fn gather<'a>(scene: Scene<'a, '_>, vertex: V<'a>, found: &mut Vec<Failure<'a>>)
 }
 
 /// The findings for a failure that shows at `field`, which may only inherit it.
-pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: V<'a>, failure: Failure<'a>) -> Vec<Finding> {
+pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: Value<'a>, failure: Failure<'a>) -> Vec<Finding> {
     // A value that is no field of the package has no path, and no label to mark.
     let failed = failure.vertex();
     let is_inner = failed.is_rooted() && failed.is_within(field);

@@ -3,7 +3,7 @@
 use crate::check::finding::{Finding, Mark, Remedy};
 use crate::check::marks::{Scene, reference_text, source_label};
 use crate::diagnostics::{Code, nearest};
-use crate::eval::{Closer, CloserKind, Label, V, join_some, shorten};
+use crate::eval::{ClosednessKind, ClosednessNode, Label, Value, join_some, shorten};
 use crate::ir::{Name, Presence, Site};
 
 /// A struct with no more fields than this has them all listed.
@@ -22,23 +22,30 @@ pub(crate) struct Closing {
 }
 
 /// Why `parent` refuses a name. `innermost` is the first node that does.
-pub(crate) fn closing<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name, innermost: &'a Closer<'a>) -> Closing {
+pub(crate) fn closing<'a>(
+    scene: Scene<'a, '_>,
+    parent: Value<'a>,
+    name: &'a Name,
+    innermost: &'a ClosednessNode<'a>,
+) -> Closing {
     let refusers = scene.eval.all_refusers(parent, name);
-    let definitions = || refusers.iter().copied().filter(|node| node.kind == CloserKind::Definition);
-    let is_own = |node: &&'a Closer<'a>| scene.is_own(node.expr.site);
+    let definitions = || refusers.iter().copied().filter(|node| node.kind == ClosednessKind::Definition);
+    let is_own = |node: &&'a ClosednessNode<'a>| scene.is_own(node.expr.site);
     // What the user's text names wraps the definitions that it is made of.
     let same_level = || definitions().filter(|node| node.at.is(innermost.at));
-    let depth = |node: &&'a Closer<'a>| node.chain().count();
+    let depth = |node: &&'a ClosednessNode<'a>| node.chain().count();
     let closer = same_level().min_by_key(|node| (!is_own(node), depth(node))).unwrap_or(innermost);
     let definition = closer.embeds.get().unwrap_or(closer);
-    let name = reference_text(definition.expr).filter(|_| definition.kind == CloserKind::Definition);
-    let is_embedded =
-        definition.chain().take_while(|node| node.at.is(definition.at)).any(|node| node.kind == CloserKind::Embedded);
-    let embedder = scene.eval.embedder(definition.at, definition.expr);
+    let name = reference_text(definition.expr).filter(|_| definition.kind == ClosednessKind::Definition);
+    let is_embedded = definition
+        .chain()
+        .take_while(|node| node.at.is(definition.at))
+        .any(|node| node.kind == ClosednessKind::Embedded);
+    let embedder = definition.at.embedder(definition.expr);
     let mut reason = match (&name, definition.kind) {
         (Some(name), _) if is_embedded && embedder.is_some() => format!("because it embeds the definition `{name}`"),
         (Some(name), _) => format!("by the definition `{name}`"),
-        (None, CloserKind::Close) => "by `close`".to_owned(),
+        (None, ClosednessKind::Close) => "by `close`".to_owned(),
         (None, _) => "as a definition is".to_owned(),
     };
     let outer = definitions()
@@ -59,17 +66,24 @@ pub(crate) fn closing<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name, i
 
 /// The nearest definition that a field can be added to so that this node allows it. One that is embedded is no place
 /// for its embedder's fields.
-fn extensible<'a>(closer: &'a Closer<'a>) -> &'a Closer<'a> {
-    let groups = closer.chain().take_while(|node| node.at.is(closer.at)).filter(|node| node.kind == CloserKind::Group);
-    let is_defined = |group: &&'a Closer<'a>| group.parent.is_some_and(|outer| outer.kind == CloserKind::Definition);
+fn extensible<'a>(closer: &'a ClosednessNode<'a>) -> &'a ClosednessNode<'a> {
+    let groups =
+        closer.chain().take_while(|node| node.at.is(closer.at)).filter(|node| node.kind == ClosednessKind::Group);
+    let is_defined =
+        |group: &&'a ClosednessNode<'a>| group.parent.is_some_and(|outer| outer.kind == ClosednessKind::Definition);
     groups.filter(is_defined).last().and_then(|group| group.parent).unwrap_or(closer)
 }
 
-pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, closer: &'a Closer<'a>) -> Vec<Finding> {
+pub(super) fn findings<'a>(
+    scene: Scene<'a, '_>,
+    anchor: Value<'a>,
+    field: Value<'a>,
+    closer: &'a ClosednessNode<'a>,
+) -> Vec<Finding> {
     let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { return Vec::new() };
     let eval = scene.eval;
     // The definition knows nothing of the parent either, which only some other pattern let in.
-    let is_named = |it: &crate::eval::Declaration<'a>| closer.is_served_by(it.value.context.closer);
+    let is_named = |it: &crate::eval::Declaration<'a>| closer.is_served_by(it.value.context.closedness);
     let declared = scene.declarations(parent);
     if eval.closed_literal(parent, closer).is_none()
         && parent.depth > closer.at.depth
@@ -80,7 +94,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     }
     let closing = closing(scene, parent, name, closer);
     let allowed = allowed_names(scene, parent, name);
-    let suggestion = meant(scene, parent, name, &allowed).map(Name::regular);
+    let suggestion = meant(parent, name, &allowed).map(Name::regular);
     let advice = match (&suggestion, closing.strict_embedding) {
         _ if field.conjuncts.iter().any(|conjunct| conjunct.names_own_field(field)) => {
             ", and a field that only refers to itself is not declared".to_owned()
@@ -94,17 +108,15 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
     let refusers = eval.all_refusers(parent, name);
     let owner = extensible(refusers.into_iter().max_by_key(|node| node.chain().count()).unwrap_or(closer));
     let schema = eval.closed_literal(parent, owner);
-    let declarations: Vec<_> = scene
-        .declarations(field)
-        .into_iter()
-        .filter(|declaration| declaration.presence == field.presence.get())
-        .collect();
+    let declarations: Vec<_> =
+        scene.declarations(field).into_iter().filter(|declaration| declaration.presence == field.presence()).collect();
     let mistake =
         declarations.iter().fold(closer.expr.site.key, |sum, declaration| sum.wrapping_add(declaration.site.key));
     let data = declarations.iter().filter(|declaration| {
         // What a pattern or a list's tail adds is as much the user's slip as data is. A definition is not.
-        let mut closers = declaration.value.context.closer.into_iter().flat_map(Closer::chain);
-        let is_defined = declaration.value.context.is_schema && closers.any(|node| node.kind == CloserKind::Definition);
+        let mut closers = declaration.value.context.closedness.into_iter().flat_map(ClosednessNode::chain);
+        let is_defined =
+            declaration.value.context.is_schema && closers.any(|node| node.kind == ClosednessKind::Definition);
         (!is_defined || declaration.presence == Presence::Required) && scene.is_own(declaration.site)
     });
     let mut marks: Vec<Mark> = data.map(|declaration| Mark::exact(declaration.site)).take(16).collect();
@@ -139,7 +151,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
                 "list" => "[...]".to_owned(),
                 _ => value,
             };
-            let owner = reference_text(owner.expr).filter(|_| owner.kind == CloserKind::Definition);
+            let owner = reference_text(owner.expr).filter(|_| owner.kind == ClosednessKind::Definition);
             let schema = owner.map_or_else(|| "the closed struct".to_owned(), |name| format!("`{name}`"));
             remedies.push(Remedy::Declare { literal, schema: schema.clone(), label: source_label(name), value });
             remedies.push(Remedy::Open { literal, schema });
@@ -150,8 +162,8 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, anchor: V<'a>, field: V<'a>, cl
 }
 
 /// The name that a refused one is a misspelling of. One that is written beside it cannot be meant.
-fn meant<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name, names: &[&'a Name]) -> Option<&'a str> {
-    let literals = scene.eval.literals(parent).filter_map(|frame| Some(frame.literal()?.1));
+fn meant<'a>(parent: Value<'a>, refused: &Name, names: &[&'a Name]) -> Option<&'a str> {
+    let literals = parent.literals().filter_map(|frame| Some(frame.literal()?.1));
     let own: Vec<_> =
         literals.filter_map(|literal| Some((literal, literal.fields_named(refused).next()?.site))).collect();
     // The outline merges the literals of several files into one.
@@ -162,20 +174,20 @@ fn meant<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name, names: &[&'a N
 }
 
 /// Whether the struct has a refused field that is a misspelling of this name.
-pub(in crate::check) fn is_misspelt_in<'a>(scene: Scene<'a, '_>, parent: V<'a>, name: &'a Name) -> bool {
+pub(in crate::check) fn is_misspelt_in<'a>(scene: Scene<'a, '_>, parent: Value<'a>, name: &'a Name) -> bool {
     scene.eval.fields(parent).any(|field| {
         matches!(field.label, Label::Name(other) if other.is_regular()
-            && !scene.eval.is_admitted(field)
+            && !field.is_admitted()
             && nearest(other.text(), [name.text()]).is_some()
             && scene.eval.would_refuse(parent, other).is_some()
-            && meant(scene, parent, other, &[name]).is_some())
+            && meant( parent, other, &[name]).is_some())
     })
 }
 
-fn allowed_names<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name) -> Vec<&'a Name> {
+fn allowed_names<'a>(scene: Scene<'a, '_>, parent: Value<'a>, refused: &Name) -> Vec<&'a Name> {
     let mut names: Vec<&'a Name> = Vec::new();
     let mut seen = rustc_hash::FxHashSet::default();
-    scene.eval.all_declarations(parent, |declaration| {
+    parent.all_declarations(|declaration| {
         if declaration.name.is_regular() && declaration.name != refused && seen.insert(declaration.name) {
             names.push(declaration.name);
         }
@@ -184,11 +196,10 @@ fn allowed_names<'a>(scene: Scene<'a, '_>, parent: V<'a>, refused: &Name) -> Vec
     names
 }
 
-fn listing<'a>(scene: Scene<'a, '_>, parent: V<'a>, allowed: &[&Name]) -> String {
+fn listing<'a>(scene: Scene<'a, '_>, parent: Value<'a>, allowed: &[&Name]) -> String {
     let names = allowed.iter().map(|name| format!("`{}`", shorten(&name.to_string(), 40)));
-    let patterns = scene
-        .eval
-        .patterns(parent)
+    let patterns = parent
+        .patterns()
         .filter_map(|(_, filter)| filter)
         .map(|filter| format!("`[{}]`", scene.eval.render(filter, 0)));
     match join_some(patterns.chain(names), ", ", MOST_LISTED) {
@@ -214,7 +225,11 @@ mod tests {
         let schemas = "#T: {kind?: string}\n#Base: {#T, spec?: #Spec}\n#Spec: {}\n";
         check(&format!("{schemas}a: #Base & {{y: 1}} //! not-allowed y `#Base` -#T"));
         check(&format!("{schemas}#Mine: #Base & {{kind: \"X\"}}\na: #Mine & {{y: 1}} //! not-allowed y `#Mine`"));
-        fix(&format!("a: #Base & {{y: 1}}\n{schemas}"), "Declare `y` in `#Base`", "#Spec, y?: int}\n#Spec: {}\n");
+        fix(
+            &format!("@version(v0.17.0)\na: #Base & {{y: 1}}\n{schemas}"),
+            "Declare `y` in `#Base`",
+            "#Spec, y?: int}\n#Spec: {}\n",
+        );
         let with = |data: &str| {
             let library = format!("-- cue.mod/gen/v.test/s/s.cue --\npackage s\n{schemas}");
             format!("{MODULE}-- a.cue --\nimport base \"v.test/s\"\n{data}\n{library}")

@@ -3,14 +3,14 @@
 use crate::check::finding::{Aim, Finding, Mark, Remedy};
 use crate::check::marks::{Scene, reference_text, subject};
 use crate::diagnostics::{Code, Severity, nearest};
-use crate::eval::{Fault, FaultKind, Label, V, shorten};
+use crate::eval::{Fault, FaultKind, Label, Value, shorten};
 use crate::ir::{ExprKind, Name};
 
 pub(in crate::check) fn error<'a>(
     scene: Scene<'a, '_>,
-    anchor: V<'a>,
+    anchor: Value<'a>,
     fault: &'a Fault<'a>,
-    base: V<'a>,
+    base: Value<'a>,
     label: Label<'a>,
 ) -> Finding {
     let expr = fault.origin.expr;
@@ -27,7 +27,7 @@ pub(in crate::check) fn error<'a>(
     let mut finding = match label {
         Label::Name(name) => {
             let mut names = Vec::new();
-            scene.eval.all_declarations(base, |declaration| names.push(declaration.name));
+            base.all_declarations(|declaration| names.push(declaration.name));
             let better = nearest(name.text(), names.iter().map(|name| name.text()));
             let better = names.iter().find(|name| Some(name.text()) == better).map(|name| Name::to_string(name));
             let advice =
@@ -46,8 +46,7 @@ pub(in crate::check) fn error<'a>(
             finding
         }
         Label::Index(index) if base.is_list() => {
-            let message =
-                format!("index {index} is out of range: {container} has a length of {}", scene.eval.list_len(base));
+            let message = format!("index {index} is out of range: {container} has a length of {}", base.list_len());
             Finding::new(Code::UndefinedField, mark, message)
         }
         _ => Finding::new(Code::UndefinedField, mark, format!("{container} is not a list, so it has no elements")),
@@ -61,10 +60,10 @@ pub(in crate::check) fn error<'a>(
 }
 
 /// For a selector that `cue` only calls incomplete, though nothing can add its field: see `eval::absence`.
-pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
+pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: Value<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
     let FaultKind::Undefined { base, label: label @ Label::Name(name), .. } = fault.kind else { return None };
     let is_imported = matches!(&fault.origin.expr.kind, ExprKind::Select(select) if matches!(select.operand.kind, ExprKind::Import { .. }))
-        && !scene.eval.may_lack_parts(base)
+        && !base.may_lack_parts()
         && scene.eval.child(base, name).is_none();
     // Part of an expression is no field, so the field that uses it has to tell.
     let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
@@ -74,15 +73,15 @@ pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'
 }
 
 /// For a selector into a struct that nothing else will fill, which `cue` only calls incomplete.
-pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: V<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
+pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: Value<'a>, fault: &'a Fault<'a>) -> Option<Finding> {
     let FaultKind::Undefined { base, label: Label::Name(name), .. } = fault.kind else { return None };
     let eval = scene.eval;
     let is_settled = base.is_struct()
         && !base.in_definition
-        && !eval.may_lack_parts(base)
+        && !base.may_lack_parts()
         && eval.child(base, name).is_none()
-        && eval.openers(base).next().is_none()
-        && eval.patterns(base).next().is_none()
+        && base.openers().next().is_none()
+        && base.patterns().next().is_none()
         && eval.fields(base).next().is_some();
     if !is_settled || !scene.is_data(fault.origin) || !matches!(fault.origin.expr.kind, ExprKind::Select(_)) {
         return None;

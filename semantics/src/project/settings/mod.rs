@@ -16,11 +16,11 @@ use cue_syntax::Layout;
 
 use paths::PathPattern;
 pub(crate) use sources::{SCHEMA, constrained, schema_path};
-pub use sources::{editor_problems, set_from_command_line, set_from_editor};
+pub use sources::{editor_problems, set_from_editor};
 
 use crate::db::{Budget, Options};
 use crate::db::{Db, EntryKind, File, Folder};
-pub use crate::db::{SETTINGS_FILE_NAME as FILE_NAME, is_settings_file};
+pub use crate::db::{SETTINGS_FILE_NAME as FILE_NAME, is_settings_file, set_from_command_line};
 use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::load::Instance;
 use crate::source;

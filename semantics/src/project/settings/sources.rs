@@ -10,7 +10,7 @@ use super::FILE_NAME;
 use crate::check::{self, Budget};
 use crate::db::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME};
 use crate::db::{Database, Db, File, Status, built_in_path};
-use crate::eval::{Arena, Evaluator, Label, Layout, V};
+use crate::eval::{Access, Arena, Label, Reader, Value};
 use crate::ir::{Expr, ExprKind, Name, Select};
 use crate::load::{self, Instance};
 use crate::lower;
@@ -42,11 +42,6 @@ fn editor_path(scope: Option<&Path>) -> PathBuf {
 /// Takes an editor's settings, as a JSON object, for a workspace folder or, with no `scope`, for all other files.
 pub fn set_from_editor(db: &mut Database, scope: Option<&Path>, json: Option<&str>) {
     db.set_unsaved(&editor_path(scope), json.map(Arc::from));
-}
-
-/// Takes settings, as a JSON object, that overrule all others.
-pub fn set_from_command_line(db: &mut Database, json: &str) {
-    db.set_unsaved(&built_in_path(COMMAND_LINE_FILE_NAME), Some(json.into()));
 }
 
 /// What is wrong with the settings that the editor has sent for a scope.
@@ -94,13 +89,13 @@ pub(super) fn entries(db: &dyn Db, file: File) -> Vec<(String, Data)> {
         None => Some(lower::file_ir(db, instance, file).clone()),
     };
     let arena = Arena::default();
-    let eval = Evaluator::new(db, &arena, Layout::Files, Budget { steps: STEPS, ..Budget::default() });
+    let eval = Reader::new(db, &arena, Access::Files, Budget { steps: STEPS, ..Budget::default() });
     let Some(literal) = &literal else { return Vec::new() };
     let root = eval.evaluate(eval.document(instance, &[], literal));
     eval.fields(root).filter_map(|field| entry(&eval, field)).collect()
 }
 
-fn entry<'a>(eval: &Evaluator<'a>, field: V<'a>) -> Option<(String, Data)> {
+fn entry<'a>(eval: &Reader<'a>, field: Value<'a>) -> Option<(String, Data)> {
     let Label::Name(name) = field.label else { return None };
     let value = eval.export(eval.admitted(field)).ok().filter(|_| name.is_regular())?;
     Some((name.text().to_owned(), value))

@@ -3,7 +3,8 @@ use std::path::Path;
 use super::{FILE_NAME, InlayHints, SCHEMA, editor_problems, of_file, set_from_editor};
 use crate::db::{Database, MemoryFileSystem};
 use crate::diagnostics::{Code, Severity};
-use crate::load::{instance_files, resolve_inputs};
+use crate::load::instance_files;
+use crate::project::resolve_inputs;
 use crate::testing::{check, check_file, diagnostics, fix};
 
 fn with(settings: &str, files: &str) -> String {
@@ -26,7 +27,7 @@ fn the_definition_knows_every_code() {
 
 #[test]
 fn the_documented_example_is_clean_and_opens_whole() {
-    let page = include_str!("../../../docs/settings.md");
+    let page = include_str!("../../../../docs/settings.md");
     let example = with(page.split("```cue\n").nth(1).unwrap().split("```").next().unwrap(), "");
     check_file(FILE_NAME, &example);
     let db = Database::from_fixture(&example);

@@ -2,7 +2,7 @@
 
 use cue_library::document;
 use cue_semantics::db::{Database, Db, File, Status};
-use cue_semantics::{bound, lower, source};
+use cue_semantics::{bound, source};
 use cue_syntax::SyntaxKind;
 
 use super::{Refusal, is_data};
@@ -29,7 +29,7 @@ pub(super) fn require_all_read(db: &Database, family: &Family, name: &str) -> Re
         }
     }
     for &file in family.files.iter().filter(|file| has_word(file.text(db), name)) {
-        if lower::is_unreadable(db, file) {
+        if cue_semantics::source::is_unreadable(db, file) {
             return refuse(file.path(db), "it is larger than the setting `budget.file`");
         }
         if let Some(format) = source::data_format(file.path(db)) {

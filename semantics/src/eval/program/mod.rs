@@ -1,0 +1,29 @@
+//! Packages, imports and data files, as the database has them.
+
+mod documents;
+mod packages;
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::eval::concern;
+use crate::eval::model::Package;
+use crate::ir::FileId;
+use crate::load::Instance;
+pub use packages::{Access, Position};
+
+concern!(Program, program);
+
+#[derive(Default)]
+pub struct ProgramState<'a> {
+    packages: RefCell<Vec<&'a Package<'a>>>,
+    imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
+    owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
+}
+
+impl<'a> Program<'a> {
+    fn state(&self) -> &ProgramState<'a> {
+        &self.0.program
+    }
+}
