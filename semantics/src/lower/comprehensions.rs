@@ -6,6 +6,7 @@ use cue_library::Kinds;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, WalkEvent};
 
+use super::bindings;
 use super::lowerer::Lowerer;
 use super::scopes::Target;
 use crate::diagnostics::Code;
@@ -57,10 +58,10 @@ impl Lowerer<'_> {
 
     /// Leaves the clause's scope open.
     fn clause(&mut self, clause: &ast::Clause, site: Site) -> Clause {
-        let (lowered, key, value) = match clause {
+        let lowered = match clause {
             ast::Clause::If(clause) => return Clause::If(self.expr(clause.condition(), site)),
-            ast::Clause::For(clause) => (Clause::For(self.expr(clause.source(), site)), clause.key(), clause.value()),
-            ast::Clause::Let(clause) => (Clause::Let(self.expr(clause.value(), site)), None, clause.name()),
+            ast::Clause::For(clause) => Clause::For(self.expr(clause.source(), site)),
+            ast::Clause::Let(clause) => Clause::Let(self.expr(clause.value(), site)),
             ast::Clause::Try(clause) => {
                 let keyword = clause.syntax().first_token().map_or(clause.range(), |keyword| keyword.text_range());
                 self.require(Feature::Try, keyword, "`try`");
@@ -70,12 +71,11 @@ impl Lowerer<'_> {
                 let was_in_try = std::mem::replace(&mut self.in_try, true);
                 let value = self.expr(clause.value(), site);
                 self.in_try = was_in_try;
-                (Clause::TryLet(value), None, clause.name())
+                Clause::TryLet(value)
             }
         };
         self.scopes.open(false);
-        self.bind_token(key, Target::Key, None);
-        self.bind_token(value, Target::Value, None);
+        self.bind_all(bindings::of_clause(clause.syntax()), &Target::Value, &Target::Key);
         lowered
     }
 

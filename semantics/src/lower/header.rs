@@ -4,6 +4,7 @@ use cue_library::stdlib::{self, Package};
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, TextRange, TextSize, literal};
 
+use super::bindings::Binding;
 use super::lowerer::Lowerer;
 use super::names::MOST_SUGGESTIONS;
 use super::scopes::Target;
@@ -71,7 +72,7 @@ impl Lowerer<'_> {
                 }
                 self.check_not_reserved(alias);
             }
-            let name = self.identifier(alias.as_ref().map_or(ImportPath::parse(&path).name, |alias| alias.text()));
+            let name = self.identifier(&Binding::of_import(&spec).map(|it| it.name()).unwrap_or_default());
             let decl =
                 spec.syntax().parent().and_then(ast::ImportDecl::cast).filter(|decl| decl.specs().nth(1).is_none());
             let removal = declaration_lines(self.text, decl.map_or(spec.range(), |decl| decl.range()));

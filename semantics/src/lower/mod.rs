@@ -5,6 +5,7 @@
 //! package's names prove it wrong, a second pass has them at hand. No syntax tree is kept, only the range of each
 //! site, so that the first error that points into a large imported file does not have it parsed again.
 
+pub mod bindings;
 mod comprehensions;
 pub(crate) mod data;
 mod embed;

@@ -6,12 +6,14 @@ use cue_library::{Kinds, Number};
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxToken, TextRange};
 
+use super::bindings::{self, BindingKind};
 use super::lowerer::Lowerer;
 use super::predeclared::{self, Predeclared};
 use super::scopes::{Binding, Target};
 use super::{PREDECLARED, import_edit, standard_package_named};
 use crate::diagnostics::{Code, Related, nearest};
 use crate::ir::{Comparison, Expr, ExprKind, Name, Site};
+use crate::layout::declaration_lines;
 use crate::load;
 use crate::source;
 use crate::source::Feature;
@@ -27,12 +29,24 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Declares an alias, a `let` or a variable. `_` declares nothing.
-    pub(super) fn bind_token(&mut self, token: Option<SyntaxToken>, target: Target, removal: Option<TextRange>) {
-        if let Some(token) = token.filter(|token| token.text() != "_") {
-            self.check_not_reserved(&token);
-            let name = self.identifier(token.text());
-            self.bind(name, target, token.text_range(), removal);
+    /// Declares aliases, a `let` or variables, as `value` or, for those that name a key, as `key`.
+    pub(super) fn bind_all(&mut self, all: impl IntoIterator<Item = bindings::Binding>, value: &Target, key: &Target) {
+        for binding in all {
+            self.check_not_reserved(&binding.token);
+            let (name, removal) = (self.identifier(binding.token.text()), self.removal(&binding));
+            let target = if binding.is_key() { key } else { value };
+            self.bind(name, target.clone(), binding.token.text_range(), removal);
+        }
+    }
+
+    /// What to delete if the name is not used.
+    fn removal(&self, binding: &bindings::Binding) -> Option<TextRange> {
+        let holder = binding.token.parent()?;
+        let has_key = ast::PostfixAlias::cast(holder.clone()).is_some_and(|alias| alias.label_name().is_some());
+        match binding.kind {
+            BindingKind::Let => Some(declaration_lines(self.text, holder.text_range())),
+            BindingKind::Alias if !has_key => Some(holder.text_range()),
+            _ => None,
         }
     }
 
@@ -91,6 +105,10 @@ impl Lowerer<'_> {
             return ExprKind::Type(Kinds::ANY);
         }
         let name = self.identifier(token.text());
+        #[cfg(test)]
+        if self.diagnostics.is_empty() {
+            self.scopes.assert_editor_agrees(&name, token);
+        }
         let Some(binding) = self.scopes.lookup(&name) else { return self.free_reference(name, token, site) };
         binding.is_used = true;
         let (target, depth, range) = (binding.target.clone(), binding.depth, token.text_range());

@@ -1,4 +1,5 @@
 //! The names in scope. There is one scope for each frame of the IR, so a reference's `up` is a difference of depths.
+//! Which names a piece of syntax declares is the business of `bindings`.
 
 use std::sync::Arc;
 
@@ -73,6 +74,8 @@ pub(super) struct Scopes {
     scopes: Vec<Scope>,
     bindings: Vec<Binding>,
     innermost: FxHashMap<u64, usize>,
+    #[cfg(test)]
+    editor: super::bindings::Scopes,
 }
 
 impl Scopes {
@@ -138,6 +141,13 @@ impl Scopes {
                 _ => return self.bindings.get_mut(index),
             }
         }
+    }
+
+    #[cfg(test)]
+    pub fn assert_editor_agrees(&mut self, name: &Name, reference: &cue_syntax::SyntaxToken) {
+        let theirs = self.editor.resolve(reference).map(|binding| binding.token.text_range());
+        let ours = self.lookup(name).map(|binding| binding.range);
+        assert!(ours.zip(theirs).map_or(ours == theirs, |both| both.0.contains_range(both.1)), "{reference:?}");
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Name> {

@@ -6,13 +6,12 @@ use cue_syntax::ast::{self, AstNode, LabelKind};
 use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, literal};
 use unicode_normalization::UnicodeNormalization;
 
-use super::InjectionUse;
 use super::lowerer::Lowerer;
 use super::scopes::Target;
+use super::{InjectionUse, bindings};
 use crate::diagnostics::Code;
 use crate::ir::{Decl, DeclKind, DynamicField, Expr, ExprKind, Field, Injection, Name, Pattern, Presence};
 use crate::ir::{Site, StructLit, mix};
-use crate::layout::declaration_lines;
 use crate::source::{Feature, aliases};
 
 /// Steps from a literal's site to those of its members, each kind counted apart.
@@ -77,6 +76,10 @@ impl Parts {
         self.label.as_ref().map(AstNode::range).unwrap_or_default()
     }
 
+    fn field(&self) -> Option<cue_syntax::SyntaxNode> {
+        self.label.as_ref()?.syntax().parent()
+    }
+
     fn has_alias(&self) -> bool {
         self.prefix.is_some() || self.postfix.is_some()
     }
@@ -123,11 +126,7 @@ impl Lowerer<'_> {
                     .unwrap_or_else(|| Member::Lost(field.syntax().clone())),
                 ast::Decl::Let(clause) => {
                     self.refuse_blank(clause.name());
-                    self.bind_token(
-                        clause.name(),
-                        Target::Let(lets),
-                        Some(declaration_lines(self.text, clause.range())),
-                    );
+                    self.bind_all(bindings::declared_by(clause.syntax()), &Target::Let(lets), &Target::Let(lets));
                     lets += 1;
                     Member::Let(clause)
                 }
@@ -169,9 +168,7 @@ impl Lowerer<'_> {
                 if is_braced && parts.prefix.is_none() {
                     self.check_not_reserved(&token);
                 }
-                let name = self.identifier(token.text());
-                self.bind(name.clone(), Target::Field, token.text_range(), None);
-                name
+                self.identifier(token.text())
             }
             LabelKind::String(token) => quoted_name(&token)?,
             LabelKind::Interpolation(label) => {
@@ -191,14 +188,21 @@ impl Lowerer<'_> {
                 return None;
             }
         };
+        for binding in parts.label.iter().flat_map(|label| bindings::of_label(label.syntax())) {
+            self.bind(name.clone(), Target::Field, binding.token.text_range(), None);
+        }
         if parts.has_alias() {
-            self.bind_aliases(&parts, Target::FieldAlias(name.clone()), Target::LabelAlias(name.clone()));
+            self.check_aliases(&parts);
+            let (value, key) = (Target::FieldAlias(name.clone()), Target::LabelAlias(name.clone()));
+            self.bind_all(bindings::aliases(field.syntax()), &value, &key);
         }
         Some(Member::Field(parts, name))
     }
 
     fn declare_dynamic(&mut self, parts: Parts, label: ast::Expr, index: u32) -> Member {
-        self.bind_aliases(&parts, Target::DynamicField(index), Target::DynamicLabel(index));
+        self.check_aliases(&parts);
+        let aliases = parts.field().into_iter().flat_map(|field| bindings::aliases(&field));
+        self.bind_all(aliases, &Target::DynamicField(index), &Target::DynamicLabel(index));
         Member::Dynamic(parts, label)
     }
 
@@ -208,29 +212,24 @@ impl Lowerer<'_> {
         }
     }
 
-    fn bind_aliases(&mut self, parts: &Parts, field: Target, label: Target) {
+    fn check_aliases(&mut self, parts: &Parts) {
         if let Some(prefix) = &parts.prefix {
             self.refuse_blank(prefix.name());
-            self.bind_prefix_alias(prefix, field.clone());
+            self.check_prefix_alias(prefix, false);
         }
         let Some(postfix) = &parts.postfix else { return };
         self.require(Feature::AliasV2, postfix.range(), "a `~` alias");
         if postfix.label_name().is_none_or(|name| name.text() == "_") {
             self.refuse_blank(postfix.field_name());
         }
-        let removal = postfix.label_name().is_none().then(|| postfix.range());
-        self.bind_token(postfix.label_name(), label, None);
-        self.bind_token(postfix.field_name(), field, removal);
     }
 
-    fn bind_prefix_alias(&mut self, alias: &ast::PrefixAlias, target: Target) {
+    fn check_prefix_alias(&mut self, alias: &ast::PrefixAlias, is_of_value: bool) {
         if self.dialect.has(Feature::AliasV2) {
             let since = match Feature::AliasV2.stable_since().filter(|&since| since <= self.dialect.version) {
                 Some(since) => format!("since language version {since}"),
                 None => "under `@experiment(aliasv2)`".to_owned(),
             };
-            let is_of_value = matches!(target, Target::ValueAlias)
-                && alias.syntax().parent().is_some_and(|it| it.kind() != SyntaxKind::Field);
             let advice = if is_of_value {
                 "a value names itself with `let X = self`"
             } else {
@@ -244,7 +243,6 @@ impl Lowerer<'_> {
                 );
             }
         }
-        self.bind_token(alias.name(), target, Some(alias.range()));
     }
 
     pub(super) fn members(&mut self, members: Vec<Member>, parent: Site) -> StructLit {
@@ -329,10 +327,10 @@ impl Lowerer<'_> {
         let binds = key.is_some() || parts.has_alias();
         if binds {
             self.scopes.open(false);
-            self.bind_aliases(parts, Target::ValueAlias, Target::KeyAlias);
-        }
-        if let Some(key) = key {
-            self.bind_prefix_alias(&key, Target::KeyAlias);
+            self.check_aliases(parts);
+            key.iter().for_each(|key| self.check_prefix_alias(key, false));
+            let aliases = parts.field().and_then(|field| bindings::of_pattern(&field));
+            self.bind_all(aliases.into_iter().flatten(), &Target::ValueAlias, &Target::KeyAlias);
         }
         let value = self.field_value(parts, site, Some("a pattern"));
         if binds {
@@ -372,8 +370,9 @@ impl Lowerer<'_> {
                 self.scopes.open(false);
                 self.refuse_blank(aliased.name());
                 if let Some(prefix) = aliased.syntax().first_child().and_then(ast::PrefixAlias::cast) {
-                    self.bind_prefix_alias(&prefix, Target::ValueAlias);
+                    self.check_prefix_alias(&prefix, true);
                 }
+                self.bind_all(bindings::aliases(aliased.syntax()), &Target::ValueAlias, &Target::KeyAlias);
                 let value = self.in_value(|lowerer| lowerer.expr(aliased.value(), site.child(VALUE)));
                 self.close_scope();
                 (aliased.range(), ExprKind::Aliased(Arc::new(value)))

@@ -22,7 +22,6 @@ pub mod outline;
 pub mod ranges;
 pub mod references;
 pub mod rename;
-mod scopes;
 pub mod session;
 pub mod signatures;
 pub mod source;
@@ -31,3 +30,5 @@ mod symbol;
 mod testing;
 pub mod usages;
 pub mod workspace;
+
+use cue_semantics::lower::bindings as scopes;

@@ -1,12 +1,17 @@
-//! The names in scope at a place in the syntax tree. It needs no package and no evaluation, so it always answers.
+//! The rules of scope: which names each piece of syntax declares, and for whom.
+//!
+//! Lowering takes its names from here as it walks down a file. The editor asks [`Scopes`] at one place, which needs no
+//! package and no evaluation, and so answers in half-typed code too. The tests of this crate resolve every reference
+//! both ways, and compare.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use cue_semantics::load::ImportPath;
 use cue_syntax::ast::{self, AstNode, LabelKind};
 use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
+
+use crate::load::ImportPath;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BindingKind {
@@ -43,6 +48,14 @@ impl Binding {
             Some(path) => ImportPath::parse(&path).name.to_owned(),
             None => self.token.text().to_owned(),
         }
+    }
+
+    /// Whether it stands for a label or an index, as `K` does in `for K, V`, `a~(K,V)` and `[K=string]`.
+    pub(super) fn is_key(&self) -> bool {
+        let mut later = std::iter::successors(self.token.next_sibling_or_token(), |it| it.next_sibling_or_token());
+        let filter = || self.token.parent_ancestors().nth(1).filter(|it| it.kind() == SyntaxKind::AliasExpr);
+        later.any(|it| it.kind() == SyntaxKind::Ident)
+            || filter().and_then(|it| it.ancestors().nth(2)).is_some_and(|it| it.kind() == SyntaxKind::Label)
     }
 
     pub fn import_path(&self) -> Option<String> {
@@ -82,19 +95,37 @@ impl Scopes {
 
 fn scope(bindings: impl IntoIterator<Item = Binding>) -> Scope {
     let mut scope = Scope::new();
-    for binding in bindings.into_iter().filter(|binding| binding.token.text() != "_") {
+    for binding in bindings {
         scope.entry(binding.name()).or_default().push(binding);
     }
     scope
 }
 
-/// The identifiers that stand directly in a node.
+/// The identifiers that stand directly in a node. `_` declares nothing.
 fn names(node: &SyntaxNode, kind: BindingKind) -> impl Iterator<Item = Binding> + use<> {
     let tokens = node.children_with_tokens().filter_map(|child| child.into_token());
-    tokens.filter(|token| token.kind() == SyntaxKind::Ident).map(move |token| Binding { kind, token })
+    tokens
+        .filter(|token| token.kind() == SyntaxKind::Ident && token.text() != "_")
+        .map(move |token| Binding { kind, token })
 }
 
-fn aliases(node: &SyntaxNode) -> impl Iterator<Item = Binding> + use<> {
+/// A label declares a name only if it is an identifier.
+pub(super) fn of_label(label: &SyntaxNode) -> impl Iterator<Item = Binding> + use<> {
+    names(label, BindingKind::Field)
+}
+
+/// Seen by the later clauses, and by the body.
+pub(super) fn of_clause(clause: &SyntaxNode) -> impl Iterator<Item = Binding> + use<> {
+    names(clause, BindingKind::Variable)
+}
+
+/// Seen only by the value of the field, unlike the aliases of any other.
+pub(super) fn of_pattern(field: &SyntaxNode) -> Option<impl Iterator<Item = Binding> + use<>> {
+    Some(aliases(field).chain(pattern_of(field)?.syntax().children().flat_map(|filter| aliases(&filter))))
+}
+
+/// Those of a field, or of an aliased value.
+pub(super) fn aliases(node: &SyntaxNode) -> impl Iterator<Item = Binding> + use<> {
     let aliases =
         node.children().filter(|child| matches!(child.kind(), SyntaxKind::PrefixAlias | SyntaxKind::PostfixAlias));
     aliases.flat_map(|alias| names(&alias, BindingKind::Alias))
@@ -108,11 +139,11 @@ fn pattern_of(field: &SyntaxNode) -> Option<ast::ListLit> {
 }
 
 /// What a declaration adds to the scope of its struct.
-fn declared_by(declaration: &SyntaxNode) -> Vec<Binding> {
+pub(super) fn declared_by(declaration: &SyntaxNode) -> Vec<Binding> {
     match declaration.kind() {
         SyntaxKind::Field if pattern_of(declaration).is_none() => {
             let labels = declaration.children().filter(|child| child.kind() == SyntaxKind::Label);
-            labels.flat_map(|label| names(&label, BindingKind::Field)).chain(aliases(declaration)).collect()
+            labels.flat_map(|label| of_label(&label)).chain(aliases(declaration)).collect()
         }
         SyntaxKind::LetClause => names(declaration, BindingKind::Let).collect(),
         SyntaxKind::ImportDecl => {
@@ -126,15 +157,12 @@ fn declared_by(declaration: &SyntaxNode) -> Vec<Binding> {
 fn granted_to(node: &SyntaxNode) -> Option<Scope> {
     let parent = node.parent()?;
     match parent.kind() {
-        SyntaxKind::Field if node.kind() != SyntaxKind::Label => {
-            let keys = pattern_of(&parent)?.syntax().children().flat_map(|filter| aliases(&filter));
-            Some(scope(aliases(&parent).chain(keys)))
-        }
+        SyntaxKind::Field if node.kind() != SyntaxKind::Label => of_pattern(&parent).map(scope),
         SyntaxKind::AliasExpr => Some(scope(aliases(&parent))),
         SyntaxKind::Comprehension if node.kind() != SyntaxKind::Fallback => {
             // A later clause hides an earlier one.
             let earlier = std::iter::successors(node.prev_sibling(), SyntaxNode::prev_sibling);
-            Some(scope(earlier.flat_map(|clause| names(&clause, BindingKind::Variable))))
+            Some(scope(earlier.flat_map(|clause| of_clause(&clause))))
         }
         _ => None,
     }
