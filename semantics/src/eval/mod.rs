@@ -75,7 +75,7 @@ struct Evaluator<'a> {
     scheduler: SchedulerState,
     closedness: ClosednessState,
     calculator: CalculatorState<'a>,
-    validator: ValidatorState,
+    validator: ValidatorState<'a>,
     locator: LocatorState<'a>,
 }
 

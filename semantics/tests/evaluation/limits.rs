@@ -98,3 +98,12 @@ fn a_long_computed_enumeration() {
 fn a_template_that_never_stops_calling_itself() {
     check("#F: {n: int, out: [if n > 0 {(#F & {\"n\": n + 1}).out}]}\nx: (#F & {n: 1}).out", &["limit"]);
 }
+
+#[test]
+fn searches_in_long_lists() {
+    let records = repeated(1_500, ", ", |n| format!("{{id: {{n: {n}}}}}"));
+    check(&format!("import \"list\"\na: list.UniqueItems() & [{records}]"), &[]);
+    check(&format!("import \"list\"\na: list.UniqueItems([{records}, {{id: n: 7.0}}]) & false"), &[]);
+    let each = "b: [for it in a {list.Contains(a, it) & true}]\nc: list.Contains(a, {id: n: 0}) & false";
+    check(&format!("import \"list\"\na: [{records}]\n{each}"), &[]);
+}

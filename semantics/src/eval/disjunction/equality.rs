@@ -66,6 +66,21 @@ impl<'a> Disjunctions<'a> {
         data(left).count() == data(right).count() && data(left).all(has_twin)
     }
 
+    /// Equal for values that are the same data, and seldom for others.
+    pub fn data_digest(&self, vertex: V<'a>) -> u64 {
+        let value = self.scheduler().evaluate(vertex);
+        let value = self.default_of(value).unwrap_or(value);
+        if let Some((atom, _)) = value.atom.get() {
+            return atom.digest();
+        }
+        if self.spend(1).is_err() || value.arms().is_some() || value.error.get().or(value.incomplete()).is_some() {
+            return 0;
+        }
+        let fields = self.unifier().fields(value).filter(|field| field.label.is_data() && value.is_struct());
+        let digest = |child: V<'a>| mix(child.label.key(), deeper(|| self.data_digest(child)));
+        fields.chain(self.unifier().elements(value)).map(digest).fold(0, u64::wrapping_add)
+    }
+
     fn twin(&self, other: V<'a>, field: V<'a>) -> Option<V<'a>> {
         match field.label {
             Label::Name(name) => self.unifier().child(other, name),

@@ -1,9 +1,10 @@
 //! What expressions evaluate to.
 
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use cue_library::{Data, Kinds, Number};
+use rustc_hash::FxBuildHasher;
 
 use super::V;
 use crate::ir::ExprKind;
@@ -58,6 +59,14 @@ impl<'a> Atom<'a> {
             (Atom::Bool(left), Atom::Bool(right)) => left == right,
             (Atom::String(left), Atom::String(right)) => left == right,
             _ => self.compare(other) == Some(Ordering::Equal),
+        }
+    }
+
+    /// Equal for atoms that [`Atom::equals`] takes for equal.
+    pub(in crate::eval) fn digest(self) -> u64 {
+        match self {
+            Atom::Number(number) => FxBuildHasher.hash_one(number.canonical()),
+            other => FxBuildHasher.hash_one(other),
         }
     }
 

@@ -5,6 +5,7 @@ use cue_library::stdlib::Body;
 
 use super::Validator;
 use super::matching::is_cycle_of;
+use super::membership::ByDigest;
 use crate::eval::compute::{Invocation, argument_role};
 use crate::eval::model::{
     Atom, Class, Conjunct, Constraint, Context, Eval, FaultKind, Flag, Operand, Rule, Shown, Side, Source, Stop, Task,
@@ -146,17 +147,7 @@ impl<'a> Validator<'a> {
                 falls_short_if(self.could_have_fields(fields, limit(least)))
             }
             ("UniqueItems", [Operand::Vertex(list)]) => self.judge_unique(call, list)?,
-            ("Contains", [Operand::Vertex(list), wanted]) => {
-                self.calculator().require_data(list, expr, env)?;
-                let is_wanted = |element: V<'a>| match (self.calculator().value_of(element, expr, env), *wanted) {
-                    (Ok(Operand::Atom(atom)), Operand::Atom(wanted)) => atom.equals(wanted),
-                    (Ok(Operand::Vertex(value)), Operand::Vertex(wanted)) => {
-                        self.disjunctions().is_same_data(value, wanted)
-                    }
-                    _ => false,
-                };
-                self.unifier().elements(list).any(is_wanted).into()
-            }
+            ("Contains", [Operand::Vertex(list), wanted]) => self.contains(call, list, *wanted)?.into(),
             ("IsSorted", [Operand::Vertex(list), Operand::Vertex(comparer)]) => {
                 self.calculator().require_comparer(call, comparer)?;
                 for (earlier, later) in self.unifier().elements(list).zip(self.unifier().elements(list).skip(1)) {
@@ -187,7 +178,7 @@ impl<'a> Validator<'a> {
 
     fn judge_unique(&self, call: Invocation<'a, '_>, list: V<'a>) -> Eval<'a, Verdict> {
         let mut atoms = rustc_hash::FxHashSet::default();
-        let mut others: Vec<V<'a>> = Vec::new();
+        let mut others = ByDigest::default();
         let mut verdict = Verdict::Holds;
         for element in self.unifier().elements(list) {
             if let Ok(Operand::Atom(atom)) = self.calculator().value_of(element, call.expr, call.env) {
@@ -202,13 +193,16 @@ impl<'a> Validator<'a> {
                         Verdict::Fails
                     });
                 }
-            } else if others.iter().any(|other| self.disjunctions().is_same_data(other, element)) {
+                continue;
+            }
+            let alike = others.entry(self.disjunctions().data_digest(element)).or_default();
+            if alike.iter().any(|other| self.disjunctions().is_same_data(other, element)) {
                 if self.is_final(element) {
                     return Ok(Verdict::Fails);
                 }
                 verdict = Verdict::FallsShort;
             } else {
-                others.push(element);
+                alike.push(element);
             }
         }
         Ok(verdict)
