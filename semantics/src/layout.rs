@@ -19,6 +19,10 @@ pub(crate) fn line_break(text: &str) -> &'static str {
     if text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) { "\r\n" } else { "\n" }
 }
 
+pub fn text_range(range: &std::ops::Range<usize>) -> TextRange {
+    TextRange::at(TextSize::new(range.start as u32), TextSize::new(range.len() as u32))
+}
+
 pub(crate) fn slice(text: &str, range: TextRange) -> &str {
     text.get(std::ops::Range::<usize>::from(range)).unwrap_or_default()
 }

@@ -13,6 +13,7 @@ pub mod lower;
 pub mod migrate;
 mod outline;
 pub mod project;
+pub mod schema;
 pub mod source;
 #[cfg(test)]
 mod testing;

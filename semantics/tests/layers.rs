@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 /// Each may import only those before it.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "ir",
     "layout",
     "db",
     "diagnostics",
     "source",
+    "schema",
     "load",
     "lower",
     "outline",

@@ -59,6 +59,7 @@ pub(super) fn lints(db: &dyn Db, instance: Instance, file: File) -> impl Iterato
 pub(crate) fn locate(db: &dyn Db, instance: Instance, site: Site) -> Option<(File, TextRange)> {
     let file = db.file_by_id(site.file)?;
     let candidates = std::iter::once(&instance).chain(load::transitive_imports(db, instance));
+    let candidates = candidates.chain(std::iter::once_with(|| lower::embedded_schemas(db, instance)).flatten());
     let mut owners = candidates.copied().filter(|&owner| load::instance_files(db, owner).contains(&file));
     let range = match owners.next() {
         Some(first) => {

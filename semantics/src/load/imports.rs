@@ -112,6 +112,9 @@ pub fn transitive_imports(db: &dyn Db, instance: Instance) -> Vec<Instance> {
 }
 
 fn locate_from(db: &dyn Db, instance: Instance, path: &str) -> Result<Instance, ImportError> {
+    if let Some(schema) = super::package::imported_schema(db, path) {
+        return Ok(schema);
+    }
     locate(db, instance.main_module(db).as_deref(), instance.folder(db), instance.conditions(db), path)
 }
 

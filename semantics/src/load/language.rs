@@ -28,6 +28,9 @@ pub fn dialect(db: &dyn Db, instance: Instance, file: File) -> Dialect {
 #[salsa::tracked(returns(copy))]
 pub fn language_version(db: &dyn Db, instance: Instance, file: File) -> (Version, Authority) {
     let path = file.path(db);
+    if let super::Source::Schema(..) = instance.source(db) {
+        return (Version::CURRENT, Authority::Options);
+    }
     if is_built_in(path) {
         return (Version::CLASSIC, Authority::Options);
     }

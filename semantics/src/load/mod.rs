@@ -27,8 +27,8 @@ pub(crate) use language::version_named;
 pub use language::{Authority, dialect, language_version};
 pub use module::{Module, module_of, module_root};
 pub(crate) use package::folders_below;
-pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool};
-pub use package::{instance_files, instance_of, instance_of_files, packages_in};
+pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool, schema_import, translated_part, translation};
+pub use package::{instance_files, instance_of, instance_of_files, instance_of_schema, packages_in};
 pub use tags::variable_tag;
 
 use crate::db::{Db, File, Options};
@@ -61,6 +61,8 @@ pub enum Source {
     Files(Vec<File>),
     /// A standard package, by its import path.
     Library(&'static str),
+    /// A schema in another language, with the files that it refers to.
+    Schema(File, crate::schema::Kind),
 }
 
 /// Files that `cue` leaves out of a package, but that are checked with it when they are open.
@@ -99,6 +101,7 @@ impl Instance {
                 mix(hash_bytes(folder.as_os_str().as_encoded_bytes()), hash_bytes(name.as_bytes()))
             }
             Source::Files(_) => 1,
+            Source::Schema(file, _) => hash_bytes(file.path(db).as_os_str().as_encoded_bytes()),
             Source::Library(path) => hash_bytes(path.as_bytes()),
         }
     }
@@ -108,7 +111,7 @@ impl Instance {
         let copy = |file: &File| to.file(file.path(from));
         let mut source = self.source(from).clone();
         match &mut source {
-            Source::Package { extra: Extra::File(file), .. } => *file = copy(file),
+            Source::Package { extra: Extra::File(file), .. } | Source::Schema(file, _) => *file = copy(file),
             Source::Files(files) => *files = files.iter().map(copy).collect(),
             Source::Package { .. } | Source::Library(_) => {}
         }
@@ -127,6 +130,7 @@ impl Instance {
         match self.source(db) {
             Source::Package { folder, .. } => Some(folder),
             Source::Files(files) => files.first()?.path(db).parent(),
+            Source::Schema(file, _) => file.path(db).parent(),
             Source::Library(_) => None,
         }
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::dependencies::main_root;
 use super::{Extra, Instance, Source, conditions, module_root};
 use crate::db::{Db, EntryKind, File, Folder, library_package, library_path};
-
+use crate::schema::{self, Part, Translation};
 use crate::source::{data_format, header};
 
 pub(crate) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
@@ -14,7 +14,9 @@ pub(crate) const VENDOR_FOLDERS: [&str; 3] = ["gen", "pkg", "usr"];
 pub(crate) fn is_source(db: &dyn Db, instance: Instance, file: File) -> bool {
     let path = file.path(db);
     path.extension().is_some_and(|extension| extension == "cue")
-        || data_format(path).is_none() && instance_files(db, instance).contains(&file)
+        || data_format(path).is_none()
+            && instance_files(db, instance).contains(&file)
+            && translation(db, instance).is_none()
 }
 
 fn file_name(db: &dyn Db, file: File) -> &str {
@@ -74,6 +76,9 @@ pub fn instance_files(db: &dyn Db, instance: Instance) -> Vec<File> {
     let (folder, name, extra) = match instance.source(db) {
         Source::Package { folder, name, extra } => (folder, name, *extra),
         Source::Files(files) => return files.clone(),
+        &Source::Schema(file, kind) => {
+            return schema::translate(db, file, kind).parts.iter().map(|it| it.file).collect();
+        }
         Source::Library(path) => {
             return Vec::from_iter(cue_library::stdlib::package(path).map(|package| db.file(&library_path(package))));
         }
@@ -119,6 +124,32 @@ pub(crate) fn package_source(db: &dyn Db, folder: &Path, name: &str, extra: Extr
 pub fn instance_of_files(db: &dyn Db, files: Vec<File>, tags: &[String]) -> Instance {
     let root = files.first().and_then(|file| module_root(db, file.path(db).parent()?));
     Instance::of(db, Source::Files(files), root, &conditions_among(tags), tags)
+}
+
+/// The translation that an instance stands for, if it is a schema.
+pub(crate) fn translation(db: &dyn Db, instance: Instance) -> Option<&Translation> {
+    match *instance.source(db) {
+        Source::Schema(file, kind) => Some(schema::translate(db, file, kind)),
+        _ => None,
+    }
+}
+
+pub(crate) fn translated_part(db: &dyn Db, instance: Instance, file: File) -> Option<&Part> {
+    translation(db, instance)?.parts.iter().find(|part| part.file == file)
+}
+
+/// An embedded schema is evaluated as an import, under a path that no written import can have.
+pub(crate) fn schema_import(db: &dyn Db, file: File, kind: schema::Kind) -> String {
+    format!("\0{}\0{}", kind.name(), file.path(db).display())
+}
+
+pub(super) fn imported_schema(db: &dyn Db, import: &str) -> Option<Instance> {
+    let (kind, path) = import.strip_prefix('\0')?.split_once('\0')?;
+    Some(instance_of_schema(db, db.file(Path::new(path)), schema::Kind::named(kind)?))
+}
+
+pub fn instance_of_schema(db: &dyn Db, file: File, kind: schema::Kind) -> Instance {
+    Instance::of(db, Source::Schema(file, kind), None, &[], &[])
 }
 
 /// The instance in which an editor checks a file. If the file's `@if` excludes it under the tags of the settings, they

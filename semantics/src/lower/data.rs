@@ -1,11 +1,11 @@
 //! JSON, YAML and TOML as IR, with sites in the data file.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use crate::layout::text_range;
 use cue_library::document::{self, Format, Node, Value};
 use cue_library::{Data, ErrorKind, Kinds};
-use cue_syntax::{TextRange, TextSize};
+use cue_syntax::TextRange;
 use rustc_hash::FxHashMap;
 
 use super::positions::Recorder;
@@ -88,10 +88,6 @@ pub(super) fn record(db: &dyn Db, file: File) -> Recorder {
         data_format(file.path(db)).into_iter().chain(["json", "toml", "yaml"].into_iter().filter_map(format_named));
     formats.find(|&format| lower_documents(db, file, format, &mut recorder).is_ok());
     recorder
-}
-
-pub(crate) fn text_range(range: &Range<usize>) -> TextRange {
-    TextRange::at(TextSize::new(range.start as u32), TextSize::new(range.len() as u32))
 }
 
 fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {

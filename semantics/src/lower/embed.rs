@@ -7,11 +7,14 @@ use cue_library::Regex;
 use cue_library::document::Format;
 use cue_syntax::attribute;
 
-use super::{InjectionError, data, json_schema};
+use super::{InjectionError, data};
 use crate::db::{Db, EntryKind, File, Status};
+use crate::diagnostics::Severity;
 use crate::ir::{Expr, ExprKind, Field, Injection, Name, Presence, Site, StructLit};
-use crate::load::{Instance, Module, cue_files, instance_of, module_of, module_root};
-
+use crate::load::{
+    Instance, Module, cue_files, instance_files, instance_of, instance_of_schema, module_of, module_root,
+};
+use crate::schema::{self, Kind};
 use crate::source;
 use crate::source::{Dialect, Version, header};
 
@@ -170,18 +173,44 @@ fn decode(db: &dyn Db, file: File, name: &str, kind: &str) -> Result<Option<Expr
                 Ok(documents) => documents.first().map_or_else(|| whole(ExprKind::Null), |only| Ok(Some(only.clone()))),
                 Err(diagnostic) => Err(InjectionError::Data(diagnostic.clone())),
             },
-            None if kind == "jsonschema" => match source::data_format(file.path(db)) {
-                Some(format) => {
-                    json_schema::problem(db, file, format).map_or(Ok(None), |it| Err(InjectionError::Data(it)))
-                }
-                None => Ok(None),
+            None if let Some(kind) = schema_kind(kind) => match first_error(db, file, kind) {
+                Some(problem) => Err(InjectionError::Data(problem.clone().into())),
+                None => whole(ExprKind::Import {
+                    path: crate::load::schema_import(db, file, kind).into(),
+                    name: Name::regular(name),
+                }),
             },
-            None if kind.contains('+') || matches!(kind, "openapi" | "xml" | "proto" | "ini") => Ok(None),
+            None if kind.contains('+') || matches!(kind, "xml" | "proto" | "ini") => Ok(None),
             None => {
                 refuse(&format!("the format {kind:?} is unknown; say `type=text`, `binary`, `json`, `yaml` or `toml`"))
             }
         },
     }
+}
+
+/// As in `type=jsonschema` or `type=yaml+openapi`.
+fn schema_kind(kind: &str) -> Option<Kind> {
+    kind.split('+').find_map(Kind::named)
+}
+
+fn first_error(db: &dyn Db, file: File, kind: Kind) -> Option<&crate::diagnostics::Diagnostic> {
+    schema::translate(db, file, kind).problems.iter().find(|problem| problem.severity <= Severity::Warning)
+}
+
+/// The schemas that the files of an instance, and of its imports, embed.
+#[salsa::tracked(returns(deref))]
+pub fn embedded_schemas(db: &dyn Db, instance: Instance) -> Vec<Instance> {
+    let mut found = Vec::new();
+    for &package in std::iter::once(&instance).chain(crate::load::transitive_imports(db, instance)) {
+        for &source in instance_files(db, package).iter().filter(|&&source| embeds(db, source)) {
+            for used in &super::first_pass(db, package, source).injections {
+                let Injection::Embed(body) = &used.injection else { continue };
+                let Some(kind) = Request::parse(body).ok().and_then(|it| schema_kind(&it.kind?)) else { continue };
+                found.extend(embedded_files(db, source, body).into_iter().map(|it| instance_of_schema(db, it, kind)));
+            }
+        }
+    }
+    found
 }
 
 fn glob(db: &dyn Db, folder: &Path, pattern: &str) -> Result<Vec<String>, String> {

@@ -12,7 +12,6 @@ mod embed;
 mod expressions;
 mod header;
 mod injections;
-mod json_schema;
 mod lowerer;
 mod names;
 mod package;
@@ -22,11 +21,13 @@ mod scopes;
 mod structs;
 #[cfg(test)]
 mod tests;
+mod translated;
 
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
 
 pub use embed::embedded_files;
+pub use embed::embedded_schemas;
 pub(crate) use embed::{Embedder, embedders};
 pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
@@ -41,7 +42,6 @@ use crate::db::{Db, File, is_settings_file};
 use crate::diagnostics::{Code, Diagnostic, Related, Severity};
 use crate::ir::{DeclKind, Expr, Injection, Name, Site};
 use crate::load::{self, Instance, Source};
-
 use crate::source::{data_format, is_too_large, is_unreadable, reading_diagnostic};
 use lowerer::Lowerer;
 
@@ -92,6 +92,9 @@ fn lowered(db: &dyn Db, instance: Instance, file: File) -> &Lowered {
 
 #[salsa::tracked]
 pub(crate) fn first_pass(db: &dyn Db, instance: Instance, file: File) -> Lowered {
+    if let Some(part) = load::translated_part(db, instance, file) {
+        return translated::lower(db, instance, part);
+    }
     match data_format(file.path(db)) {
         Some(format) => data::lower_file(db, file, format),
         None => Lowerer::new(db, instance, file, None).file(),
@@ -101,7 +104,7 @@ pub(crate) fn first_pass(db: &dyn Db, instance: Instance, file: File) -> Lowered
 #[salsa::tracked]
 fn second_pass(db: &dyn Db, instance: Instance, file: File) -> Option<Lowered> {
     let free_names = &first_pass(db, instance, file).free_names;
-    if free_names.is_empty() || matches!(instance.source(db), Source::Library(_)) {
+    if free_names.is_empty() || matches!(instance.source(db), Source::Library(_) | Source::Schema(..)) {
         return None;
     }
     let declared = package_names(db, instance);

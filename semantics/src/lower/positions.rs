@@ -28,6 +28,10 @@ impl Recorder {
         self
     }
 
+    pub fn move_all(&mut self, moved: impl Fn(TextRange) -> TextRange) {
+        self.0.iter_mut().flatten().for_each(|entry| entry.1 = moved(entry.1));
+    }
+
     /// A later range of a site replaces an earlier one.
     fn table(&self) -> FxHashMap<u64, TextRange> {
         self.0.as_deref().unwrap_or_default().iter().copied().collect()
@@ -44,7 +48,7 @@ impl Recorder {
 /// For a file of the instance, or a data file that one of them embeds.
 #[salsa::tracked(lru = 128)]
 pub fn source_map(db: &dyn Db, instance: Instance, file: File) -> SourceMap {
-    let ranges = match load::is_source(db, instance, file) {
+    let ranges = match load::is_source(db, instance, file) || load::translated_part(db, instance, file).is_some() {
         true => lowered(db, instance, file).ranges.table(),
         false => data::record(db, file).table(),
     };

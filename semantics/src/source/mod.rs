@@ -11,8 +11,8 @@ use std::path::Path;
 use cue_library::document::Format;
 use cue_syntax::Header;
 pub use dialect::{Dialect, Feature};
-pub use reading::is_unreadable;
-pub(crate) use reading::{extension_problem, is_too_large, reading_diagnostic, too_large};
+pub(crate) use reading::{extension_problem, is_too_large, too_large};
+pub use reading::{is_unreadable, reading_diagnostic};
 pub use spelling::respell;
 pub use version::Version;
 

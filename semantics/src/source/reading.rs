@@ -20,7 +20,7 @@ pub(crate) fn too_large(file: File) -> Diagnostic {
     Diagnostic::new(file, TextRange::default(), Code::Limit, message)
 }
 
-pub(crate) fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> {
+pub fn reading_diagnostic(db: &dyn Db, file: File) -> Option<Diagnostic> {
     let error = |message: &str| Diagnostic::new(file, TextRange::default(), Code::Syntax, message);
     match file.status(db) {
         Status::Missing => None,

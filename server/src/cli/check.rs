@@ -6,13 +6,15 @@ use std::path::PathBuf;
 use cue_semantics::bound::{self, Schema};
 use cue_semantics::db::File;
 use cue_semantics::diagnostics::{Code, Diagnostic, Severity};
+use cue_semantics::load::Instance;
 use cue_semantics::project;
-use cue_semantics::{check, load, settings};
+use cue_semantics::schema::Kind;
+use cue_semantics::{check, load, lower, settings};
 
 use super::baseline::{self, Baseline};
 use super::progress::Bar;
 use super::report::{Reporter, relative};
-use super::{Failure, InputArguments, Loaded, complain, note, print};
+use super::{Failure, InputArguments, Loaded, complain, note, print, typed};
 use crate::ide;
 
 #[derive(clap::Args)]
@@ -55,11 +57,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (db, cwd) = arguments.input.open()?;
     let baseline = arguments.baseline.as_deref().map(|path| Baseline::read(path, &cwd)).transpose()?;
     arguments.write_baseline.as_deref().map(baseline::require_replaceable).transpose()?;
-    let (inputs, named, bound) =
-        project::resolve_inputs_and_data(&*db, &cwd, &arguments.input.inputs, &arguments.input.tags());
+    let (foreign, rest) = typed::schemas_among(&db, &cwd, &arguments.input.inputs)?;
+    let (inputs, named, bound) = match rest.is_empty() && !foreign.is_empty() {
+        true => Default::default(),
+        false => project::resolve_inputs_and_data(&*db, &cwd, &rest, &arguments.input.tags()),
+    };
     let mut loaded = Loaded::new(db, cwd, inputs)?;
-    let mut found = if arguments.schema.is_some() || !named.is_empty() && !loaded.instances.is_empty() {
-        check_data(&loaded, arguments.schema.as_deref(), &named)?
+    let has_schema = !foreign.is_empty() || !named.is_empty() && !loaded.instances.is_empty();
+    let mut found = if arguments.schema.is_some() || has_schema {
+        check_data(&loaded, foreign, arguments.schema.as_deref(), &named)?
     } else {
         for unbound in named.iter().filter(|&&file| !bound::is_bound(&*loaded.db, file)) {
             let name = relative(unbound.path(&*loaded.db), &loaded.cwd);
@@ -126,16 +132,40 @@ fn check_all(loaded: &Loaded, concrete: bool, data: &[File]) -> Vec<Diagnostic> 
     ide::diagnostics::sorted(db, found)
 }
 
-fn check_data(loaded: &Loaded, expression: Option<&str>, data: &[File]) -> Result<Vec<Diagnostic>, Failure> {
-    if !loaded.is_partial && (data.is_empty() || loaded.instances.is_empty()) {
-        return Err(Failure::Call("-d needs both a package or CUE files, and JSON, YAML or TOML files".into()));
+/// Against the `foreign` schemas and the CUE input, each apart. An expression picks those that have it.
+fn check_data(
+    loaded: &Loaded,
+    foreign: Vec<Instance>,
+    expression: Option<&str>,
+    data: &[File],
+) -> Result<Vec<Diagnostic>, Failure> {
+    let (db, mut schemas) = (&*loaded.db, foreign);
+    let has_cue = !loaded.instances.is_empty();
+    if !loaded.is_partial && (data.is_empty() && (has_cue || expression.is_some()) || !has_cue && schemas.is_empty()) {
+        let needs = if expression.is_some() { "-d needs" } else { "name" };
+        return Err(Failure::Call(format!("{needs} both a schema and the JSON, YAML or TOML files to check")));
     }
-    let schema = Schema { instance: loaded.only_instance()?, expression: expression.map(str::to_owned) };
-    if let Some(problem) = expression.and_then(|text| check::schema_problem(&*loaded.db, schema.instance, text)) {
-        return Err(Failure::Input(format!("-d {}: {problem}", expression.unwrap_or_default())));
+    if has_cue || loaded.is_partial {
+        schemas.insert(0, loaded.only_instance()?);
     }
-    let found = data.iter().flat_map(|&file| bound::check_against(&loaded.db, &schema, file));
-    Ok(ide::diagnostics::finished(&loaded.db, found.collect()))
+    let is_open_api = |schema: &Instance| matches!(schema.source(db), load::Source::Schema(_, Kind::OpenApi));
+    if expression.is_none() && !data.is_empty() && schemas.iter().any(is_open_api) {
+        return Err(Failure::Call("an OpenAPI file holds many schemas; name one, as in `-d '#Pet'`".into()));
+    }
+    if let Some(text) = expression {
+        let problem = schemas.first().and_then(|&first| check::schema_problem(db, first, text));
+        schemas.retain(|&schema| check::schema_problem(db, schema, text).is_none());
+        if let Some(problem) = problem.filter(|_| schemas.is_empty()) {
+            return Err(Failure::Input(format!("-d {text}: {problem}")));
+        }
+    }
+    let mut found = Vec::new();
+    for instance in schemas {
+        let schema = Schema::new(db, instance, expression.map(str::to_owned));
+        found.extend(data.iter().flat_map(|&file| bound::check_against(db, &schema, file)));
+        found.extend(lower::instance_diagnostics(db, instance));
+    }
+    Ok(ide::diagnostics::finished(db, found))
 }
 
 fn summary(found: &[Diagnostic]) -> String {

@@ -6,9 +6,11 @@ mod explain;
 mod export;
 mod fix;
 mod fmt;
+mod import;
 mod progress;
 mod replace;
 mod report;
+mod typed;
 mod variables;
 
 use std::io::Write;
@@ -53,6 +55,8 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Move to a newer language version or to an experiment, keeping the meaning
     Fix(fix::Arguments),
+    /// Print the CUE for a JSON Schema, an OpenAPI file, a CRD or a data file
+    Import(import::Arguments),
     /// Print a script that completes this command line in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -99,6 +103,7 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Fmt(arguments)) => fmt::run(&arguments),
         Some(Command::Fix(arguments)) => fix::run(&arguments),
+        Some(Command::Import(arguments)) => import::run(&arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };

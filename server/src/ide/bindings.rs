@@ -43,9 +43,9 @@ pub fn references(db: &Database, file: File, spelling: &str) -> Vec<(Place, Vec<
         let name = slice(file.text(db), mention.range);
         let folder = file.path(db).parent().filter(|_| name.contains(spelling));
         let Some(Ok(schema)) = folder.map(|folder| bound::resolve(db, folder, name)) else { continue };
-        let expression = schema.expression.unwrap_or_default();
-        let start = mention.range.end() - TextSize::of(&expression);
-        for token in tokens(&cue_syntax::parse(&expression).syntax()).filter(|token| token.text() == spelling) {
+        let expression = bound::split_name(name).1;
+        let start = mention.range.end() - TextSize::of(expression);
+        for token in tokens(&cue_syntax::parse(expression).syntax()).filter(|token| token.text() == spelling) {
             let path = token.parent().and_then(ast::Expr::cast).and_then(|reference| path_of(&reference));
             let field = path.and_then(|path| inspect::describe_path(db, schema.instance, &path));
             found.extend(field.map(|field| ((file, token.text_range() + start), field.places)));

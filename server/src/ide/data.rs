@@ -95,6 +95,20 @@ mod tests {
     }
 
     #[test]
+    fn a_json_schema_serves_as_a_definition_does() {
+        let schema = r##"{"type": "object", "required": ["name"], "$defs": {"n": {"description": "Its name.", "type": "string"}},
+            "properties": {«"name"»: {"$ref": "#/$defs/n"}, "mode": {"enum": ["fast", "safe"]}}}"##;
+        let bound = |data| {
+            Fixture::new(&format!("-- s.json --\n{schema}\n-- d.yaml --\n# cue-analyzer: schema=s.json\n{data}"))
+        };
+        assert_eq!(offered(bound("$0")), "name: |mode: ");
+        assert_eq!(offered(bound("mode: $0")), "fast|safe");
+        let Fixture { db, file, offset, marked } = bound("na$0me: a");
+        assert_eq!(definition(&db, file, offset).unwrap().1, marked);
+        assert!(hover(&db, file, offset, Style::Plain).unwrap().1.contains("Its name."));
+    }
+
+    #[test]
     fn a_key_or_its_value_leads_to_the_schema_and_shows_its_docs() {
         for fixture in [named("d.yaml", "{}\n---\nna$0me: a"), named("d.toml", "name = 'a$0'"), embedded("$0name: a")] {
             let Fixture { db, file, offset, marked } = fixture;

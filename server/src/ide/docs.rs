@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use cue_semantics::db::{Database, File};
 use cue_semantics::inspect::Place;
+use cue_semantics::{schema, source};
 use cue_syntax::{SyntaxKind, SyntaxNode, ast};
 
 const MOST_LINES: usize = 12;
@@ -24,11 +25,18 @@ impl<'db> Docs<'db> {
 
     /// Whether it is worth finding a place in this file.
     pub fn reads(&mut self, file: File) -> bool {
-        self.tree(file).is_some()
+        self.is_foreign(file) || self.tree(file).is_some()
+    }
+
+    fn is_foreign(&self, file: File) -> bool {
+        source::data_format(file.path(self.db)).is_some()
     }
 
     /// Of the declaration around a place, cut to a few lines.
     pub fn at(&mut self, (file, range): Place) -> Option<String> {
+        if self.is_foreign(file) {
+            return schema::description_at(self.db, file, range.start()).map(clipped);
+        }
         let root = self.tree(file).filter(|root| root.text_range().contains_range(range))?;
         let is_holder =
             |node: &SyntaxNode| matches!(node.kind(), SyntaxKind::Field | SyntaxKind::LetClause | SyntaxKind::ListLit);

@@ -4,6 +4,7 @@ pub mod actions;
 mod bindings;
 pub mod completion;
 pub mod data;
+pub mod data_to_cue;
 pub mod definition;
 pub mod diagnostics;
 mod diff;

@@ -28,6 +28,12 @@ pub(crate) fn closing<'a>(
     name: &'a Name,
     innermost: &'a ClosednessNode<'a>,
 ) -> Closing {
+    let site = innermost.expr.site;
+    // The definitions of a translated JSON Schema are ours, and would tell its user nothing.
+    if scene.db.file_by_id(site.file).is_some_and(|file| crate::source::data_format(file.path(scene.db)).is_some()) {
+        let (name, reason) = ("the schema".to_owned(), "by its schema".to_owned());
+        return Closing { name, reason, site, strict_embedding: None, used_at: site, is_embedded: false };
+    }
     let refusers = scene.eval.all_refusers(parent, name);
     let definitions = || refusers.iter().copied().filter(|node| node.kind == ClosednessKind::Definition);
     let is_own = |node: &&'a ClosednessNode<'a>| scene.is_own(node.expr.site);

@@ -13,8 +13,7 @@ use cue_syntax::{TextRange, TextSize};
 pub use crate::source::respell;
 pub use offers::{Offers, offers};
 
-use crate::db::Governor;
-use crate::db::{Database, Db, File};
+use crate::db::{Database, Db, File, Governor, Status, normalize};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::eval::route;
 use crate::ir::{Expr, ExprKind, Site};
@@ -22,6 +21,7 @@ use crate::layout::line_at;
 use crate::load::{self, Instance};
 use crate::lower::Embedder;
 use crate::project;
+use crate::schema::{self, Kind};
 use crate::source;
 use crate::{check, lower, settings};
 
@@ -32,6 +32,13 @@ const DIRECTIVE: &str = "cue-analyzer: schema=";
 pub struct Schema {
     pub instance: Instance,
     pub expression: Option<String>,
+}
+
+impl Schema {
+    /// Of a translated schema, the root stands for the whole, so that unused definitions are never evaluated.
+    pub fn new(db: &dyn Db, instance: Instance, expression: Option<String>) -> Schema {
+        Schema { instance, expression: expression.or_else(|| load::translation(db, instance)?.root.clone()) }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -153,13 +160,24 @@ pub fn resolve(db: &dyn Db, base: &Path, name: &str) -> Result<Schema, String> {
     if input.contains("...") {
         return Err("it must name one package".into());
     }
-    let inputs = project::resolve_inputs(db, base, &[input.to_owned()], &[]);
-    let (&[instance], []) = (inputs.instances.as_slice(), inputs.problems.as_slice()) else {
-        return Err(inputs.problems.join("; "));
+    let file = db.file(&normalize(&base.join(input)));
+    let is_data = source::data_format(file.path(db)).is_some() && *file.status(db) != Status::Missing;
+    let instance = match is_data.then(|| schema::apparent_kind(db, file)).flatten() {
+        Some(Kind::OpenApi) if expression.is_empty() => {
+            return Err(format!("an OpenAPI file holds many schemas; name one, as in `{input}:#Pet`"));
+        }
+        Some(kind) => load::instance_of_schema(db, file, kind),
+        None => {
+            let inputs = project::resolve_inputs(db, base, &[input.to_owned()], &[]);
+            let (&[instance], []) = (inputs.instances.as_slice(), inputs.problems.as_slice()) else {
+                return Err(inputs.problems.join("; "));
+            };
+            instance
+        }
     };
     let expression = Some(expression.to_owned()).filter(|expression| !expression.is_empty());
     match expression.as_deref().and_then(|expression| check::schema_problem(db, instance, expression)) {
         Some(problem) => Err(problem),
-        None => Ok(Schema { instance, expression }),
+        None => Ok(Schema::new(db, instance, expression)),
     }
 }

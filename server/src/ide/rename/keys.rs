@@ -1,12 +1,11 @@
 //! Renaming keys in JSON, YAML and TOML.
 
-use std::ops::Range;
-
 use cue_library::document::{self, Entry, Format, Node, Value};
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::{Edit, apply_edits};
+use cue_semantics::layout::text_range;
 use cue_semantics::{bound, source};
-use cue_syntax::{TextRange, TextSize, literal};
+use cue_syntax::{TextRange, literal};
 
 use super::Refusal;
 use crate::ide::lines::place_name;
@@ -34,10 +33,6 @@ pub(super) fn edits(db: &Database, file: File, keys: &[TextRange], new: &str) ->
         true => Ok(edits),
         false => Err(refusal(keys.first().copied().unwrap_or_default())),
     }
-}
-
-fn text_range(range: &Range<usize>) -> TextRange {
-    TextRange::at(TextSize::new(range.start as u32), TextSize::new(range.len() as u32))
 }
 
 /// Documents are shallow enough to recurse.

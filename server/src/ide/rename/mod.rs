@@ -11,7 +11,7 @@ use cue_semantics::diagnostics::{Edit, apply_edits};
 use cue_semantics::inspect::Place;
 use cue_semantics::ir::{Name, NameKind};
 use cue_semantics::trial::Trial;
-use cue_semantics::{settings, source};
+use cue_semantics::{load, lower, settings, source};
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, literal};
 
@@ -164,6 +164,10 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
     if declarations.peek().is_none() {
         return Err(format!("no declaration of `{name}` can be found from here"));
     }
+    let is_schema = |file: File| {
+        let mut schemas = lower::embedded_schemas(db, source.instance).iter();
+        schemas.any(|&package| load::instance_files(db, package).contains(&file))
+    };
     let obstacle = |place: Place| match place.0 {
         file if db
             .twins(file)
@@ -173,6 +177,7 @@ fn require_own(source: &Source<'_>, token: &SyntaxToken, usages: &[Usage]) -> Re
         {
             Some("is declared by a dependency")
         }
+        file if is_schema(file) => Some("is declared by a schema that is not CUE"),
         file if is_source(db, file) && is_in_comparer(source, place, name.text()) => {
             Some("is read by the `list` package")
         }
