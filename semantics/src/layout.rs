@@ -1,9 +1,9 @@
 //! Lines and indentation, for edits that keep a file's looks.
 
-use cue_syntax::{TextRange, TextSize};
+use cue_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 /// The line that holds an offset, without its line break.
-pub(crate) fn line_at(text: &str, offset: TextSize) -> (TextRange, &str) {
+pub fn line_at(text: &str, offset: TextSize) -> (TextRange, &str) {
     let before = text.get(..offset.into()).unwrap_or(text);
     let start = before.rfind('\n').map_or(0, |at| at + 1);
     let line = text.get(start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
@@ -28,7 +28,7 @@ pub(crate) fn slice(text: &str, range: TextRange) -> &str {
 }
 
 /// The range of a declaration with its comma and, if it stands alone, its lines.
-pub(crate) fn declaration_lines(text: &str, range: TextRange) -> TextRange {
+pub fn declaration_lines(text: &str, range: TextRange) -> TextRange {
     let before = text.get(..range.start().into()).unwrap_or_default();
     let after = text.get(range.end().into()..).unwrap_or_default();
     let kept_before = before.trim_end_matches([' ', '\t']);
@@ -46,4 +46,36 @@ pub(crate) fn declaration_lines(text: &str, range: TextRange) -> TextRange {
 /// The offset after any byte-order mark.
 pub(crate) fn text_start(text: &str) -> TextSize {
     TextSize::of(text) - TextSize::of(text.strip_prefix('\u{feff}').unwrap_or(text))
+}
+
+/// Adds declarations at the end of a literal, on one line if it has only one.
+pub fn append(text: &str, literal: &SyntaxNode, members: &[String]) -> Option<Vec<(TextRange, String)>> {
+    let (range, newline) = (literal.text_range(), line_break(text));
+    let insert = |offset: TextSize, new: String| (TextRange::empty(offset), new);
+    let lines = |indent: &str| members.iter().map(|member| format!("{indent}{member}{newline}")).collect::<String>();
+    let listed = members.join(", ");
+    if literal.kind() == SyntaxKind::SourceFile {
+        let gap = if text.is_empty() || text.ends_with('\n') { "" } else { newline };
+        return Some(vec![insert(range.end(), format!("{gap}{}", lines("")))]);
+    }
+    if literal.kind() == SyntaxKind::Field {
+        return Some(vec![insert(range.start(), "{".into()), insert(range.end(), format!(", {listed}}}"))]);
+    }
+    let closer = literal.last_token().filter(|last| matches!(last.kind(), SyntaxKind::RBrace | SyntaxKind::RParen))?;
+    let (line, content) = line_at(text, closer.text_range().start());
+    let outer = indentation(content);
+    let Some(last) = literal.last_child() else {
+        let inside = TextRange::new(range.start() + TextSize::of('{'), closer.text_range().start());
+        return Some(vec![match members {
+            _ if !line.contains_range(range) => insert(line.start(), lines(&format!("{outer}\t"))),
+            [only] => (inside, only.clone()),
+            _ => (inside, format!("{newline}{}{outer}", lines(&format!("{outer}\t")))),
+        }]);
+    };
+    let (last_line, last_content) = line_at(text, last.text_range().start());
+    Some(vec![match line.start() > last.text_range().end() {
+        true if last_line.start() > range.start() => insert(line.start(), lines(indentation(last_content))),
+        true => insert(line.start(), lines(&format!("{outer}\t"))),
+        false => insert(last.text_range().end(), format!(", {listed}")),
+    }])
 }

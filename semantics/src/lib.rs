@@ -7,7 +7,7 @@ mod eval;
 
 pub mod inspect;
 pub mod ir;
-mod layout;
+pub mod layout;
 pub mod load;
 pub mod lower;
 pub mod migrate;
@@ -18,4 +18,4 @@ pub mod source;
 #[cfg(test)]
 mod testing;
 
-pub use project::{bound, formatting, settings, trial};
+pub use project::{bound, formatting, settings, trial, trim};

@@ -105,6 +105,9 @@ fn each_code_has_a_documented_example_that_says_what_is_shown() {
         let file = db.fixture_file("a.cue");
         let mut found = diagnostics(&db, file);
         found.extend(crate::migrate::hints(&db, load::instance_of(&db, file), file));
+        let package = load::instance_of(&db, file);
+        let is_trimmed = code == crate::diagnostics::Code::Redundant;
+        found.extend(crate::trim::hints(&db, package, file, || vec![package]).into_iter().filter(|_| is_trimmed));
         let said = |it: &Diagnostic| format!("{}[{}]: {}\n", it.severity.as_str(), code.as_str(), it.message);
         assert!(found.iter().all(|diagnostic| diagnostic.code == code), "{found:#?}");
         assert_eq!(found.iter().map(said).collect::<String>(), block("text"));

@@ -63,10 +63,11 @@ pub enum Code {
     SelfReference,
     Limit,
     ExplicitOpen,
+    Redundant,
 }
 
 impl Code {
-    pub const ALL: [Code; 14] = [
+    pub const ALL: [Code; 15] = [
         Code::NotAllowed,
         Code::MissingField,
         Code::EmptyDisjunction,
@@ -81,6 +82,7 @@ impl Code {
         Code::SelfReference,
         Code::Limit,
         Code::ExplicitOpen,
+        Code::Redundant,
     ];
 
     pub fn named(name: &str) -> Option<Code> {
@@ -103,13 +105,14 @@ impl Code {
             Code::SelfReference => "self-reference",
             Code::Limit => "limit",
             Code::ExplicitOpen => "explicitopen",
+            Code::Redundant => "redundant",
         }
     }
 
     pub fn default_severity(self) -> Severity {
         match self {
             Code::Incomplete | Code::UndefinedField | Code::SelfReference | Code::Limit => Severity::Warning,
-            Code::ExplicitOpen => Severity::Hint,
+            Code::ExplicitOpen | Code::Redundant => Severity::Hint,
             _ => Severity::Error,
         }
     }

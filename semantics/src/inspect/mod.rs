@@ -9,6 +9,7 @@ mod names;
 mod offers;
 mod partial;
 mod path;
+mod redundant;
 
 use cue_library::Data;
 
@@ -22,6 +23,7 @@ pub use offers::{Choice, Filler, Member, allowed_fields, choices, selectable_fie
 pub(crate) use offers::{allowed_fields_on, choices_on};
 pub use partial::partial_export;
 pub use path::{Step, parse_path};
+pub(crate) use redundant::{Redundant, redundant_fields};
 
 use crate::check;
 use crate::db::Budget;

@@ -9,6 +9,7 @@ use cue_syntax::Layout;
 use rustc_hash::FxHashSet;
 
 use crate::db::{Db, File};
+use crate::layout::line_break;
 use crate::source::Version;
 use crate::{load, settings};
 
@@ -19,6 +20,14 @@ const MOST_BYTES: usize = 2 << 20;
 
 pub fn layout_of(db: &dyn Db, file: File) -> Layout {
     layout_in(db, file.path(db).parent().unwrap_or(file.path(db)))
+}
+
+/// A new text for a file, formatted if the file was.
+pub fn like_before(db: &dyn Db, file: File, edited: String) -> String {
+    let (layout, old) = (layout_of(db, file), file.text(db));
+    let formatted =
+        |text: &str| Some(cue_syntax::format(text, layout)?.replace("\r\n", "\n").replace('\n', line_break(old)));
+    formatted(old).filter(|same| *same == **old).and_then(|_| formatted(&edited)).unwrap_or(edited)
 }
 
 pub fn layout_in(db: &dyn Db, folder: &Path) -> Layout {

@@ -6,6 +6,7 @@ pub mod formatting;
 mod inputs;
 pub mod settings;
 pub mod trial;
+pub mod trim;
 
 use std::path::Path;
 

@@ -2,17 +2,16 @@
 
 use std::io::{self, IsTerminal};
 
-use cue_library::text;
-use cue_semantics::db::{Database, File};
+use cue_semantics::db::File;
 use cue_semantics::diagnostics::Diagnostic;
 use cue_semantics::migrate::{self, Outcome};
 use cue_semantics::source::Version;
 use cue_semantics::{load, settings};
 
 use super::progress::Bar;
-use super::replace::replace;
+use super::replace::Pending;
 use super::report::{Reporter, printable, relative};
-use super::{Failure, InputArguments, Loaded, complain, note, print};
+use super::{Failure, InputArguments, Loaded, complain, counted, note, print};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("goal").required(true))]
@@ -130,41 +129,10 @@ fn write_all(loaded: &Loaded, rewrites: &[(File, String)]) -> Result<(), Failure
     Ok(())
 }
 
-/// A file's bytes, before and after.
-struct Pending<'db> {
-    db: &'db Database,
-    file: File,
-    old: Vec<u8>,
-    new: Vec<u8>,
-}
-
-impl<'db> Pending<'db> {
-    /// In the encoding that the file had.
-    fn new(db: &'db Database, file: File, text: &str) -> io::Result<Pending<'db>> {
-        let old = std::fs::read(file.path(db))?;
-        let on_disk = text::decode(&old).ok().filter(|now| now.text == **file.text(db));
-        let encoding = on_disk.ok_or_else(|| io::Error::other("it was changed meanwhile"))?.note;
-        let new = encoding.map_or_else(|| text.as_bytes().to_vec(), |encoding| encoding.encode(text));
-        Ok(Pending { db, file, old, new })
-    }
-
-    fn write(&self) -> io::Result<()> {
-        replace(self.file.path(self.db), &self.new)
-    }
-
-    fn take_back(&self) -> io::Result<()> {
-        replace(self.file.path(self.db), &self.old)
-    }
-}
-
 fn name(loaded: &Loaded, file: File) -> String {
     relative(file.path(&*loaded.db), &loaded.cwd).display().to_string()
 }
 
 fn failed(loaded: &Loaded, file: File, error: &io::Error) {
     complain(&format!("{}: {error}", name(loaded, file)));
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -10,6 +10,7 @@ mod import;
 mod progress;
 mod replace;
 mod report;
+mod trim;
 mod typed;
 mod variables;
 
@@ -55,6 +56,8 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Move to a newer language version or to an experiment, keeping the meaning
     Fix(fix::Arguments),
+    /// Remove data that a constraint or a default gives anyway
+    Trim(trim::Arguments),
     /// Print the CUE for a JSON Schema, an OpenAPI file, a CRD or a data file
     Import(import::Arguments),
     /// Print a script that completes this command line in a shell
@@ -103,6 +106,7 @@ pub fn run() -> ExitCode {
         Some(Command::Export(arguments)) => export::run(&arguments),
         Some(Command::Fmt(arguments)) => fmt::run(&arguments),
         Some(Command::Fix(arguments)) => fix::run(&arguments),
+        Some(Command::Trim(arguments)) => trim::run(&arguments),
         Some(Command::Import(arguments)) => import::run(&arguments),
         Some(Command::Completions { shell }) => print_completions(shell),
     };
@@ -121,6 +125,10 @@ fn print_completions(shell: clap_complete::Shell) -> Result<(), Failure> {
 
 fn complain(message: &str) {
     note(&format!("cue-analyzer: {}\n", report::printable(message)));
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn note(text: &str) {

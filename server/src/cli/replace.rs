@@ -9,9 +9,39 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::Duration;
 
+use cue_library::text;
+use cue_semantics::db::{self, Database};
+
 /// On Windows, scanners and indexers hold a file for a moment after it has changed.
 const ATTEMPTS: u32 = 20;
 const PAUSE: Duration = Duration::from_millis(50);
+
+/// A file's bytes, before and after.
+pub(super) struct Pending<'db> {
+    db: &'db Database,
+    pub file: db::File,
+    old: Vec<u8>,
+    new: Vec<u8>,
+}
+
+impl<'db> Pending<'db> {
+    /// In the encoding that the file had.
+    pub fn new(db: &'db Database, file: db::File, text: &str) -> io::Result<Pending<'db>> {
+        let old = std::fs::read(file.path(db))?;
+        let on_disk = text::decode(&old).ok().filter(|now| now.text == **file.text(db));
+        let encoding = on_disk.ok_or_else(|| io::Error::other("it was changed meanwhile"))?.note;
+        let new = encoding.map_or_else(|| text.as_bytes().to_vec(), |encoding| encoding.encode(text));
+        Ok(Pending { db, file, old, new })
+    }
+
+    pub fn write(&self) -> io::Result<()> {
+        replace(self.file.path(self.db), &self.new)
+    }
+
+    pub fn take_back(&self) -> io::Result<()> {
+        replace(self.file.path(self.db), &self.old)
+    }
+}
 
 /// Replaces the contents of an existing file.
 pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {

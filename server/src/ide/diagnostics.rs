@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use cue_semantics::db::{Database, File};
 use cue_semantics::diagnostics::Diagnostic;
 use cue_semantics::load::{self, Instance};
-use cue_semantics::{bound, check, migrate, settings};
+use cue_semantics::{bound, check, migrate, settings, trim};
+
+use super::workspace;
 
 /// Told how many parts of a check are done, and of how many.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -36,8 +38,17 @@ pub fn of_data_files(db: &Database, files: &[File]) -> Vec<Diagnostic> {
 
 /// The hints that the settings turn on for those of these open files that are CUE.
 pub fn hints(db: &Database, files: &[File]) -> Vec<Diagnostic> {
-    let wanted = files.iter().filter(|&&file| settings::of_file(db, file).hints_explicit_open);
-    finished(db, wanted.flat_map(|&file| migrate::hints(db, load::instance_of(db, file), file)).collect())
+    let mut found = Vec::new();
+    for &file in files.iter().filter(|file| workspace::is_cue(file.path(db))) {
+        let (settings, package) = (settings::of_file(db, file), || load::instance_of(db, file));
+        if settings.hints_explicit_open {
+            found.extend(migrate::hints(db, package(), file));
+        }
+        if settings.hints_redundant && !workspace::is_dependency(db, package(), file) {
+            found.extend(trim::hints(db, package(), file, || workspace::users(db, package(), file)));
+        }
+    }
+    finished(db, found)
 }
 
 /// As the settings want them, in order, and each once.

@@ -116,6 +116,16 @@ pub fn neighbours(db: &Database, package: Instance) -> Vec<(Instance, File)> {
     own.iter().map(|&file| (package, file)).chain(others.map(|file| (load::instance_of(db, file), file))).collect()
 }
 
+/// A package, and the others of its module.
+pub fn packages_around(db: &Database, package: Instance) -> Vec<Instance> {
+    distinct(neighbours(db, package).into_iter().map(|neighbour| neighbour.0).collect())
+}
+
+/// The packages of its module that hold or import a file.
+pub fn users(db: &Database, package: Instance, file: File) -> Vec<Instance> {
+    seeing(db, packages_around(db, package), &[file])
+}
+
 /// Those of the packages that hold or import one of the files.
 pub fn seeing(db: &Database, packages: Vec<Instance>, files: &[File]) -> Vec<Instance> {
     let wanted: HashSet<File> = files.iter().flat_map(|&file| db.twins(file).into_iter().chain([file])).collect();

@@ -69,7 +69,7 @@ pub(super) fn diagnostic(snapshot: &Snapshot, found: &Diagnostic) -> lsp_types::
         source: Some("cue-analyzer".into()),
         message: found.message.clone(),
         related_information: has_related.then(|| found.related.iter().filter_map(related).collect()),
-        tags: (snapshot.abilities.unnecessary_tag && found.code == Code::Unused)
+        tags: (snapshot.abilities.unnecessary_tag && matches!(found.code, Code::Unused | Code::Redundant))
             .then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }

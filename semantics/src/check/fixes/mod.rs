@@ -63,7 +63,7 @@ fn is_editable(db: &dyn Db, instance: Instance, file: File) -> bool {
 fn rewrite(remedy: &Remedy, text: &str, root: &SyntaxNode, range: TextRange) -> Option<(String, Vec<Change>)> {
     let shown = shorten(slice(text, range), 60);
     let field = || covering(root, range).find_map(ast::Field::cast);
-    let append = |members: &[String]| structs::append(text, &structs::literal(root, range)?, members);
+    let append = |members: &[String]| crate::layout::append(text, &structs::literal(root, range)?, members);
     Some(match remedy {
         Remedy::Replace { .. } => return None,
         Remedy::RemoveField(_) => (format!("Remove the field `{shown}`"), vec![structs::remove(text, &field()?)]),

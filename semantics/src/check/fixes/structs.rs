@@ -18,38 +18,6 @@ pub(super) fn literal(root: &SyntaxNode, range: TextRange) -> Option<SyntaxNode>
     })
 }
 
-/// Adds declarations at the end of a literal, on one line if it has only one.
-pub(super) fn append(text: &str, literal: &SyntaxNode, members: &[String]) -> Option<Vec<Change>> {
-    let (range, newline) = (literal.text_range(), line_break(text));
-    let insert = |offset: TextSize, new: String| (TextRange::empty(offset), new);
-    let lines = |indent: &str| members.iter().map(|member| format!("{indent}{member}{newline}")).collect::<String>();
-    let listed = members.join(", ");
-    if literal.kind() == SyntaxKind::SourceFile {
-        let gap = if text.is_empty() || text.ends_with('\n') { "" } else { newline };
-        return Some(vec![insert(range.end(), format!("{gap}{}", lines("")))]);
-    }
-    if literal.kind() == SyntaxKind::Field {
-        return Some(vec![insert(range.start(), "{".into()), insert(range.end(), format!(", {listed}}}"))]);
-    }
-    let closer = literal.last_token().filter(|last| matches!(last.kind(), SyntaxKind::RBrace | SyntaxKind::RParen))?;
-    let (line, content) = line_at(text, closer.text_range().start());
-    let outer = indentation(content);
-    let Some(last) = literal.last_child() else {
-        let inside = TextRange::new(range.start() + TextSize::of('{'), closer.text_range().start());
-        return Some(vec![match members {
-            _ if !line.contains_range(range) => insert(line.start(), lines(&format!("{outer}\t"))),
-            [only] => (inside, only.clone()),
-            _ => (inside, format!("{newline}{}{outer}", lines(&format!("{outer}\t")))),
-        }]);
-    };
-    let (last_line, last_content) = line_at(text, last.text_range().start());
-    Some(vec![match line.start() > last.text_range().end() {
-        true if last_line.start() > range.start() => insert(line.start(), lines(indentation(last_content))),
-        true => insert(line.start(), lines(&format!("{outer}\t"))),
-        false => insert(last.text_range().end(), format!(", {listed}")),
-    }])
-}
-
 pub(super) fn remove(text: &str, field: &ast::Field) -> Change {
     match field.syntax().parent().is_some_and(|parent| parent.kind() == SyntaxKind::Field) {
         true => (field.range(), "{}".to_owned()),

@@ -39,6 +39,7 @@ pub struct Settings {
     pub layout: Option<Layout>,
     pub inlay_hints: InlayHints,
     pub hints_explicit_open: bool,
+    pub hints_redundant: bool,
     file_budget: Option<u64>,
     concrete: Vec<PathPattern>,
     exclude: Vec<PathPattern>,
@@ -222,6 +223,7 @@ impl Settings {
             ("inlayHints", "defaults") => self.inlay_hints.defaults = is_on,
             ("inlayHints", "closedness") => self.inlay_hints.closedness = is_on,
             ("hints", "explicitopen") => self.hints_explicit_open = is_on,
+            ("hints", "redundant") => self.hints_redundant = is_on,
             _ => {}
         }
     }

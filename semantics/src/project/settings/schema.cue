@@ -64,6 +64,8 @@
 	hints?: {
 		// Marks the embeddings whose meaning the explicitopen experiment would change.
 		explicitopen?: bool
+		// Greys out the data that `trim` would remove.
+		redundant?: bool
 	}
 }
 
@@ -82,6 +84,7 @@
 	"self-reference"?:    #Severity
 	limit?:               #Severity
 	explicitopen?:        #Severity
+	redundant?:           #Severity
 }
 
 #Severity: "error" | "warning" | "information" | "hint" | "off"
