@@ -18,6 +18,7 @@ pub mod lines;
 pub mod links;
 pub mod markup;
 pub mod migration;
+mod missing_import;
 pub mod moves;
 pub mod outline;
 pub mod ranges;

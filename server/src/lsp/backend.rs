@@ -274,6 +274,10 @@ impl LanguageServer for Backend {
         self.queue.read(Lane::Slow, Some(params.text_document.uri.clone()), params, actions::code_action).await
     }
 
+    async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
+        self.queue.read(Lane::Slow, None, action, super::requests::refactorings::resolve).await?.map_err(refusal)
+    }
+
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
         self.queue.read(Lane::Slow, None, params, navigation::workspace_symbols).await
     }

@@ -20,6 +20,7 @@ pub(super) struct Abilities {
     pub watches_files: bool,
     pub action_literals: bool,
     pub preferred_actions: bool,
+    pub resolves_edits: bool,
     pub versioned_edits: bool,
     pub applies_edits: bool,
     pub snippets: bool,
@@ -59,6 +60,8 @@ impl Abilities {
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
+            resolves_edits: has("/textDocument/codeAction/dataSupport")
+                && list("/textDocument/codeAction/resolveSupport/properties").contains(&"edit".into()),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             applies_edits: has("/workspace/applyEdit"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
@@ -83,7 +86,11 @@ impl Abilities {
         };
         let diagnostics =
             DiagnosticOptions { inter_file_dependencies: true, workspace_diagnostics: true, ..Default::default() };
-        let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
+        let actions = CodeActionOptions {
+            code_action_kinds: Some(actions::KINDS.into()),
+            resolve_provider: Some(true),
+            ..Default::default()
+        };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
         let commands = [commands::EXPLICIT_OPEN, commands::UPGRADE].into_iter().filter(|_| self.applies_edits);

@@ -27,3 +27,36 @@ fn rename_refuses_beside_a_user_in_an_unknown_encoding() {
     let refusal = editor.client.request("textDocument/rename", at).unwrap()["error"].to_string();
     assert!(refusal.contains("b.cue may use `port`"), "{refusal}");
 }
+
+#[test]
+fn a_large_project_checks_a_refactoring_only_once_it_is_chosen() {
+    let abilities = json!({"textDocument": {"codeAction": {
+        "codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}},
+        "dataSupport": true,
+        "resolveSupport": {"properties": ["edit"]},
+    }}});
+    for padding in [0, 300_000] {
+        let text = format!("-- a.cue --\nlet L = 1\na: *L | int\nb: *1 | int\nb: 1\n//{}\n", "x".repeat(padding));
+        let mut editor = Editor::start(&text, abilities.clone());
+        let uri = editor.open("a.cue");
+        let context = json!({"diagnostics": [], "only": ["refactor.inline", "source.trim"]});
+        let at = json!({"textDocument": {"uri": uri}, "range": super::range((0, 4), (0, 4)), "context": context});
+        let actions = editor.client.request("textDocument/codeAction", at).unwrap()["result"].take();
+        assert_eq!(actions.as_array().unwrap().len(), 2);
+        for action in actions.as_array().unwrap() {
+            assert_eq!(action["edit"].is_null(), padding > 0);
+            let resolved = editor.client.request("codeAction/resolve", action.clone()).unwrap();
+            assert!(resolved["result"]["edit"]["changes"][&uri].is_array(), "{resolved}");
+        }
+    }
+}
+
+#[test]
+fn redundant_data_is_hinted_only_on_request() {
+    for (settings, expected) in [("", ""), ("hints: redundant: true", "redundant 1:0-4")] {
+        let mut editor =
+            Editor::pulling(&format!("-- .cue-analyzer.cue --\n{settings}\n-- a.cue --\na: *1 | int\na: 1\n"));
+        let uri = editor.open("a.cue");
+        assert_eq!(editor.pull(&uri), expected);
+    }
+}

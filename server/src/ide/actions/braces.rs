@@ -4,6 +4,7 @@ use cue_semantics::diagnostics::Edit;
 use cue_syntax::ast::{self, AstNode, FieldValue};
 use cue_syntax::{SyntaxKind, TextSize};
 
+use super::refactoring::reindented;
 use crate::ide::source::Source;
 
 /// With their titles, for the value of the field at the offset and for the struct that holds this field.
@@ -19,7 +20,8 @@ fn toggle(source: &Source<'_>, field: &ast::Field) -> Option<(String, Edit)> {
     match field.value()? {
         FieldValue::Field(inner) => {
             let deeper = format!("{indent}\t");
-            let text = format!("{{{line_break}{deeper}{}{line_break}{indent}}}", moved(source, &inner, &deeper));
+            let text =
+                format!("{{{line_break}{deeper}{}{line_break}{indent}}}", reindented(source, inner.syntax(), &deeper));
             Some((format!("Add braces to `{label}`"), source.edit(inner.range(), text)))
         }
         FieldValue::Expr(ast::Expr::Struct(literal)) => {
@@ -29,25 +31,14 @@ fn toggle(source: &Source<'_>, field: &ast::Field) -> Option<(String, Edit)> {
             let has_comment = literal.syntax().children_with_tokens().any(|child| child.kind() == SyntaxKind::Comment);
             let is_safe = !has_comment && field.attributes().next().is_none();
             is_safe.then(|| {
-                (format!("Remove the braces of `{label}`"), source.edit(literal.range(), moved(source, &only, indent)))
+                (
+                    format!("Remove the braces of `{label}`"),
+                    source.edit(literal.range(), reindented(source, only.syntax(), indent)),
+                )
             })
         }
         FieldValue::Expr(_) => None,
     }
-}
-
-/// A field's text for a line with another indentation. The lines of a string all move alike, so its value stays.
-fn moved(source: &Source<'_>, field: &ast::Field, indent: &str) -> String {
-    let (old, text) = (source.indentation(field.range().start()), field.syntax().to_string());
-    let mut lines = text.split_inclusive('\n');
-    let first = lines.next().unwrap_or_default().to_owned();
-    let is_even = lines.clone().all(|line| line.starts_with(old) || line.trim().is_empty());
-    lines.fold(first, |all, line| {
-        match line.strip_prefix(old).filter(|_| is_even && !line.trim_matches(['\r', '\n']).is_empty()) {
-            Some(rest) => all + indent + rest,
-            None => all + line,
-        }
-    })
 }
 
 #[cfg(test)]

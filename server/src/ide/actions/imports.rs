@@ -1,12 +1,15 @@
-//! Organize imports: one sorted declaration, without the unused, and with the standard library first.
+//! Organize imports: one sorted declaration, without the unused, with the missing, and with the standard library first.
 
 use std::collections::HashSet;
 
+use cue_library::stdlib;
 use cue_semantics::diagnostics::Edit;
 use cue_semantics::load::ImportPath;
+use cue_semantics::lower;
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxKind, SyntaxToken, TextRange};
+use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, literal};
 
+use crate::ide::missing_import::MissingImport;
 use crate::ide::scopes::Binding;
 use crate::ide::source::{Source, slice};
 
@@ -22,7 +25,8 @@ struct Import {
 /// Nothing if they are in order, or if a syntax error may hide a use.
 pub fn organize_imports(source: &Source<'_>) -> Option<Edit> {
     let decls: Vec<ast::ImportDecl> = source.tree.import_decls().collect();
-    let (first, last) = decls.first().zip(decls.last()).filter(|_| !source.has_syntax_errors)?;
+    let missing = (!source.has_syntax_errors).then(|| missing_imports(source))?;
+    let Some((first, last)) = decls.first().zip(decls.last()) else { return first_imports(source, missing) };
     let mut range = first.range().cover(last.range());
     let onwards = || std::iter::successors(first.syntax().first_token(), SyntaxToken::next_token);
     let on_last_line = |token: &SyntaxToken| {
@@ -53,6 +57,7 @@ pub fn organize_imports(source: &Source<'_>) -> Option<Edit> {
     }
     let mut imports: Vec<Import> =
         imports.into_iter().filter_map(|(is_used, import)| is_used.then_some(import)).collect();
+    imports.extend(missing);
     imports.sort();
     imports.dedup_by(|later, earlier| later.text == earlier.text);
 
@@ -66,6 +71,37 @@ pub fn organize_imports(source: &Source<'_>) -> Option<Edit> {
         );
     }
     (slice(source.text(), range) != text).then(|| source.edit(range, text))
+}
+
+/// A standard package counts only if it has the member, since a misspelt field may have its name.
+fn missing_imports(source: &Source<'_>) -> Vec<Import> {
+    let (mut seen, mut found) = (HashSet::new(), Vec::new());
+    for selector in source.root().descendants().filter_map(ast::SelectorExpr::cast) {
+        let Some(operand @ ast::Expr::Name(_)) = selector.operand() else { continue };
+        let is_free = operand.syntax().first_token().is_some_and(|name| source.scopes.resolve(&name).is_none());
+        let is_member = |member: &stdlib::Member| selector.name().is_some_and(|name| name.text() == member.name);
+        let has_member =
+            |it: &MissingImport| stdlib::package(&it.path).is_none_or(|it| it.members.iter().any(is_member));
+        if is_free && seen.insert(operand.syntax().to_string()) {
+            found.extend(MissingImport::of(source, &operand).filter(has_member).map(|missing| Import {
+                is_foreign: !ImportPath::parse(&missing.path).is_standard(),
+                text: missing.spec(),
+                path: missing.path,
+                above: Vec::new(),
+                beside: None,
+            }));
+        }
+    }
+    found
+}
+
+/// For a file that has none yet.
+fn first_imports(source: &Source<'_>, mut imports: Vec<Import>) -> Option<Edit> {
+    imports.sort();
+    let path = &imports.first()?.path;
+    let (range, one) = lower::import_edit(&source.tree, path);
+    let all = lines(&imports, Vec::new(), false).join("\n");
+    Some(source.edit(range, one.replace(&format!("import {}", literal::quote(path)), &all)))
 }
 
 fn used_names(source: &Source<'_>) -> HashSet<String> {
@@ -106,6 +142,16 @@ mod tests {
 
     fn organized(text: &str) -> Option<String> {
         organize_imports(&Fixture::new(text).source()).map(|edit| apply_edits(text, &[edit]))
+    }
+
+    #[test]
+    fn the_missing_are_added() {
+        let uses = "a: [strings.ToUpper(\"\"), list.Sum([]), net.port]";
+        let both = format!("import (\n\t\"list\"\n\t\"strings\"\n)\n\n{uses}");
+        assert_eq!(organized(uses).unwrap(), both);
+        assert_eq!(organized(&format!("import \"strings\"\n\n{uses}")).unwrap(), both);
+        let fixture = Fixture::new("-- b.cue --\npackage p\nimport l \"list\"\n-- a.cue --\npackage p\n\na: l.Sum([])");
+        assert_eq!(organize_imports(&fixture.source()).unwrap().text, "\n\nimport l \"list\"");
     }
 
     #[test]

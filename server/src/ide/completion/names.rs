@@ -6,12 +6,12 @@ use cue_semantics::inspect;
 use cue_semantics::ir::{Name, Site};
 use cue_semantics::load::{self, ImportPath, Instance};
 use cue_semantics::lower::{self, PREDECLARED};
-use cue_semantics::source;
 use cue_semantics::source::Feature;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, literal};
 
 use super::{Item, ItemKind, fields};
+use crate::ide::missing_import::MissingImport;
 use crate::ide::scopes::{Binding, BindingKind};
 use crate::ide::signatures::Function;
 use crate::ide::source::Source;
@@ -62,9 +62,9 @@ pub(super) fn members(source: &Source<'_>, operand: &ast::Expr) -> Vec<Item> {
     if let Some(path) = imported_path(source, operand) {
         return package_members(source, &path, &[]);
     }
-    if let Some(path) = unimported_package(source, operand) {
-        let import = import_edit(source, &path);
-        return package_members(source, &path, &[])
+    if let Some(missing) = MissingImport::of(source, operand) {
+        let import = missing.edit(source);
+        return package_members(source, &missing.path, &[])
             .into_iter()
             .map(|item| Item { import: Some(import.clone()), ..item })
             .collect();
@@ -125,18 +125,6 @@ fn package_members(source: &Source<'_>, import: &str, path: &[Name]) -> Vec<Item
     let root =
         load::instance_files(source.db, imported).first().map(|&file| lower::file_ir(source.db, imported, file).site);
     root.map(|site| selectable(source, imported, site, path)).unwrap_or_default()
-}
-
-/// The path of a package that has this name, if nothing else has it.
-fn unimported_package(source: &Source<'_>, operand: &ast::Expr) -> Option<String> {
-    let ast::Expr::Name(name) = operand else { return None };
-    let token =
-        name.token().filter(|token| source.scopes.resolve(token).is_none() && !source.is_package_name(token.text()))?;
-    let siblings = load::instance_files(source.db, source.instance).iter();
-    let mut known = siblings.flat_map(|&file| &source::header(source.db, file).imports);
-    (known.find(|path| ImportPath::parse(path).name == token.text()).cloned())
-        .or_else(|| Some(lower::standard_package_named(token.text())?.path.to_owned()))
-        .or_else(|| workspace::importable(source, Some(token.text())).into_iter().min_by_key(String::len))
 }
 
 fn import_edit(source: &Source<'_>, path: &str) -> Edit {

@@ -6,17 +6,20 @@ use cue_semantics::{load, migrate};
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command};
 use serde_json::json;
 
-use super::commands;
+use super::{commands, refactorings};
 use crate::ide::actions;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::{convert, paths};
 
-pub const KINDS: [CodeActionKind; 5] = [
+pub const KINDS: [CodeActionKind; 8] = [
     CodeActionKind::QUICKFIX,
     CodeActionKind::REFACTOR_REWRITE,
     CodeActionKind::SOURCE_ORGANIZE_IMPORTS,
     CodeActionKind::new("source.explicitOpen"),
     CodeActionKind::new("source.upgrade"),
+    CodeActionKind::REFACTOR_EXTRACT,
+    CodeActionKind::REFACTOR_INLINE,
+    refactorings::TRIM,
 ];
 
 pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
@@ -29,7 +32,7 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
         let edit = Some(convert::workspace_edit(snapshot, edits)?);
         Some(CodeAction { title: title.to_owned(), kind: Some(kind.clone()), edit, ..Default::default() })
     };
-    let [fix, rewrite, organize, opening, upgrade] = &KINDS;
+    let [fix, rewrite, organize, opening, upgrade, ..] = &KINDS;
     let mut found = Vec::new();
     // Editors ask at every move of the cursor, and that must not wait for a check.
     let is_automatic = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
@@ -56,6 +59,9 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
         if is_wanted(rewrite) {
             let toggles = actions::brace_actions(&source, range.start()).into_iter();
             found.extend(toggles.filter_map(|(title, edit)| action(&title, rewrite, &[edit])));
+        }
+        if !is_automatic || context.only.is_some() {
+            found.extend(refactorings::offer(snapshot, &source, params, is_wanted));
         }
         if is_wanted(organize) {
             found.extend(

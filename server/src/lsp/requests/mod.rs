@@ -5,5 +5,6 @@ pub(super) mod commands;
 pub(super) mod diagnostics;
 pub(super) mod navigation;
 pub(super) mod reading;
+pub(super) mod refactorings;
 pub(super) mod tokens;
 pub(super) mod writing;
