@@ -19,7 +19,7 @@ pub use describe::{
 pub use explain::{Explanation, Status, explain};
 pub use hints::{Hint, hints};
 pub use names::{Meeting, Search, declarations, governing_definitions, meetings_in_file, meetings_in_package};
-pub use offers::{Choice, Filler, Member, allowed_fields, choices, selectable_fields};
+pub use offers::{Choice, Filler, Member, Selector, allowed_fields, choices, possible_values, selectable_fields};
 pub(crate) use offers::{allowed_fields_on, choices_on};
 pub use partial::partial_export;
 pub use path::{Step, parse_path};
@@ -43,6 +43,11 @@ fn quick_reader<'a>(db: &'a dyn Db, arena: &'a Arena) -> Reader<'a> {
 
 fn route_to(db: &dyn Db, instance: Instance, site: Site) -> Option<(Vec<&Expr>, bool)> {
     lower::roots(db, instance, db.file_by_id(site.file)?).iter().find_map(|root| route(root, site))
+}
+
+/// A site may have a range and yet have been dropped with the broken text around it.
+pub fn is_in_program(db: &dyn Db, instance: Instance, site: Site) -> bool {
+    route_to(db, instance, site).is_some()
 }
 
 /// Where a site of the instance, or of a package that it imports, stands in the text.
@@ -70,6 +75,17 @@ pub fn export_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Result
     let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
     let value = eval.admitted(eval.probe(instance, &route)?.host?);
     Some(export_value(db, &eval, instance, value))
+}
+
+/// The same for the field at a path. `None` if there is none.
+pub fn export_path(db: &dyn Db, instance: Instance, path: &[Step]) -> Option<Result<Data, Vec<Diagnostic>>> {
+    let arena = Arena::default();
+    let eval = Reader::new(db, &arena, Access::Files, instance.options(db).budget.for_package());
+    match explain::follow(db, &eval, &arena, instance, path) {
+        Ok(value) => Some(export_value(db, &eval, instance, value)),
+        Err(Status::Absent) => None,
+        Err(_) => Some(Err(export(db, instance, None).err().unwrap_or_default())),
+    }
 }
 
 fn export_value<'a>(

@@ -32,6 +32,7 @@ pub struct Member {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Filler {
     Only(String),
+    String,
     Struct,
     List,
     Unknown,
@@ -41,6 +42,13 @@ pub enum Filler {
 pub struct Choice {
     pub text: String,
     pub is_default: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Selector {
+    Field(Name),
+    /// What the variable of a `for` stands for.
+    AnyMember,
 }
 
 /// The fields that can still be given in the struct literal at a site, or in a struct that takes the place of another
@@ -86,17 +94,49 @@ pub(crate) fn allowed_fields_on(
 }
 
 /// The fields that can be selected from what is at a site, after these selectors, by the package `asking`.
-pub fn selectable_fields(db: &dyn Db, instance: Instance, site: Site, path: &[Name], asking: Instance) -> Vec<Member> {
+pub fn selectable_fields(
+    db: &dyn Db,
+    instance: Instance,
+    site: Site,
+    path: &[Selector],
+    asking: Instance,
+) -> Vec<Member> {
     let arena = Arena::default();
     let eval = quick_reader(db, &arena);
+    let values = selected(db, &eval, instance, site, path).into_iter().flat_map(|base| eval.alternatives(base));
+    let parts = values.flat_map(|value| eval.with_branches(value, None));
+    merged(&eval, asking.key(db), &parts.map(|part| (part, declared(part))).collect::<Vec<_>>())
+}
+
+/// What may be at a site, after these selectors.
+fn selected<'a>(
+    db: &'a dyn Db,
+    eval: &Reader<'a>,
+    instance: Instance,
+    site: Site,
+    path: &'a [Selector],
+) -> Vec<Value<'a>> {
     let Some((route, is_label)) = route_to(db, instance, site) else { return Vec::new() };
     let Some(probe) = eval.probe(instance, &route) else { return Vec::new() };
     let start = if is_label || route.len() == 1 { Vec::from_iter(probe.host) } else { eval.meanings(probe) };
     let values = |bases: Vec<_>| bases.into_iter().flat_map(|base| eval.alternatives(base));
-    let bases =
-        path.iter().fold(start, |bases, name| values(bases).flat_map(|value| eval.fields_named(value, name)).collect());
-    let parts = values(bases).flat_map(|value| eval.with_branches(value, None));
-    merged(&eval, asking.key(db), &parts.map(|part| (part, declared(part))).collect::<Vec<_>>())
+    path.iter().fold(start, |bases, selector| match selector {
+        Selector::Field(name) => values(bases).flat_map(|value| eval.fields_named(value, name)).collect(),
+        Selector::AnyMember => values(bases).filter_map(|value| eval.typical_member(value)).collect(),
+    })
+}
+
+/// The values that it is worth comparing what is at a site with: those that any of its declarations lists.
+pub fn possible_values(db: &dyn Db, instance: Instance, site: Site, path: &[Selector]) -> Vec<Choice> {
+    let arena = Arena::default();
+    let eval = quick_reader(db, &arena);
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    for field in selected(db, &eval, instance, site, path) {
+        let alone = eval.operands(field).into_iter().map(|operand| eval.stand_in(field, [operand]));
+        let texts = alone.chain([field]).flat_map(|value| eval.alternatives(value)).filter_map(literal);
+        found.extend(texts.filter(|text| seen.insert(text.clone())).map(|text| Choice { text, is_default: false }));
+    }
+    found
 }
 
 /// The concrete values that fit in place of the expression at a site or, if that is a list, at its end.
@@ -194,6 +234,7 @@ fn member<'a>(eval: &Reader<'a>, declaration: &Declaration<'a>, field: Option<Va
         filler: match (value.and_then(literal), kinds) {
             (Some(text), _) => Filler::Only(text),
             (_, Some(Kinds::STRUCT)) => Filler::Struct,
+            (_, Some(Kinds::STRING)) => Filler::String,
             (_, Some(Kinds::LIST)) => Filler::List,
             _ => Filler::Unknown,
         },

@@ -29,6 +29,16 @@ pub fn header(db: &dyn Db, file: File) -> Header {
     if data_format(file.path(db)).is_none() { cue_syntax::header(file.text(db)) } else { Header::default() }
 }
 
+/// The paths that a file imports, each with the alias that it gives it.
+#[salsa::tracked(returns(deref))]
+pub fn import_names(db: &dyn Db, file: File) -> Vec<(Option<String>, String)> {
+    // The imports end with the last of their paths, so the rest need not be parsed.
+    let (text, paths) = (file.text(db), &header(db, file).imports);
+    let end = paths.iter().filter_map(|path| Some(text.find(&format!("\"{path}\""))? + path.len() + 2)).max();
+    let specs = cue_syntax::parse(text.get(..end.unwrap_or(0)).unwrap_or_default()).file().imports();
+    specs.filter_map(|spec| Some((spec.alias().map(|alias| alias.text().to_owned()), spec.path()?))).collect()
+}
+
 /// The format of a data file, by its extension.
 pub fn data_format(path: &Path) -> Option<Format> {
     format_named(&path.extension()?.to_str()?.to_ascii_lowercase())

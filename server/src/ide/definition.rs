@@ -3,7 +3,8 @@
 use cue_semantics::inspect::{self, Place};
 use cue_semantics::ir::Site;
 use cue_semantics::load;
-use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize};
+use cue_syntax::ast::{self, AstNode};
+use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use super::source::Source;
 use super::symbol::Symbol;
@@ -29,6 +30,9 @@ pub fn definition(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, V
                 places.extend(label.filter(|label| !places.contains(label)));
                 places
             }
+            Symbol::Standard { package: None, name } if name.trim_start_matches('_') == "self" => {
+                own_struct(source, &token)
+            }
             Symbol::Standard { .. } => Vec::new(),
         },
     };
@@ -41,6 +45,23 @@ pub fn type_definition(source: &Source<'_>, offset: TextSize) -> Option<(TextRan
     let token = source.token_at(offset)?;
     let site = source.site(token.text_range()).or_else(|| source.site(token.parent()?.text_range()))?;
     Some((token.text_range(), places(source, inspect::governing_definitions(source.db, source.instance, site))))
+}
+
+/// What `self` stands for: the field whose value holds it, or else the brackets or the file.
+fn own_struct(source: &Source<'_>, token: &SyntaxToken) -> Vec<Place> {
+    use SyntaxKind::*;
+    let is_holder = |node: &SyntaxNode| match (node.kind(), node.parent().map(|outer| outer.kind())) {
+        (StructLit, Some(Comprehension | Fallback)) | (ListLit, Some(Label)) => false,
+        (StructLit | ListLit, _) | (Field, Some(Field)) => true,
+        _ => false,
+    };
+    let Some(holder) = token.parent_ancestors().find(is_holder) else {
+        return vec![(source.file, TextRange::default())];
+    };
+    let outer = holder.ancestors().skip(1).find(|node| !matches!(node.kind(), BinaryExpr | ParenExpr));
+    let label = outer.and_then(ast::Field::cast).and_then(|field| field.label());
+    let place = label.map(|label| label.range()).or_else(|| Some(holder.first_token()?.text_range()));
+    Vec::from_iter(place.map(|range| (source.file, range)))
 }
 
 fn declarations(source: &Source<'_>, token: &SyntaxToken) -> Vec<Place> {
@@ -107,6 +128,13 @@ mod tests {
         check("a: [«N»=string]: {b: $0N}");
         check("for k, «v» in {} if $0v {}");
         check("«a»: 1\nif $0a");
+    }
+
+    #[test]
+    fn self_leads_to_its_struct() {
+        check("a: «b»: {n: 1} & {m: $0self.n}");
+        check("«a»: b: $0self.c");
+        check("a: [«{»n: 1, m: $0self.n}]");
     }
 
     #[test]

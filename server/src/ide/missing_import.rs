@@ -5,7 +5,6 @@ use cue_semantics::load::{self, ImportPath};
 use cue_semantics::lower;
 use cue_syntax::{ast, literal};
 
-use super::scopes::Binding;
 use super::source::Source;
 use super::workspace;
 
@@ -46,13 +45,9 @@ impl MissingImport {
 pub fn of_siblings(source: &Source<'_>) -> Vec<MissingImport> {
     let mut found = Vec::new();
     for &file in load::instance_files(source.db, source.instance).iter().filter(|&&file| file != source.file) {
-        let (text, paths) = (file.text(source.db), &cue_semantics::source::header(source.db, file).imports);
-        // The imports end with the last path, so the rest need not be parsed.
-        let end = paths.iter().filter_map(|path| Some(text.find(&format!("\"{path}\""))? + path.len() + 2)).max();
-        for spec in cue_syntax::parse(text.get(..end.unwrap_or(0)).unwrap_or_default()).file().imports() {
-            let import =
-                Binding::of_import(&spec).zip(spec.path()).map(|(it, path)| MissingImport { name: it.name(), path });
-            found.extend(import.filter(|import| !found.contains(import)));
+        for (name, path) in cue_semantics::source::import_names(source.db, file) {
+            let name = name.as_deref().unwrap_or(ImportPath::parse(path).name).to_owned();
+            found.extend(Some(MissingImport { name, path: path.clone() }).filter(|import| !found.contains(import)));
         }
     }
     found

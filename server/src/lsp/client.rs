@@ -61,6 +61,17 @@ impl Client {
         self.runtime.spawn(async move { client.workspace_diagnostic_refresh().await });
     }
 
+    /// Some file or setting has changed, so that an export may have too.
+    pub fn tell_changed(&self) {
+        enum Changed {}
+        impl lsp_types::notification::Notification for Changed {
+            type Params = Value;
+            const METHOD: &'static str = "cue-analyzer/changed";
+        }
+        let client = self.inner.clone();
+        self.runtime.spawn(async move { client.send_notification::<Changed>(serde_json::json!({})).await });
+    }
+
     pub fn refresh_hints(&self) {
         let client = self.inner.clone();
         self.runtime.spawn(async move { client.inlay_hint_refresh().await });

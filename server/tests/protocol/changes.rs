@@ -60,3 +60,28 @@ fn redundant_data_is_hinted_only_on_request() {
         assert_eq!(editor.pull(&uri), expected);
     }
 }
+
+#[test]
+fn a_preview_hears_of_a_change_on_disk_and_finds_its_field_again() {
+    let files = "-- a.cue --\npackage p\na: b\n-- b.cue --\npackage p\nb: 1\n";
+    let mut editor = Editor::start(files, json!({"experimental": {"changedNotification": true}}));
+    let uri = editor.open("a.cue");
+    let export = |editor: &mut Editor, key: &str, subject: Value| {
+        let command =
+            json!({"command": "cue-analyzer.export", "arguments": [{"uri": uri, "follow": true, key: subject}]});
+        editor.client.request("workspace/executeCommand", command).unwrap()["result"].take()
+    };
+    let first = export(&mut editor, "position", json!({"line": 1, "character": 3}));
+    assert_eq!(first, json!({"path": "a", "position": {"line": 1, "character": 1}, "text": "1\n"}));
+    super::support::write(&editor.folder.path().join("b.cue"), "package p\nb: 22\n");
+    let changes = json!({"changes": [{"uri": editor.uri("b.cue"), "type": 2}]});
+    editor.client.notify("workspace/didChangeWatchedFiles", changes).unwrap();
+    loop {
+        editor.client.wait(|message| message["method"] == "cue-analyzer/changed").unwrap();
+        if export(&mut editor, "path", json!("a"))["text"] == "22\n" {
+            break;
+        }
+    }
+    editor.replace_all(&uri, 2, "package p\nc: 1\n");
+    assert_eq!(export(&mut editor, "path", json!("a"))["error"], "the field `a` is gone");
+}

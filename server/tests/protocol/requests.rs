@@ -69,7 +69,7 @@ fn each(list: &Value, key: &str) -> Value {
 
 #[test]
 fn completion_has_snippets_only_for_a_client_that_expands_them() {
-    for (has_snippets, text) in [(true, "port: ${1:_}\nhost: ${2:_}"), (false, "port: _\nhost: _")] {
+    for (has_snippets, text) in [(true, "port: ${1:_}\nhost: \"$2\""), (false, "port: _\nhost: _")] {
         let mut session = Session::new(json!({"completion": {"completionItem": {"snippetSupport": has_snippets}}}));
         session.editor.replace_all(&session.uri, 2, "import \"m.test/s\"\nx: s.#A & {po}");
         let items = session.ask("completion", at(1, 13));

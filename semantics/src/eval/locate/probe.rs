@@ -282,7 +282,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The first member of a list or struct, flagged as real; or else what its type says of any.
-    pub(super) fn typical_member(&self, source: V<'a>) -> Option<(V<'a>, bool)> {
+    pub fn typical_member(&self, source: V<'a>) -> Option<(V<'a>, bool)> {
         if source.is_list() {
             return Some(
                 self.unifier()

@@ -51,6 +51,11 @@ impl<'a> Reader<'a> {
         self.0.locator().with_branches(value, name)
     }
 
+    /// The first member of a list or struct, or else what its type says of any.
+    pub fn typical_member(&self, source: V<'a>) -> Option<V<'a>> {
+        self.0.locator().typical_member(source).map(|member| member.0)
+    }
+
     pub fn watch(&self, name: &'a Name) {
         self.0.locator().watch(name)
     }

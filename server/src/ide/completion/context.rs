@@ -1,6 +1,7 @@
 //! What is being written at the cursor.
 
 use cue_semantics::ir::Site;
+use cue_semantics::source;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
@@ -20,6 +21,11 @@ pub(super) enum Position {
     ImportPath,
     /// After the dot that follows this operand.
     Selector(ast::Expr),
+    /// Between the brackets that follow this operand.
+    Index(ast::Expr),
+    /// After this operand and `==` or `!=`.
+    Compared(ast::Expr),
+    PackageName,
     /// A label that has its colon already.
     Label {
         literal: Option<Site>,
@@ -48,6 +54,9 @@ impl Context {
         if left.as_ref().is_some_and(|token| matches!(token.kind(), SyntaxKind::Comment | SyntaxKind::Number)) {
             return None;
         }
+        if is_in_open_text(source, left.as_ref(), offset) {
+            return None;
+        }
         if let Some(context) = left.as_ref().and_then(|token| in_attribute(source, token, offset)) {
             return Some(context);
         }
@@ -70,6 +79,34 @@ impl Context {
             },
         }
     }
+}
+
+/// The parser ends a multi-line string that is never closed where the indentation suggests, so as to read on. But what
+/// is typed below it is still meant as its text.
+fn is_in_open_text(source: &Source<'_>, left: Option<&SyntaxToken>, offset: TextSize) -> bool {
+    let is_interpolated = |node: SyntaxNode| node.kind() == SyntaxKind::Interpolation;
+    let opens_text =
+        |range: TextRange| ["\"\"\"", "'''"].contains(&slice(source.text(), range).trim_start_matches('#'));
+    let mut errors = source::parsed(source.db, source.file).errors().iter();
+    errors.any(|error| error.range.end() <= offset && opens_text(error.range))
+        && !left.is_some_and(|token| token.parent_ancestors().any(is_interpolated))
+}
+
+/// The position after a token that ties an operand to the one before it.
+fn beside(operator: &SyntaxToken) -> Option<Position> {
+    let is_before = |node: &SyntaxNode| node.text_range().end() <= operator.text_range().start();
+    let earlier = || operator.parent()?.children().take_while(is_before).last().and_then(ast::Expr::cast);
+    match (operator.kind(), operator.parent()?.kind()) {
+        (SyntaxKind::EqEq | SyntaxKind::BangEq, SyntaxKind::BinaryExpr) => earlier().map(Position::Compared),
+        (SyntaxKind::LBracket, SyntaxKind::IndexExpr) => earlier().map(Position::Index),
+        _ => None,
+    }
+}
+
+/// Without its name, the word `package` at the top of a file is read as a reference.
+fn begins_package_clause(source: &Source<'_>, word: &SyntaxToken) -> bool {
+    let mut earlier = source.root().children().take_while(|node| node.text_range().end() <= word.text_range().start());
+    word.text() == "package" && earlier.all(|node| node.kind() == SyntaxKind::Attribute)
 }
 
 fn is_piece(kind: SyntaxKind) -> bool {
@@ -112,7 +149,12 @@ fn in_string(source: &Source<'_>, string: &SyntaxToken, offset: TextSize) -> Opt
 
 fn of_word(source: &Source<'_>, word: &SyntaxToken) -> Option<Position> {
     let (parent, outer) = word.parent().and_then(|parent| Some((parent.clone(), parent.parent()?)))?;
+    let before = source.solid_token_from(source.tokens_at(word.text_range().start()).next().filter(|it| it != word));
+    if let Some(position) = before.as_ref().and_then(beside) {
+        return Some(position);
+    }
     Some(match (parent.kind(), outer.kind()) {
+        (SyntaxKind::PackageClause, _) if word.text() != "package" => Position::PackageName,
         (SyntaxKind::ImportSpec, _) if word.kind() == SyntaxKind::String => Position::ImportPath,
         (SyntaxKind::SelectorExpr, _) => Position::Selector(ast::SelectorExpr::cast(parent)?.operand()?),
         (SyntaxKind::Label, _) => {
@@ -139,7 +181,11 @@ fn in_gap(source: &Source<'_>, left: Option<SyntaxToken>, offset: TextSize) -> O
     let parent = before.parent().filter(|_| before.text_range().end() <= offset)?;
     let value = |site| Position::Value { site, may_be_label: before.kind() == SyntaxKind::Colon };
     let is_on_new_line = slice(source.text(), TextRange::new(before.text_range().end(), offset)).contains('\n');
+    if let Some(position) = beside(&before) {
+        return context(position, parent);
+    }
     match (before.kind(), parent.kind()) {
+        _ if !is_on_new_line && begins_package_clause(source, &before) => context(Position::PackageName, parent),
         (SyntaxKind::Dot, _) if !is_on_new_line => {
             context(Position::Selector(ast::SelectorExpr::cast(parent.clone())?.operand()?), parent)
         }

@@ -83,6 +83,7 @@ fn all_needed(members: &[Member], indent: &str) -> Item {
         let name = label(&member.name);
         let (value, to_fill) = match &member.filler {
             Filler::Only(value) => (value.as_str(), snippet_text(value)),
+            Filler::String => ("_", format!("\"${stop}\"")),
             Filler::Struct => ("{}", format!("{{${stop}}}")),
             Filler::List => ("[]", format!("[${stop}]")),
             Filler::Unknown => ("_", format!("${{{stop}:_}}")),

@@ -4,6 +4,7 @@ mod attributes;
 mod context;
 mod fields;
 mod names;
+mod operands;
 #[cfg(test)]
 mod tests;
 
@@ -57,7 +58,10 @@ pub fn complete(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, Vec
     let mut items = match position {
         Position::Attribute(attribute) => attributes::items(source, &attribute),
         Position::ImportPath => names::import_paths(source),
-        Position::Selector(operand) => names::members(source, &operand),
+        Position::Selector(operand) => operands::members(source, &operand),
+        Position::Index(operand) => [operands::keys(source, &operand), names()].concat(),
+        Position::Compared(operand) => [operands::possible_values(source, &operand), names()].concat(),
+        Position::PackageName => names::package_names(source),
         Position::Label { literal, label } => fields::labels(source, literal, label),
         Position::Declaration(literal) => {
             let keywords = if is_quoted { Vec::new() } else { names::keywords(&node) };

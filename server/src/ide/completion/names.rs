@@ -1,21 +1,20 @@
-//! Names in scope, what can be selected from them, and packages.
+//! Names in scope, and packages.
 
-use cue_library::stdlib::{self, Body};
+use cue_library::stdlib;
+use cue_semantics::db::Db;
 use cue_semantics::diagnostics::Edit;
-use cue_semantics::inspect;
-use cue_semantics::ir::{Name, Site};
-use cue_semantics::load::{self, ImportPath, Instance};
+use cue_semantics::ir::Name;
+use cue_semantics::load::{self, ImportPath};
 use cue_semantics::lower::{self, PREDECLARED};
 use cue_semantics::source::Feature;
-use cue_syntax::ast::{self, AstNode};
+use cue_syntax::ast;
 use cue_syntax::{SyntaxKind, SyntaxNode, literal};
 
-use super::{Item, ItemKind, fields};
-use crate::ide::missing_import::MissingImport;
+use super::{Item, ItemKind};
+use crate::ide::missing_import::{self, MissingImport};
 use crate::ide::scopes::{Binding, BindingKind};
 use crate::ide::signatures::Function;
 use crate::ide::source::Source;
-use crate::ide::symbol::imported_path;
 use crate::ide::{docs, workspace};
 
 /// The innermost first; then those of the package, of the language, and of standard packages not yet imported.
@@ -33,6 +32,11 @@ pub(super) fn in_scope(source: &Source<'_>, node: &SyntaxNode) -> Vec<Item> {
         Function::named(None, name).map_or_else(|| Item::new(name, ItemKind::Type), |found| function(name, found))
     }));
     items.extend(["true", "false", "null"].map(|word| Item::new(word, ItemKind::Keyword)));
+    let is_missing = |import: &MissingImport| !items.iter().any(|item| item.label == import.name);
+    for import in Vec::from_iter(missing_import::of_siblings(source).into_iter().filter(is_missing)) {
+        let (detail, edit) = (Some(format!("import {}", import.spec())), Some(import.edit(source)));
+        items.push(Item { detail, import: edit, ..Item::new(import.name, ItemKind::Package) });
+    }
     for package in stdlib::packages() {
         items.push(Item {
             detail: Some(format!("import {:?}", package.path)),
@@ -57,74 +61,22 @@ pub(super) fn import_paths(source: &Source<'_>) -> Vec<Item> {
     workspace::importable(source, None).iter().map(|path| item(path)).chain(standard).collect()
 }
 
-/// What can follow `operand.`
-pub(super) fn members(source: &Source<'_>, operand: &ast::Expr) -> Vec<Item> {
-    if let Some(path) = imported_path(source, operand) {
-        return package_members(source, &path, &[]);
-    }
-    if let Some(missing) = MissingImport::of(source, operand) {
-        let import = missing.edit(source);
-        return package_members(source, &missing.path, &[])
-            .into_iter()
-            .map(|item| Item { import: Some(import.clone()), ..item })
-            .collect();
-    }
-    match source.site(operand.range()) {
-        Some(site) => selectable(source, source.instance, site, &[]),
-        None => by_scopes(source, operand).unwrap_or_default(),
-    }
-}
-
-/// For text that is not in the IR, such as the condition of an `if` that has no body yet.
-fn by_scopes(source: &Source<'_>, operand: &ast::Expr) -> Option<Vec<Item>> {
-    let (mut first, mut path) = (operand.clone(), Vec::new());
-    while let ast::Expr::Selector(selector) = first {
-        path.insert(0, source.name(selector.name()?.text())?);
-        first = selector.operand()?;
-    }
-    let ast::Expr::Name(name) = first else { return None };
-    let token = name.token()?;
-    let site = match source.scopes.resolve(&token) {
-        Some(import) if import.kind == BindingKind::Import => {
-            return Some(package_members(source, &import.import_path()?, &path));
-        }
-        Some(Binding { kind: BindingKind::Let, token }) => {
-            source.site(ast::LetClause::cast(token.parent()?)?.value()?.range())?
-        }
-        Some(label) => source.site(label.token.text_range())?,
-        None => {
-            path.insert(0, source.name(token.text())?);
-            source.root_site()
-        }
-    };
-    Some(selectable(source, source.instance, site, &path))
-}
-
-fn selectable(source: &Source<'_>, instance: Instance, site: Site, path: &[Name]) -> Vec<Item> {
-    let mut members = inspect::selectable_fields(source.db, instance, site, path, source.instance);
-    members.iter_mut().for_each(|member| member.is_needed = false);
-    fields::member_items(source.db, instance, &members)
-}
-
-fn package_members(source: &Source<'_>, import: &str, path: &[Name]) -> Vec<Item> {
-    if let Some(package) = stdlib::package(import).filter(|_| path.is_empty()) {
-        let item = |member: &stdlib::Member| {
-            let item = function(member.name, Function::of_member(import, member));
-            match member.body {
-                Body::Constant(_) => Item { kind: ItemKind::Constant, ..item },
-                Body::Source => Item { kind: ItemKind::Definition, ..item },
-                _ => item,
-            }
-        };
-        return package.members.iter().map(item).collect();
-    }
-    let Some(imported) = load::resolve_import(source.db, source.instance, source.file, import) else {
-        return Vec::new();
-    };
-    lower::preload(source.db, imported);
-    let root =
-        load::instance_files(source.db, imported).first().map(|&file| lower::file_ir(source.db, imported, file).site);
-    root.map(|site| selectable(source, imported, site, path)).unwrap_or_default()
+/// Those of the file's folder and of the folders above it in the module, and then the folder's own name.
+pub(super) fn package_names(source: &Source<'_>) -> Vec<Item> {
+    let Some(folder) = source.file.path(source.db).parent() else { return Vec::new() };
+    let top = source.instance.main_module(source.db).as_deref().unwrap_or(folder);
+    let files = folder.ancestors().take_while(|level| level.starts_with(top)).flat_map(|level| {
+        let entries = source.db.folder(level).entries(source.db).iter();
+        entries.map(|entry| level.join(&entry.name)).filter(|path| workspace::is_cue(path))
+    });
+    let others = files.map(|path| source.db.file(&path)).filter(|&file| file != source.file);
+    let names = others.filter_map(|file| cue_semantics::source::header(source.db, file).package.clone());
+    let own = folder.file_name().map(|name| name.to_string_lossy().replace(['-', '.'], "_"));
+    names
+        .chain(own)
+        .filter(|name| literal::is_identifier(name))
+        .map(|name| Item::new(name, ItemKind::Package))
+        .collect()
 }
 
 fn import_edit(source: &Source<'_>, path: &str) -> Edit {
@@ -148,6 +100,6 @@ fn field_kind(name: &str) -> ItemKind {
     if name.contains('#') { ItemKind::Definition } else { ItemKind::Variable }
 }
 
-fn function(name: &str, function: Function) -> Item {
+pub(super) fn function(name: &str, function: Function) -> Item {
     Item { detail: Some(function.signature), doc: Some(function.doc.to_owned()), ..Item::new(name, ItemKind::Function) }
 }

@@ -68,9 +68,10 @@ fn choices_with_the_default_first() {
 
 #[test]
 fn one_snippet_fills_in_all_required_fields() {
-    let all = item("#A: {\"a$}\"!: int, k!: \"x\", s!: {...}, o?: 1}\nx: #A & {\n\t$0\n}", "required fields");
-    assert_eq!(all.snippet.unwrap(), "\"a\\$\\}\": ${1:_}\nk: \"x\"\ns: {$3}");
-    assert_eq!(all.text, "\"a$}\": _\n\tk: \"x\"\n\ts: {}");
+    let all =
+        item("#A: {\"a$}\"!: int, k!: \"x\", s!: {...}, t!: string, o?: 1}\nx: #A & {\n\t$0\n}", "required fields");
+    assert_eq!(all.snippet.unwrap(), "\"a\\$\\}\": ${1:_}\nk: \"x\"\ns: {$3}\nt: \"$4\"");
+    assert_eq!(all.text, "\"a$}\": _\n\tk: \"x\"\n\ts: {}\n\tt: _");
 }
 
 #[test]
@@ -113,4 +114,62 @@ fn attributes_and_experiments() {
 #[test]
 fn the_settings_file_has_its_schema() {
     assert_eq!(item("-- .cue-analyzer.cue --\nconcrete: []\n$0", "tags").text, "tags: ");
+}
+
+#[test]
+fn selectors_in_text_that_is_far_from_whole() {
+    check("l: [{c: 1}]\nfor x in l if x.$0", "c");
+    check("l: [{c: 1}]\na: [for x in l if x.$0]", "c");
+    check("l: [{c: 1}]\na: {\n\tfor x in l if x.$0\n}\nb: 1", "c");
+    check("#F: {in: int, out: 1}\na: (#F & {in: 1}).$0", "in out");
+    check("x: c: 1\na: \"\\(x.$0", "c");
+    check("x: c: 1\na: \"\\(x.$0\nb: 1", "c");
+    check("x: c: 1\na: \"\\(x.$0\"\nb: 1", "c");
+}
+
+#[test]
+fn a_parameter_without_a_type_has_the_fields_of_its_instances() {
+    let others = "-- b.cue --\npackage p\nb: #F & {arg: {n: {m: 1}}}\nc: arg: z: 1\n-- a.cue --\npackage p\n";
+    check(&format!("{others}#F: {{arg: _, out: arg.$0}}\na: #F & {{arg: k: 1}}"), "k n");
+    check(&format!("{others}#F: {{arg: _, out: arg.n.$0}}"), "m");
+}
+
+#[test]
+fn what_a_value_can_be_compared_with_and_indexed_by() {
+    for typed in ["\"$0", "\"$0\" {}", "$0"] {
+        check(&format!("tier: \"dev\" | \"prod\"\ntier: \"prod\"\nif tier == {typed}"), "\"dev\" \"prod\"");
+    }
+    for typed in ["\"$0", "\"$0\"]", "$0]"] {
+        check(&format!("envs: {{dev: 1, \"e-u\": 2, _h: 3}}\na: envs[{typed}"), "\"dev\" \"e-u\"");
+    }
+}
+
+#[test]
+fn the_name_of_the_package() {
+    for typed in ["package $0", "package w$0\n", "@if(a)\npackage $0\n\na: 1"] {
+        let found = items(&format!("-- my-app/b.cue --\npackage web\n-- my-app/a.cue --\n{typed}"));
+        assert_eq!(Vec::from_iter(found.iter().map(|item| item.label.as_str())), ["web", "my_app"], "{typed}");
+    }
+}
+
+#[test]
+fn an_alias_that_a_sibling_imports() {
+    let sibling = "-- b.cue --\npackage p\nimport (\n\tstr \"strings\"\n)\n-- a.cue --\npackage p\n";
+    for (typed, label) in [("a: st$0", "str"), ("a: str.$0", "ToUpper")] {
+        assert_eq!(item(&format!("{sibling}{typed}"), label).import.unwrap().text, "\n\nimport str \"strings\"");
+    }
+}
+
+#[test]
+fn nothing_in_a_string_that_is_still_open() {
+    for text in [
+        "a: \"\"\"\nls$0",
+        "a: {\n\tb: \"\"\"\n\tls$0\n}",
+        "a: '''\n\tls$0\nb: 1",
+        "a: \"ls$0",
+        "a: 'ls$0",
+        "a: \"\\(1) ls$0",
+    ] {
+        assert!(items(text).is_empty(), "{text}");
+    }
 }

@@ -4,6 +4,8 @@ use lsp_types::{Position, Url};
 use serde_json::{Value, json};
 
 use crate::ide;
+use crate::ide::export::{Content, Subject};
+use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
 pub const EXPORT: &str = "cue-analyzer.export";
@@ -12,11 +14,15 @@ pub const UPGRADE: &str = "cue-analyzer.upgrade";
 /// The client runs this one, if it lists it in the capability `experimental.commands`.
 pub const TIDY: &str = "cue-analyzer.tidy";
 
-/// With a position it exports the field there, and otherwise the package.
+/// With a position or a path it exports that field, and otherwise the package.
 #[derive(serde::Deserialize)]
 pub struct Export {
     pub uri: Url,
     pub position: Option<Position>,
+    path: Option<String>,
+    /// Asks for the `path` and the `position` that name the field now.
+    #[serde(default)]
+    follow: bool,
     #[serde(default)]
     format: ide::export::Format,
 }
@@ -25,8 +31,17 @@ pub struct Export {
 pub fn export(snapshot: &Snapshot, request: &Export) -> Value {
     let Some(source) = snapshot.source(&request.uri) else { return json!({"error": "this is not a CUE file"}) };
     let offset = request.position.map(|position| snapshot.offset(source.file, position));
-    match ide::export::preview(&source, offset, request.format) {
-        Ok(text) => json!({"text": text}),
-        Err(error) => json!({"error": error}),
-    }
+    let subject = Subject { path: request.path.clone(), offset };
+    let (now, content) = ide::export::preview(&source, subject, request.format);
+    let answer = match content {
+        Content::Text(text) => ("text", text),
+        Content::Reasons(reasons) => ("error", reasons),
+        Content::Gone => {
+            let what = now.path.as_ref().map_or("the file".to_owned(), |path| format!("the field `{path}`"));
+            ("error", format!("{what} is gone"))
+        }
+    };
+    let position = now.offset.map(|offset| ("position", json!(convert::position(snapshot, source.file, offset))));
+    let about = now.path.map(|path| ("path", json!(path))).into_iter().chain(position);
+    about.filter(|_| request.follow).chain([(answer.0, json!(answer.1))]).collect()
 }
