@@ -102,6 +102,20 @@ retype('"prod"', '"staging"')
 eventually('the preview follows an edit', function()
   return text(preview):find('tier: staging') ~= nil
 end)
+retype('web', 'shop')
+eventually('the preview follows a rename, in its title too', function()
+  return vim.api.nvim_buf_get_name(preview):find('(shop)', 1, true) and text(preview):find('shop/web')
+end)
+go_to('shop:')
+vim.cmd('silent normal! V$%d')
+eventually('the preview says that its field is gone', function()
+  return text(preview):find('`shop` is gone') ~= nil
+end)
+vim.cmd('silent normal! Gp')
+eventually('the preview finds its field where it is pasted', function()
+  return text(preview):find('shop/web') ~= nil
+end)
+retype('shop:', 'web:')
 
 local cart = open('cart.yaml')
 retype('port:', 'prot:')

@@ -26,6 +26,9 @@ export class Server {
   /** Starts and stops take their turns. */
   private turn: Promise<void> = Promise.resolve();
   private crashes: number[] = [];
+  private readonly changes = new vscode.EventEmitter<void>();
+  /** The server has started, or has seen a change since a preview first asked it. */
+  readonly onDidChange = this.changes.event;
 
   constructor(
     private readonly extensionPath: string,
@@ -70,8 +73,12 @@ export class Server {
       this.log.appendLine(`Starting ${command}`);
       const client = new Client(SECTION, "cue-analyzer", { command, args: ["lsp"] }, this.options(settings));
       client.registerFeature(new DataFiles(client));
+      client.onNotification(`${SECTION}/changed`, () => {
+        this.changes.fire();
+      });
       await client.start();
       this.client = client;
+      this.changes.fire();
       this.status.running();
     } catch (error) {
       void this.fail(`cue-analyzer cannot start: ${error instanceof Error ? error.message : String(error)}.`);

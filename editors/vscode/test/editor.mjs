@@ -65,6 +65,15 @@ async function inFolder() {
     await editor.retype(7, 9, 2, "8443");
     await find(".view-line", /port:\s8443$/).waitFor();
   });
+  await step("the preview keeps its field through a rename", async () => {
+    await editor.goTo(5, 2);
+    await editor.command("CUE: Preview the Field as JSON");
+    await find(".tab", "shop.cue (web).json").waitFor();
+    await editor.retype(5, 1, 3, "app");
+    await find(".tab", "shop.cue (app).json").waitFor();
+    await find(".tab", "shop.cue (web).json").waitFor({ state: "hidden" });
+    await find(".view-line", /"port":\s8443/).waitFor();
+  });
   await step("the file moves to explicitopen", async () => {
     await editor.command("CUE: Move This File to explicitopen");
     await find(".view-line", "@experiment(explicitopen)").waitFor();

@@ -34,9 +34,7 @@ impl Checker {
 
     /// `edited` is the document whose change caused this check.
     pub fn start(&self, snapshot: Snapshot, edited: Option<Url>) {
-        if snapshot.abilities.follows_changes {
-            snapshot.client.tell_changed();
-        }
+        snapshot.client.tell_changed();
         let shown = self.shown.clone();
         self.pool.run(move || {
             let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);

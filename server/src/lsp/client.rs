@@ -3,6 +3,7 @@
 //! Each request has a task of its own that is never aborted: tower-lsp panics at a reply that nobody awaits.
 
 use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use lsp_types::{
@@ -26,6 +27,7 @@ pub(super) struct Client {
     diagnostics: mpsc::UnboundedSender<PublishDiagnosticsParams>,
     reported_panics: Arc<Mutex<HashSet<String>>>,
     tokens: Arc<Tokens>,
+    follows_changes: Arc<AtomicBool>,
     pub hints: ShownHints,
 }
 
@@ -44,6 +46,7 @@ impl Client {
             diagnostics,
             reported_panics: Arc::default(),
             tokens: Arc::default(),
+            follows_changes: Arc::default(),
             hints: ShownHints::default(),
         }
     }
@@ -61,6 +64,11 @@ impl Client {
         self.runtime.spawn(async move { client.workspace_diagnostic_refresh().await });
     }
 
+    /// Only a client that follows an export knows the notification.
+    pub fn start_telling_changes(&self) {
+        self.follows_changes.store(true, Ordering::Relaxed);
+    }
+
     /// Some file or setting has changed, so that an export may have too.
     pub fn tell_changed(&self) {
         enum Changed {}
@@ -69,7 +77,9 @@ impl Client {
             const METHOD: &'static str = "cue-analyzer/changed";
         }
         let client = self.inner.clone();
-        self.runtime.spawn(async move { client.send_notification::<Changed>(serde_json::json!({})).await });
+        if self.follows_changes.load(Ordering::Relaxed) {
+            self.runtime.spawn(async move { client.send_notification::<Changed>(serde_json::json!({})).await });
+        }
     }
 
     pub fn refresh_hints(&self) {

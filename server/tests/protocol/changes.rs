@@ -64,7 +64,7 @@ fn redundant_data_is_hinted_only_on_request() {
 #[test]
 fn a_preview_hears_of_a_change_on_disk_and_finds_its_field_again() {
     let files = "-- a.cue --\npackage p\na: b\n-- b.cue --\npackage p\nb: 1\n";
-    let mut editor = Editor::start(files, json!({"experimental": {"changedNotification": true}}));
+    let mut editor = Editor::start(files, json!({}));
     let uri = editor.open("a.cue");
     let export = |editor: &mut Editor, key: &str, subject: Value| {
         let command =

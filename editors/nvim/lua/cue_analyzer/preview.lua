@@ -1,4 +1,4 @@
---- A window with the export of a package or field, which follows unsaved edits.
+--- A window with the export of a package or field, which follows every change that the server sees.
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace('cue_analyzer.preview')
@@ -7,7 +7,11 @@ local namespace = vim.api.nvim_create_namespace('cue_analyzer.preview')
 ---@field source integer The CUE buffer.
 ---@field buffer integer The preview's own buffer.
 ---@field format 'json'|'yaml'
----@field mark? integer An extmark on the field, which moves with the text.
+---@field uri string Of the source, which may be unloaded.
+---@field client vim.lsp.Client
+---@field is_of_field? boolean
+---@field path? string Absent for the package, and for a field that no plain path reaches.
+---@field mark? integer An extmark on the field's colon. It is invalid once that is cut, until the path finds it again.
 ---@field request integer Counts requests, so that a late answer is dropped.
 
 ---@type cue_analyzer.Preview?
@@ -30,44 +34,98 @@ local function show(preview, text, filetype)
   if options.filetype ~= filetype then
     options.filetype = filetype
   end
+  local subject = preview.path or preview.is_of_field and 'field' or 'package'
+  local name = ('cue-preview://%s (%s)'):format(vim.fs.basename(vim.uri_to_fname(preview.uri)), subject)
+  local old = vim.api.nvim_buf_get_name(preview.buffer)
+  if name ~= old and pcall(vim.api.nvim_buf_set_name, preview.buffer, name) and old ~= '' then
+    -- Renaming leaves the old name behind as a buffer of its own.
+    for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
+      if vim.api.nvim_buf_get_name(buffer) == old then
+        vim.api.nvim_buf_delete(buffer, { force = true })
+      end
+    end
+  end
 end
 
 ---@param preview cue_analyzer.Preview
----@param client vim.lsp.Client
+---@param row integer
+---@return string
+local function source_line(preview, row)
+  return vim.api.nvim_buf_get_lines(preview.source, row, row + 1, false)[1] or ''
+end
+
+---@param preview cue_analyzer.Preview
 ---@return lsp.Position?
-local function position(preview, client)
-  local mark = preview.mark and vim.api.nvim_buf_get_extmark_by_id(preview.source, namespace, preview.mark, {}) or {}
-  local row, column = mark[1], mark[2]
-  if not row then
+local function position(preview)
+  if not preview.mark or not vim.api.nvim_buf_is_loaded(preview.source) then
     return nil
   end
-  local line = vim.api.nvim_buf_get_lines(preview.source, row, row + 1, false)[1] or ''
-  return { line = row, character = vim.str_utfindex(line, client.offset_encoding, column, false) }
+  local mark = vim.api.nvim_buf_get_extmark_by_id(preview.source, namespace, preview.mark, { details = true })
+  local row, column, details = mark[1], mark[2], mark[3]
+  if not row or details and details.invalid then
+    return nil
+  end
+  return { line = row, character = vim.str_utfindex(source_line(preview, row), preview.client.offset_encoding, column, false) }
+end
+
+---@param preview cue_analyzer.Preview
+---@param colon lsp.Position
+local function anchor(preview, colon)
+  local column = vim.str_byteindex(source_line(preview, colon.line), preview.client.offset_encoding, colon.character, false)
+  local options = { id = preview.mark, end_col = column + 1, invalidate = true, undo_restore = true, strict = false }
+  preview.mark = vim.api.nvim_buf_set_extmark(preview.source, namespace, colon.line, column, options)
+end
+
+---@param preview cue_analyzer.Preview
+---@return integer?
+local function source_version(preview)
+  return vim.api.nvim_buf_is_loaded(preview.source) and vim.api.nvim_buf_get_changedtick(preview.source) or nil
 end
 
 ---@param preview cue_analyzer.Preview
 local function refresh(preview)
-  local client = vim.api.nvim_buf_is_loaded(preview.source) and client_of(preview.source)
-  if not client or not vim.api.nvim_buf_is_valid(preview.buffer) then
+  if preview.client:is_stopped() and vim.api.nvim_buf_is_loaded(preview.source) then
+    preview.client = client_of(preview.source) or preview.client
+  end
+  if preview.client:is_stopped() or not vim.api.nvim_buf_is_valid(preview.buffer) then
     return
   end
   preview.request = preview.request + 1
-  local request = preview.request
-  local argument = { uri = vim.uri_from_bufnr(preview.source), format = preview.format, position = position(preview, client) }
+  local request, version = preview.request, source_version(preview)
+  local argument = { uri = preview.uri, format = preview.format, position = position(preview), path = preview.path, follow = true }
+  if preview.is_of_field and not argument.position and not argument.path then
+    return show(preview, 'Cannot export:\n\nthe field is gone', 'text')
+  end
   ---@param failure lsp.ResponseError?
-  ---@param result { text: string?, error: string? }?
+  ---@param result { text: string?, error: string?, path: string?, position: lsp.Position? }?
   local function answered(failure, result)
     local is_outdated = failure and failure.code == vim.lsp.protocol.ErrorCodes.ContentModified
     if is_outdated or request ~= preview.request or not vim.api.nvim_buf_is_valid(preview.buffer) then
       return
-    elseif result and result.text then
-      show(preview, result.text, preview.format)
-    else
-      show(preview, 'Cannot export:\n\n' .. (result and result.error or failure and failure.message or ''), 'text')
+    elseif not result then
+      return show(preview, 'Cannot export:\n\n' .. (failure and failure.message or ''), 'text')
     end
+    preview.path, preview.is_of_field = result.path, preview.is_of_field or result.position ~= nil
+    if not preview.is_of_field then
+      preview.mark = nil
+    elseif result.position and version and version == source_version(preview) then
+      anchor(preview, result.position)
+    end
+    show(preview, result.text or 'Cannot export:\n\n' .. (result.error or ''), result.text and preview.format or 'text')
   end
-  client:request('workspace/executeCommand', { command = 'cue-analyzer.export', arguments = { argument } }, answered, preview.source)
+  local command = { command = 'cue-analyzer.export', arguments = { argument } }
+  preview.client:request('workspace/executeCommand', command, answered, version and preview.source or preview.buffer)
 end
+
+local function changed()
+  if current then
+    refresh(current)
+  end
+end
+
+vim.lsp.handlers['cue-analyzer/changed'] = changed
+-- A server that was started again tells of changes only once it has been asked.
+vim.api.nvim_create_autocmd('LspAttach', { group = vim.api.nvim_create_augroup('cue_analyzer.preview', {}), callback = changed })
 
 --- Opens the preview beside the current buffer, or points the open one at it.
 ---@param options? { format?: string, field?: boolean }
@@ -75,9 +133,10 @@ end
 function M.open(options)
   options = options or {}
   local source, format = vim.api.nvim_get_current_buf(), options.format or 'json'
+  local client = client_of(source)
   if format ~= 'json' and format ~= 'yaml' then
     return vim.notify('CuePreview: the format is json or yaml', vim.log.levels.ERROR)
-  elseif not client_of(source) then
+  elseif not client then
     return vim.notify('CuePreview: cue-analyzer is not attached; see :checkhealth cue_analyzer', vim.log.levels.ERROR)
   end
 
@@ -96,22 +155,9 @@ function M.open(options)
   vim.api.nvim_buf_clear_namespace(source, namespace, 0, -1)
   local cursor = vim.api.nvim_win_get_cursor(0)
   local mark = options.field and vim.api.nvim_buf_set_extmark(source, namespace, cursor[1] - 1, cursor[2], {}) or nil
-  ---@type cue_analyzer.Preview
-  local preview = { source = source, buffer = buffer, format = format, mark = mark, request = 0 }
-  current = preview
-
-  -- This fires once the server has the edit, whichever file it was made in.
-  vim.api.nvim_create_autocmd('LspNotify', {
-    group = vim.api.nvim_create_augroup('cue_analyzer.preview', {}),
-    callback = function(event)
-      local client = vim.lsp.get_client_by_id(event.data.client_id)
-      if client and client.name == 'cue_analyzer' then
-        refresh(preview)
-      end
-      return not vim.api.nvim_buf_is_valid(buffer)
-    end,
-  })
-  refresh(preview)
+  local uri = vim.uri_from_bufnr(source)
+  current = { source = source, uri = uri, client = client, buffer = buffer, format = format, mark = mark, request = 0 }
+  refresh(current)
   return buffer
 end
 

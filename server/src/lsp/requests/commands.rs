@@ -20,7 +20,7 @@ pub struct Export {
     pub uri: Url,
     pub position: Option<Position>,
     path: Option<String>,
-    /// Asks for the `path` and the `position` that name the field now.
+    /// Asks for the `path` and the `position` that name the field now, and for word of each later change.
     #[serde(default)]
     follow: bool,
     #[serde(default)]
@@ -30,6 +30,9 @@ pub struct Export {
 /// `{"text": ...}`, or `{"error": ...}` with the reasons, one a line.
 pub fn export(snapshot: &Snapshot, request: &Export) -> Value {
     let Some(source) = snapshot.source(&request.uri) else { return json!({"error": "this is not a CUE file"}) };
+    if request.follow {
+        snapshot.client.start_telling_changes();
+    }
     let offset = request.position.map(|position| snapshot.offset(source.file, position));
     let subject = Subject { path: request.path.clone(), offset };
     let (now, content) = ide::export::preview(&source, subject, request.format);
