@@ -1,3 +1,6 @@
+-- Neovim does not know these data files.
+vim.filetype.add({ extension = { ndjson = 'jsonl', ldjson = 'jsonl', topojson = 'json' } })
+
 vim.api.nvim_create_user_command('CuePreview', function(command)
   require('cue_analyzer.preview').open({ format = command.fargs[1], field = command.bang })
 end, {

@@ -36,6 +36,10 @@ function named(chosen: string): string[] {
   return folders.flatMap((folder) => named(path.resolve(folder.uri.fsPath, expanded)));
 }
 
+export function findOnPath(name: string): string | undefined {
+  return onPath(name).find(isExecutable);
+}
+
 /** Left to itself, Windows would look in the workspace first. */
 function onPath(name: string): string[] {
   const folders = (process.env.PATH ?? "").split(path.delimiter).filter((folder) => path.isAbsolute(folder));

@@ -3,7 +3,7 @@ import * as path from "node:path";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
-const EXTENSIONS = ["json", "jsonl", "ndjson", "yaml", "yml", "toml"];
+const EXTENSIONS = ["json", "geojson", "topojson", "jsonl", "ndjson", "ldjson", "yaml", "yml", "toml"];
 const PROJECT_MARKERS = ["cue.mod", ".cue-analyzer.cue"];
 
 /** Whether a CUE schema could govern this document. The server decides whether one does. */
@@ -58,4 +58,20 @@ export class DataFiles implements lsp.StaticFeature {
   clear(): void {
     // The features that it extends clear their registrations.
   }
+}
+
+/**
+ * A data file in CUE mode fits two selectors, and the client would then send each of its changes twice. The server
+ * would apply both.
+ */
+export function sendingChangesOnce(): Pick<lsp.Middleware, "didChange"> {
+  const sent = new WeakSet<vscode.TextDocumentChangeEvent>();
+  return {
+    didChange: async (event, next) => {
+      if (!sent.has(event)) {
+        sent.add(event);
+        await next(event);
+      }
+    },
+  };
 }

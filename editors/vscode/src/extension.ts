@@ -5,6 +5,7 @@ import { warnOfSecondServer } from "./official-extension";
 import { Previews } from "./preview";
 import { SECTION, Server } from "./server";
 import { Status } from "./status";
+import { tidy } from "./tidy";
 
 let server: Server | undefined;
 
@@ -19,20 +20,22 @@ export function activate(context: vscode.ExtensionContext): void {
     const uri = vscode.window.activeTextEditor?.document.uri;
     return uri && running.execute(command, uri, {});
   };
-  const commands: Record<string, () => unknown> = {
+  const commands: Record<string, (argument?: unknown) => unknown> = {
     previewJson: () => previews.open("json", "package"),
     previewYaml: () => previews.open("yaml", "package"),
     previewFieldJson: () => previews.open("json", "field"),
     previewFieldYaml: () => previews.open("yaml", "field"),
     moveToExplicitOpen: () => onActiveFile("explicitopen"),
     upgradeModule: () => onActiveFile("upgrade"),
+    tidy,
     restart: () => running.restart(),
     showLog: () => {
       log.show();
     },
   };
 
-  // Any JSON or YAML file activates the extension, but only one that concerns CUE starts the server.
+  // Some data files have no language of their own, so any file activates the extension,
+  // but only one that concerns CUE starts the server.
   const startFor = (document: vscode.TextDocument): void => {
     if (!running.wasStarted && (document.languageId === "cue" || mayBeBound(document))) {
       void running.restart();

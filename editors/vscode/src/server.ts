@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
 import { findBinary } from "./binary";
-import { DataFiles } from "./data-files";
+import { DataFiles, sendingChangesOnce } from "./data-files";
 import type { Status } from "./status";
 
 export const SECTION = "cue-analyzer";
@@ -16,6 +16,7 @@ class Client extends lsp.LanguageClient {
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
     delete params.capabilities.textDocument?.diagnostic;
+    params.capabilities.experimental = { commands: vscode.workspace.isTrusted ? [`${SECTION}.tidy`] : [] };
   }
 }
 
@@ -100,6 +101,7 @@ export class Server {
         },
       },
       middleware: {
+        ...sendingChangesOnce(),
         handleWorkDoneProgress: (token, progress, next) => {
           this.status.checking(token, progress.kind !== "end");
           next(token, progress);

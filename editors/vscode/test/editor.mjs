@@ -1,4 +1,6 @@
 // The packaged extension in real VS Code, on a copy of the example module. Run by `cargo xtask test-editors`.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
@@ -88,13 +90,115 @@ async function inFolder() {
   });
 }
 
+function module(version, files) {
+  const folder = fs.mkdtempSync(path.join(home, "module-"));
+  const all = { "cue.mod/module.cue": `module: "m.test"\nlanguage: version: "${version}"\n`, ...files };
+  for (const [name, text] of Object.entries(all)) {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    fs.writeFileSync(path.join(folder, name), text);
+  }
+  return folder;
+}
+
+function script(name, body) {
+  const file = path.join(home, "bin", name);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, `#!/bin/sh\n${body}\n`, { mode: 0o755 });
+  return file;
+}
+
+async function byTrust() {
+  script("cue", 'q=cue.mod/pkg/d.test/q; mkdir -p $q && echo "package q" >$q/q.cue');
+  const planted = script("planted", 'touch "$0.ran"');
+  const files = { "a.cue": 'package p\n\nimport "d.test/q"\n\na: q\n' };
+  const settings = { ".vscode/settings.json": JSON.stringify({ "cue-analyzer.server.path": planted }) };
+  const [untrusted, trusted] = [module("v0.18.0", { ...files, ...settings }), module("v0.18.0", files)];
+  await step("an untrusted workspace runs nothing of its own", async () => {
+    await editor.load(path.join(untrusted, "a.cue"), untrusted, { "security.workspace.trust.enabled": true });
+    await find(".statusbar-item", "Restricted Mode").waitFor();
+    await status("1 error").waitFor();
+    await editor.goTo(3, 10);
+    await editor.until(find(".action-widget, .monaco-editor-overlaymessage"), () => editor.press("Control+."));
+    assert.equal(await find(".action-widget", "tidy").count(), 0);
+    assert.ok(!fs.existsSync(`${planted}.ran`));
+  });
+  await step("a trusted one offers cue mod tidy", async () => {
+    await editor.load(path.join(trusted, "a.cue"), trusted);
+    await status("1 error").waitFor();
+    await editor.goTo(3, 10);
+    await editor.until(find(".action-widget .monaco-list-row.focused", "cue mod tidy"), () => editor.press("Control+."));
+    await editor.press("Enter");
+    await status().locator(".codicon-check").waitFor();
+  });
+}
+
+async function withOddDataFiles() {
+  const folder = fs.mkdtempSync(path.join(home, "data-"));
+  fs.writeFileSync(path.join(folder, "s.cue"), "package s\n#A: port: int\n");
+  fs.writeFileSync(path.join(folder, "a.toml"), '# cue-analyzer: schema=#A\nport = "x"\n');
+  fs.writeFileSync(path.join(folder, "b.json"), '{"port": 1, "x": 1}\n');
+  await step("a TOML file outside a project starts the server", async () => {
+    await editor.load(path.join(folder, "a.toml"), folder);
+    await status("1 error").waitFor();
+  });
+  await step("a JSON file in CUE mode has each change once", async () => {
+    await editor.command("View: Close All Editors");
+    const settings = { "files.associations": { "b.json": "cue" }, "cue-analyzer.schemas": { "b.json": "#A" } };
+    await editor.load(path.join(folder, "b.json"), folder, settings);
+    await status("1 error").waitFor();
+    await editor.goTo(1, 11);
+    await editor.press(...Array(8).fill("Shift+ArrowRight"), "Delete");
+    await status().locator(".codicon-check").waitFor();
+    await editor.command("File: Save All Files");
+  });
+}
+
+/** A stand-in has the official extension's name and setting. */
+async function besideTheOfficialExtension() {
+  const folder = fs.mkdtempSync(path.join(home, "official-"));
+  const configuration = { properties: { "cue.useLanguageServer": { type: "boolean", default: true } } };
+  const manifest = { publisher: "cuelangorg", name: "vscode-cue", version: "0.0.1", engines: { vscode: "^1.82.0" } };
+  fs.writeFileSync(path.join(folder, "package.json"), JSON.stringify({ ...manifest, contributes: { configuration } }));
+  const vsce = fileURLToPath(new URL("../node_modules/@vscode/vsce/vsce", import.meta.url));
+  const flags = ["--no-dependencies", "--allow-missing-repository", "--skip-license", "--out", "a.vsix"];
+  execFileSync(process.execPath, [vsce, "package", ...flags], { cwd: folder, stdio: "ignore" });
+  editor.install(path.join(folder, "a.vsix"));
+  await step("it offers to turn a second server off", async () => {
+    const own = module("v0.18.0", { "a.cue": "a: 1\n" });
+    await editor.load(path.join(own, "a.cue"), own);
+    await find(".notification-list-item .monaco-button", "Turn It Off").click();
+    await editor.settingBecomes("cue.useLanguageServer", false);
+  });
+}
+
+async function acrossVersions() {
+  const files = { "a.cue": "package p\n\n#A: a?: int\n#B: {\n\t#A\n\tb: 1\n}\nx: #B & {a: 1}\n" };
+  const [strict, old] = [module("v0.18.0", files), module("v0.17.0", files)];
+  await step("a strict embedding is marked and mended", async () => {
+    await editor.load(path.join(strict, "a.cue"), strict);
+    await status("1 error").waitFor();
+    await editor.goTo(6, 2);
+    await editor.until(find(".action-widget .monaco-list-row.focused", "..."), () => editor.press("Control+."));
+    await editor.press("Enter");
+    await find(".view-line", "#A...").waitFor();
+    await status().locator(".codicon-check").waitFor();
+  });
+  await step("hover names the definition", () => hover(8, 1, "x is closed by the definition #B"));
+  await step("the module is upgraded", async () => {
+    await editor.command("File: Save All Files");
+    await editor.load(path.join(old, "a.cue"), old);
+    await status().locator(".codicon-check").waitFor();
+    await editor.command("CUE: Upgrade the Module to v0.18.0");
+    await find(".view-line", "#A...").waitFor();
+  });
+}
+
 /** Runs the bundled server, and notes its process so that the test can end it. */
 function notedServer() {
   const extension = fs.readdirSync(path.join(home, "extensions")).find((name) => name.startsWith("cue-analyzer"));
-  const script = path.join(home, "noted-server");
   const binary = path.join(home, "extensions", extension, "server", "cue-analyzer");
-  fs.writeFileSync(script, `#!/bin/sh\necho $$ >"$0.pid"\nexec '${binary}' "$@"\n`, { mode: 0o755 });
-  return { script, processId: () => Number(fs.readFileSync(`${script}.pid`, "utf8")) };
+  const file = script("noted-server", `echo $$ >"$0.pid"\nexec '${binary}' "$@"`);
+  return { script: file, processId: () => Number(fs.readFileSync(`${file}.pid`, "utf8")) };
 }
 
 async function withoutFolder() {
@@ -121,9 +225,13 @@ async function withoutFolder() {
 try {
   await editor.start({ codeServer, browser, vsix, home });
   await inFolder();
+  await acrossVersions();
+  await byTrust();
+  await withOddDataFiles();
   await withoutFolder();
+  await besideTheOfficialExtension();
 } catch (error) {
-  await (editor.page && shoot("failure"));
+  await (editor.page && shoot("failure").catch(() => undefined));
   throw error;
 } finally {
   await editor.stop();

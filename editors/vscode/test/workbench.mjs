@@ -27,11 +27,13 @@ const SETTINGS = {
   "extensions.autoCheckUpdates": false,
   "extensions.ignoreRecommendations": true,
   "json.schemaDownload.enable": false,
+  "security.workspace.trust.enabled": false,
+  "security.workspace.trust.startupPrompt": "never",
   "telemetry.telemetryLevel": "off",
 };
 
 export class Workbench {
-  /** `home` is an empty folder for the editor's state. */
+  /** `home` is an empty folder for the editor's state. Its `bin` comes first on PATH. */
   async start({ codeServer, browser, vsix, home }) {
     this.settingsFile = path.join(home, "data", "User", "settings.json");
     fs.mkdirSync(path.dirname(this.settingsFile), { recursive: true });
@@ -41,10 +43,14 @@ export class Workbench {
       ...["--user-data-dir", path.join(home, "data"), "--extensions-dir", path.join(home, "extensions")],
     ];
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: home, XDG_CONFIG_HOME: home };
-    execFileSync(process.execPath, [...common, "--install-extension", vsix], { env, timeout: PATIENCE_MS });
+    // Otherwise a login shell is asked for PATH.
+    env.VSCODE_CLI = "1";
+    env.PATH = [path.join(home, "bin"), env.PATH].join(path.delimiter);
+    this.install = (file) => execFileSync(process.execPath, [...common, "--install-extension", file], { env, timeout: PATIENCE_MS });
+    this.install(vsix);
 
     const flags = ["--auth", "none", "--bind-addr", "127.0.0.1:0", "--disable-telemetry", "--disable-update-check"];
-    const more = ["--disable-workspace-trust", "--disable-getting-started-override", "--ignore-last-opened"];
+    const more = ["--disable-getting-started-override", "--ignore-last-opened"];
     // In a process group of its own, so that its children end with it.
     this.process = spawn(process.execPath, [...common, ...flags, ...more], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
     this.origin = await new Promise((resolve, reject) => {
@@ -76,6 +82,16 @@ export class Workbench {
     const payload = JSON.stringify([["openFile", `vscode-remote://${new URL(this.origin).host}${file}`]]);
     await this.page.goto(`${this.origin}/?${new URLSearchParams({ ...(folder ? { folder } : { ew: "true" }), payload })}`);
     await this.find(".editor-instance .view-line").waitFor();
+  }
+
+  async settingBecomes(name, value) {
+    const deadline = Date.now() + PATIENCE_MS;
+    while (!fs.readFileSync(this.settingsFile, "utf8").replaceAll(/\s/g, "").includes(`"${name}":${value}`)) {
+      if (Date.now() > deadline) {
+        throw new Error(`${name} did not become ${value}`);
+      }
+      await sleep(200);
+    }
   }
 
   find(selector, hasText) {
