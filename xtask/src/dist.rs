@@ -1,10 +1,10 @@
 //! What a release is made of: an archive with the server, and the VS Code extension with the server in it.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::platform::Platform;
 use crate::{Result, shell};
 
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -14,9 +14,26 @@ const COMPLETIONS: [(&str, &str); 4] = [
     ("powershell", "cue-analyzer.ps1"),
 ];
 
-pub fn run() -> Result {
-    let (server, output) = (shell::build_server("release")?, output_folder()?);
-    for made in [archive(&server, &output)?, vsix(&server, &output)?] {
+#[derive(clap::Parser)]
+#[command(name = "cargo xtask dist", no_binary_name = true)]
+struct Arguments {
+    /// Build for this platform, such as aarch64-unknown-linux-gnu, instead of this machine's
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
+    /// Package this server instead of building one
+    #[arg(long)]
+    bin: Option<PathBuf>,
+    /// Where to put the packages, instead of target/dist
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(arguments: &[&str]) -> Result {
+    let Arguments { target, bin, out } = clap::Parser::parse_from(arguments);
+    let (platform, output) =
+        (Platform::new(target.as_deref())?, std::path::absolute(out.map_or_else(output_folder, Ok)?)?);
+    let server = std::path::absolute(bin.map_or_else(|| platform.build_server("release"), Ok)?)?;
+    for made in [archive(&platform, &server, &output)?, vsix(&platform, &server, &output)?] {
         println!("{}", made.display());
     }
     Ok(())
@@ -32,72 +49,57 @@ pub fn extension_folder() -> PathBuf {
     shell::repository().join("editors").join("vscode")
 }
 
-/// As VS Code names it.
-fn platform() -> String {
-    let system = match OS {
-        "macos" => "darwin",
-        "windows" => "win32",
-        _ if cfg!(target_env = "musl") => "alpine",
-        other => other,
-    };
-    let processor = match ARCH {
-        "x86_64" => "x64",
-        "aarch64" => "arm64",
-        "arm" => "armhf",
-        other => other,
-    };
-    format!("{system}-{processor}")
+fn release_name(platform: &Platform) -> String {
+    format!("cue-analyzer-{}-{}", env!("CARGO_PKG_VERSION"), platform.name)
 }
 
-fn release_name() -> String {
-    format!("cue-analyzer-{}-{}", env!("CARGO_PKG_VERSION"), platform())
-}
-
-fn archive(server: &Path, output: &Path) -> Result<PathBuf> {
-    let (name, scratch) = (release_name(), tempfile::tempdir()?);
+fn archive(platform: &Platform, server: &Path, output: &Path) -> Result<PathBuf> {
+    let (name, scratch) = (release_name(platform), tempfile::tempdir()?);
     let folder = scratch.path().join(&name);
     fs::create_dir_all(folder.join("completions"))?;
-    fs::copy(server, folder.join(format!("cue-analyzer{EXE_SUFFIX}")))?;
-    fs::copy(shell::repository().join("LICENSE"), folder.join("LICENSE"))?;
+    fs::copy(server, folder.join(platform.server_name()))?;
+    for file in ["LICENSE", "editors/emacs/cue-analyzer.el", "editors/helix/languages.toml"] {
+        let copy = folder.join(file.trim_start_matches("editors/"));
+        fs::create_dir_all(copy.parent().unwrap_or(&folder))?;
+        fs::copy(shell::repository().join(file), copy)?;
+    }
+    let runnable = if platform.is_host { server.to_owned() } else { shell::build_server("dev")? };
     for (kind, file) in COMPLETIONS {
         let script = fs::File::create(folder.join("completions").join(file))?;
-        shell::run(Command::new(server).args(["completions", kind]).stdout(script))?;
+        shell::run(Command::new(&runnable).args(["completions", kind]).stdout(script))?;
     }
     copy_neovim_plugin(&folder.join("nvim"))?;
-    let archive = output.join(format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" }));
-    shell::run(Command::new("tar").arg("-acf").arg(&archive).arg(name).current_dir(scratch.path()))?;
+    let archive = output.join(format!("{name}.{}", if platform.is_windows() { "zip" } else { "tar.gz" }));
+    // `zip` would add to an old one. Only the `tar` of Windows writes that format.
+    fs::remove_file(&archive).or_else(|error| if archive.exists() { Err(error) } else { Ok(()) })?;
+    let (packer, flags) = if platform.is_windows() && !cfg!(windows) { ("zip", "-qr") } else { ("tar", "-acf") };
+    shell::run(Command::new(packer).arg(flags).arg(&archive).arg(name).current_dir(scratch.path()))?;
     Ok(archive)
 }
 
 pub fn copy_neovim_plugin(to: &Path) -> Result {
     let plugin = shell::repository().join("editors").join("nvim");
-    ["doc", "lsp", "lua", "plugin"].into_iter().try_for_each(|part| copy_folder(&plugin.join(part), &to.join(part)))
-}
-
-fn copy_folder(from: &Path, to: &Path) -> Result {
-    fs::create_dir_all(to)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        match entry.file_type()?.is_dir() {
-            true => copy_folder(&entry.path(), &to.join(entry.file_name()))?,
-            false => _ = fs::copy(entry.path(), to.join(entry.file_name()))?,
-        }
-    }
-    Ok(())
+    let copy = |part| shell::copy_folder(&plugin.join(part), &to.join(part));
+    ["doc", "lsp", "lua", "plugin"].into_iter().try_for_each(copy)
 }
 
 /// Packages the extension around a server.
-pub fn vsix(server: &Path, output: &Path) -> Result<PathBuf> {
+pub fn vsix(platform: &Platform, server: &Path, output: &Path) -> Result<PathBuf> {
     let extension = extension_folder();
     let changed = |name: &str| fs::metadata(extension.join(name)).and_then(|file| file.modified()).ok();
     if changed("node_modules/.package-lock.json") < changed("package-lock.json") {
         shell::run(shell::npm(&extension).args(["ci", "--ignore-scripts"]))?;
     }
-    fs::create_dir_all(extension.join("server"))?;
-    fs::copy(server, extension.join("server").join(format!("cue-analyzer{EXE_SUFFIX}")))?;
+    // Another platform's server may be there, under another name.
+    let bundled = extension.join("server");
+    if bundled.exists() {
+        fs::remove_dir_all(&bundled)?;
+    }
+    fs::create_dir_all(&bundled)?;
+    fs::copy(server, bundled.join(platform.server_name()))?;
     fs::copy(shell::repository().join("LICENSE"), extension.join("LICENSE"))?;
-    let vsix = output.join(format!("{}.vsix", release_name()));
+    let vsix = output.join(format!("{}.vsix", release_name(platform)));
     shell::run(shell::npm(&extension).args(["run", "build"]))?;
-    shell::run(shell::npm(&extension).args(["run", "package", "--", "--target", &platform(), "--out"]).arg(&vsix))?;
+    shell::run(shell::npm(&extension).args(["run", "package", "--", "--target", &platform.name, "--out"]).arg(&vsix))?;
     Ok(vsix)
 }

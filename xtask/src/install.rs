@@ -3,14 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::platform::Platform;
 use crate::{Result, dist, shell};
 
 const VS_CODE_AND_KIN: [&str; 5] = ["code", "code-insiders", "codium", "cursor", "code-server"];
 
-pub fn run() -> Result {
-    shell::run(shell::cargo().args(["install", "--locked", "--force", "--path", "server"]))?;
-    let (editors, nvim) =
-        (Vec::from_iter(VS_CODE_AND_KIN.into_iter().filter_map(shell::on_path)), shell::on_path("nvim"));
+#[derive(clap::Parser)]
+#[command(name = "cargo xtask install", no_binary_name = true)]
+struct Arguments {
+    /// Set up the editors alone, and bundle this server with VS Code's extension
+    #[arg(long)]
+    bin: Option<PathBuf>,
+    /// Of the editors on PATH, set up only the one that this command starts; may be repeated
+    #[arg(long, value_name = "COMMAND")]
+    only: Vec<String>,
+}
+
+pub fn run(arguments: &[&str]) -> Result {
+    let Arguments { bin, only } = clap::Parser::parse_from(arguments);
+    if bin.is_none() {
+        shell::run(shell::cargo().args(["install", "--locked", "--force", "--path", "server"]))?;
+    }
+    let find = |name: &str| shell::on_path(name).filter(|_| only.is_empty() || only.iter().any(|it| it == name));
+    let (editors, nvim) = (Vec::from_iter(VS_CODE_AND_KIN.into_iter().filter_map(find)), find("nvim"));
     if editors.is_empty() && nvim.is_none() {
         println!("Neither VS Code nor Neovim is on PATH; docs/editors.md says how to set up an editor by hand.");
     }
@@ -18,7 +33,7 @@ pub fn run() -> Result {
         neovim(&nvim)?;
     }
     if !editors.is_empty() {
-        let vsix = dist::vsix(&shell::build_server("release")?, &dist::output_folder()?)?;
+        let vsix = dist::vsix(&Platform::new(None)?, &shell::given_or_built(bin, "release")?, &dist::output_folder()?)?;
         for editor in editors {
             shell::run(Command::new(editor).arg("--install-extension").arg(&vsix).arg("--force"))?;
         }

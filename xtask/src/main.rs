@@ -6,6 +6,7 @@ mod differential;
 mod dist;
 mod editors;
 mod install;
+mod platform;
 mod shell;
 mod typing;
 
@@ -18,9 +19,10 @@ const USAGE: &str = "Usage: cargo xtask TASK
   bench           time cold checks and edits beside the cue on PATH, on generated workloads or on given folders
   demo            type three mistakes into the example module, and show what the server says
   differential    compare with the cue on PATH on generated programs
-  dist            build the archive and the .vsix for this platform, into target/dist
+  dist            build the archive and the .vsix for this platform or another, into target/dist
   install         install the server, and set up the editors that are on PATH
-  test-editors    run the tests in real Neovim and VS Code, installing those if need be
+  test-editors    run the tests in real Neovim, VS Code, Helix and Emacs, installing those if need be
+  test-platform   run the tests against the Windows server under Wine, or the ARM one under QEMU
   typing          retype the files of a folder key by key, with hover and completion along the way";
 
 fn main() -> ExitCode {
@@ -29,9 +31,10 @@ fn main() -> ExitCode {
         ["bench", rest @ ..] => bench::run(rest),
         ["demo"] => demo::run(),
         ["differential", rest @ ..] => differential::run(rest),
-        ["dist"] => dist::run(),
-        ["install"] => install::run(),
+        ["dist", rest @ ..] => dist::run(rest),
+        ["install", rest @ ..] => install::run(rest),
         ["test-editors", rest @ ..] => editors::test(rest),
+        ["test-platform", rest @ ..] => platform::test(rest),
         ["typing", rest @ ..] => typing::run(rest),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");

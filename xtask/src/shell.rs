@@ -54,18 +54,25 @@ pub fn given_or_built(server: Option<PathBuf>, profile: &str) -> Result<PathBuf>
 
 /// Builds the server with a Cargo profile, and gives the binary's path.
 pub fn build_server(profile: &str) -> Result<PathBuf> {
-    let mut cargo = cargo();
-    cargo.args([
-        "build",
-        "--package",
-        "cue-analyzer",
-        "--profile",
-        profile,
-        "--message-format=json-render-diagnostics",
-    ]);
-    let output = cargo.stderr(Stdio::inherit()).output()?;
+    built_binary(cargo().args(["build", "--package", "cue-analyzer", "--profile", profile]))
+}
+
+pub fn built_binary(cargo: &mut Command) -> Result<PathBuf> {
+    let output = cargo.arg("--message-format=json-render-diagnostics").stderr(Stdio::inherit()).output()?;
     let messages =
         serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map_while(|message| message.ok());
     let binary = messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last();
     Ok(binary.filter(|_| output.status.success()).ok_or("the server did not build")?)
+}
+
+pub fn copy_folder(from: &Path, to: &Path) -> Result {
+    std::fs::create_dir_all(to)?;
+    for entry in std::fs::read_dir(from)? {
+        let entry = entry?;
+        match entry.file_type()?.is_dir() {
+            true => copy_folder(&entry.path(), &to.join(entry.file_name()))?,
+            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name()))?,
+        }
+    }
+    Ok(())
 }

@@ -2,7 +2,11 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_cue-analyzer");
+/// `cargo xtask test-platform` names a script that starts an emulator.
+pub const BINARY: &str = match option_env!("CUE_ANALYZER_UNDER_TEST") {
+    Some(other) => other,
+    None => env!("CARGO_BIN_EXE_cue-analyzer"),
+};
 
 /// A folder with the files that each follow a line `-- name --`.
 pub fn project(fixture: &str) -> TempDir {

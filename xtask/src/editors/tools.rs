@@ -33,6 +33,19 @@ pub fn neovim() -> Result<PathBuf> {
     Ok(programs.join("nvim"))
 }
 
+/// A program on PATH, or else from its package on conda-forge.
+pub fn from_conda(program: &str, package: &str) -> Result<PathBuf> {
+    let environment = cache()?.join(package.replace('=', "-"));
+    let found = shell::on_path(program).unwrap_or_else(|| environment.join("bin").join(program));
+    if !found.exists() {
+        let installer =
+            shell::on_path("micromamba").ok_or(format!("this test needs {program} or micromamba on PATH"))?;
+        let flags = ["create", "--quiet", "--yes", "--channel", "conda-forge", package, "--prefix"];
+        shell::run(Command::new(installer).args(flags).arg(&environment))?;
+    }
+    Ok(found)
+}
+
 pub fn chromium() -> Result<PathBuf> {
     let find = || ["chromium", "chromium-browser", "google-chrome"].into_iter().find_map(shell::on_path);
     if find().is_none() && shell::on_path("apt-get").is_some() {
