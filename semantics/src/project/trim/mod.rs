@@ -55,7 +55,13 @@ impl<'db> Trimmer<'db> {
         };
         let found = inspect::redundant_fields(db, package, &whole, &may_go);
         let candidates = Vec::from_iter(found.into_iter().filter_map(candidate));
-        if candidates.is_empty() { Ok(()) } else { self.settle(candidates, &users()) }
+        if candidates.is_empty() {
+            return Ok(());
+        }
+        // Most differences show in the package itself, which spares exporting those that gather many.
+        let mut users = users();
+        users.sort_by_key(|&user| user != package);
+        self.settle(candidates, &users)
     }
 
     /// Accepts as many as it can. Those at a difference are dropped; where none is, halves are tried apart.
