@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Progress;
 use super::drafts::{Drafts, Suspect};
-use super::meaning::{self, Fact, Meaning, Part, State, Uses};
+use super::meaning::{self, Earlier, Extent, Fact, Meaning, Part, State, Uses};
 use crate::db::{Database, File, in_parallel};
 use crate::load::{self, Instance};
 
@@ -52,7 +52,7 @@ impl Baseline {
         in_parallel(scratch, &instances, 1, |db, &instance| _ = Part::all(db, instance));
         let parts_of = |instance| Part::all(scratch, instance).into_iter().map(move |part| (instance, part));
         let parts: Vec<(Instance, Part)> = instances.into_iter().flat_map(parts_of).collect();
-        let meanings = meanings(scratch, &parts, &|done, total| progress(done, STRETCHES * total));
+        let meanings = meanings(scratch, &parts, &[], &|done, total| progress(done, STRETCHES * total));
         let mut uses = Uses::default();
         meanings.iter().for_each(|meaning| uses.merge(&meaning.uses));
         drafts.guess(&uses);
@@ -66,11 +66,11 @@ impl Baseline {
     /// One for each harm that one set of literals does, those with the fewest suspects first.
     pub fn differences(&self, drafts: &Drafts<'_>, progress: Progress<'_>) -> Vec<Difference> {
         let mut found = Findings { drafts, all: Vec::new(), kinds: FxHashSet::default() };
-        let now = meanings(&drafts.scratch, &self.parts, progress);
+        let now = meanings(&drafts.scratch, &self.parts, &self.meanings, progress);
         for (index, (((_, part), before), after)) in self.parts.iter().zip(&self.meanings).zip(&now).enumerate() {
             if before.is_partial || after.is_partial {
                 found.too_large(index, before);
-            } else if !Arc::ptr_eq(before, after) {
+            } else {
                 found.compare(index, part, before, after);
             }
         }
@@ -83,7 +83,7 @@ impl Baseline {
         let (Some((instance, part)), Some(key)) = (self.parts.get(difference.part), difference.lineage.first()) else {
             return difference.harm;
         };
-        let found = meaning::meaning_along(scratch, *instance, part, Some(&difference.lineage));
+        let found = meaning::walk(scratch, *instance, part, Extent::Along(&difference.lineage));
         harm(difference.before, found.facts.iter().find(|fact| fact.key == *key).map(|fact| fact.state))
     }
 
@@ -110,13 +110,22 @@ fn reached_files(db: &Database, instance: Instance) -> impl Iterator<Item = File
     instances.flat_map(|instance| load::instance_files(db, instance)).copied()
 }
 
-fn meanings(db: &Database, parts: &[(Instance, Part)], progress: Progress<'_>) -> Vec<Arc<Meaning>> {
-    let done = AtomicUsize::new(0);
-    in_parallel(db, parts, 1, |db, (instance, part)| {
-        meaning::meaning(db, *instance, part.clone());
+/// `earlier` has one for each part, or none at all.
+fn meanings(
+    db: &Database,
+    parts: &[(Instance, Part)],
+    earlier: &[Arc<Meaning>],
+    progress: Progress<'_>,
+) -> Vec<Arc<Meaning>> {
+    let (done, numbered) = (AtomicUsize::new(0), Vec::from_iter(parts.iter().enumerate()));
+    let of = |db: &Database, &(index, (instance, part)): &(usize, &(Instance, Part))| {
+        meaning::meaning(db, *instance, part.clone(), earlier.get(index).cloned().map(Earlier))
+    };
+    in_parallel(db, &numbered, 1, |db, part| {
+        of(db, part);
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, parts.len());
     });
-    parts.iter().map(|(instance, part)| meaning::meaning(db, *instance, part.clone())).collect()
+    numbered.iter().map(|part| of(db, part)).collect()
 }
 
 struct Findings<'a, 'db> {

@@ -1,12 +1,13 @@
 //! What a package means, in a form that can be compared: for each field its value or error, and what it allows.
 //!
 //! Definitions are taken as their users meet them. Optional fields, patterns for any name and list tails are entered
-//! as if data filled them, through a few references: what lies beyond is compared where it is declared.
+//! as if data filled them, through a few references: what lies beyond is compared where it is declared. So is
+//! an optional field with one declaration, in a struct that no embedding has a hand in. Real schemas have very many.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::literals::Closing;
 use crate::db::{Db, File};
@@ -31,6 +32,8 @@ pub(super) struct Part {
 pub(super) struct Meaning {
     pub facts: Vec<Fact>,
     pub uses: Uses,
+    /// The keys of the optional fields that were passed over.
+    passed: FxHashSet<u64>,
     /// Evaluation stopped at a limit.
     pub is_partial: bool,
 }
@@ -110,21 +113,48 @@ impl Part {
     }
 }
 
-#[salsa::tracked(returns(clone))]
-pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part) -> Arc<Meaning> {
-    Arc::new(meaning_along(db, instance, &part, None))
+/// What a part meant before the move. Two are equal only if they are one.
+#[derive(Clone, Debug)]
+pub(super) struct Earlier(pub Arc<Meaning>);
+
+impl PartialEq for Earlier {
+    fn eq(&self, other: &Earlier) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
-/// With a `focus`, only the facts that have one of those keys, and nothing that lies beside or below them.
-pub(super) fn meaning_along(db: &dyn Db, instance: Instance, part: &Part, focus: Option<&[u64]>) -> Meaning {
+impl Eq for Earlier {}
+
+impl Hash for Earlier {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(Arc::as_ptr(&self.0), state);
+    }
+}
+
+/// Which fields a walk takes.
+#[derive(Clone, Copy)]
+pub(super) enum Extent<'a> {
+    First,
+    /// It passes over the same fields, so that the two can be compared.
+    Like(&'a Meaning),
+    /// Only the facts that have one of these keys, and nothing that lies beside or below them.
+    Along(&'a [u64]),
+}
+
+#[salsa::tracked(returns(clone))]
+pub(super) fn meaning(db: &dyn Db, instance: Instance, part: Part, earlier: Option<Earlier>) -> Arc<Meaning> {
+    Arc::new(walk(db, instance, &part, earlier.as_ref().map_or(Extent::First, |earlier| Extent::Like(&earlier.0))))
+}
+
+pub(super) fn walk(db: &dyn Db, instance: Instance, part: &Part, extent: Extent<'_>) -> Meaning {
     let arena = Arena::default();
     let eval = Reader::new(db, &arena, Access::Outline, instance.options(db).budget.for_package());
-    let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), focus, found: Meaning::default() };
+    let mut walk = Walk { eval: &eval, stranger: arena.name(Name::regular("…")), extent, found: Meaning::default() };
     let mut node = Some(eval.root(instance));
     for name in &part.path {
         node = node.and_then(|node| eval.lookup(eval.evaluate(node), arena.name(name.clone())).ok().flatten());
     }
-    let top = Step { parent: None, key: 0, reach: REACH, judges_closedness: true };
+    let top = Step { parent: None, key: 0, reach: REACH, judges_closedness: true, enters: true };
     let is_named = |name: &Name| part.names.binary_search_by_key(&name.key(), Name::key).is_ok();
     match node.map(|node| eval.evaluate(node)) {
         Some(node) if part.is_rest => walk.value(node, top, None, &|name| !is_named(name)),
@@ -142,7 +172,7 @@ struct Walk<'a, 'e> {
     eval: &'e Reader<'a>,
     /// A name that nothing declares.
     stranger: &'a Name,
-    focus: Option<&'e [u64]>,
+    extent: Extent<'e>,
     found: Meaning,
 }
 
@@ -152,6 +182,8 @@ struct Step {
     key: u64,
     reach: u32,
     judges_closedness: bool,
+    /// Whether the fields of a struct count.
+    enters: bool,
 }
 
 impl Step {
@@ -162,7 +194,19 @@ impl Step {
 
 impl<'a> Walk<'a, '_> {
     fn skips(&self, step: Step) -> bool {
-        self.focus.is_some_and(|keys| !keys.contains(&step.key))
+        matches!(self.extent, Extent::Along(keys) if !keys.contains(&step.key))
+    }
+
+    fn passes_over(&mut self, optional: Value<'a>, step: Step) -> bool {
+        let is_plain = |parent: &Fact| parent.embeddings.is_empty() && optional.conjuncts.len() == 1;
+        match self.extent {
+            Extent::First if step.parent.and_then(|it| self.found.facts.get(it)).is_some_and(is_plain) => {
+                self.found.passed.insert(step.key);
+                true
+            }
+            Extent::Like(earlier) => earlier.passed.contains(&step.key),
+            Extent::First | Extent::Along(_) => false,
+        }
     }
 
     fn field(&mut self, parent: Value<'a>, name: &'a Name, step: Step) {
@@ -171,7 +215,7 @@ impl<'a> Walk<'a, '_> {
             return;
         }
         let Some(field) = eval.lookup(parent, name).ok().flatten().or_else(|| eval.child(parent, name)) else { return };
-        if !step.judges_closedness && field.presence() == Presence::Optional {
+        if field.presence() == Presence::Optional && (!step.judges_closedness || self.passes_over(field, step)) {
             return;
         }
         if name.is_regular() && eval.would_refuse(parent, name).is_some() {
@@ -192,9 +236,11 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn unfilled(&mut self, vertex: Value<'a>, step: Step, name: Option<&Name>, costs_reach: bool) {
-        let refers = || self.own(vertex).targets().next().is_some();
-        if let Some(reach) = step.reach.checked_sub(u32::from(costs_reach && refers())) {
-            self.value(vertex, Step { reach, ..step }, name, &|_| true);
+        let is_reference = costs_reach && self.own(vertex).targets().next().is_some();
+        if let Some(reach) = step.reach.checked_sub(u32::from(is_reference)) {
+            // What one reference alone brings is compared where it is declared. Only its closedness can differ here.
+            let enters = !is_reference || vertex.conjuncts.len() > 1;
+            self.value(vertex, Step { reach, enters, ..step }, name, &|_| true);
         }
     }
 
@@ -242,7 +288,7 @@ impl<'a> Walk<'a, '_> {
             if step.judges_closedness && value.is_open_list() {
                 self.unfilled(eval.new_element(value, value.list_len()), step.to(u64::MAX), None, true);
             }
-        } else if value.is_struct() {
+        } else if value.is_struct() && step.enters {
             for name in self.names(value).into_iter().filter(|name| is_wanted(name)) {
                 self.field(value, name, step);
             }

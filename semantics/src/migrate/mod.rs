@@ -100,7 +100,7 @@ pub fn hints(db: &dyn Db, instance: Instance, file: File) -> Vec<Diagnostic> {
     let mut plan = Plan::new(&source::parsed(db, file).syntax());
     let mut uses = Uses::default();
     for part in Part::of_file(db, instance, file).into_iter().filter(|_| !plan.literals.is_empty()) {
-        uses.merge(&meaning::meaning(db, instance, part).uses);
+        uses.merge(&meaning::meaning(db, instance, part, None).uses);
     }
     let map = lower::source_map(db, instance, file);
     plan.guess(uses.0.iter().filter_map(|(&site, &used)| Some((site, map.range(site)?, used))));
