@@ -1,20 +1,18 @@
 //! Times cue-analyzer beside the `cue` on PATH, and prints a Markdown table.
 
+mod edits;
 mod workloads;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use lsp_client::Client;
-use serde_json::json;
 use wait4::Wait4;
 
 use crate::{Result, shell};
 
 /// Files of data in a workload of size 1.
 const FILES: usize = 40;
-const EDITS: usize = 21;
 
 #[derive(clap::Parser)]
 #[command(name = "cargo xtask bench", no_binary_name = true)]
@@ -39,8 +37,10 @@ pub fn run(arguments: &[&str]) -> Result {
     let Arguments { folders, runs, bin } = clap::Parser::parse_from(arguments);
     shell::require_reference()?;
     let server = std::fs::canonicalize(bin.map_or_else(|| shell::build_server("release"), Ok)?)?;
-    println!("| package | `cue vet` | `check` | faster | `cue` memory | our memory | edit | faster |");
-    println!("| --- | --: | --: | --: | --: | --: | --: | --: |");
+    println!(
+        "| package | `cue vet` | `check` | faster | `cue` memory | our memory | edit | faster | schema edit | faster |"
+    );
+    println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |");
     for folder in &folders {
         let folder = std::fs::canonicalize(folder)?;
         measure(&folder.file_name().unwrap_or_default().to_string_lossy(), &folder, &server, runs)?;
@@ -52,9 +52,12 @@ pub fn run(arguments: &[&str]) -> Result {
             workload.write(folder.path(), FILES * size)?;
             measure(&format!("{} ×{size}", workload.name), folder.path(), &server, runs)
         };
-        let (small, large) = (at_size(1)?, at_size(10)?);
+        let ((small, small_edit), (large, large_edit)) = (at_size(1)?, at_size(10)?);
         let (time, memory) = (large.time.div_duration_f64(small.time), large.megabytes / small.megabytes);
-        growths.push(format!("{}: {time:.1} times the time, {memory:.1} times the memory", workload.name));
+        let (name, edit) = (workload.name, large_edit.div_duration_f64(small_edit));
+        growths.push(format!(
+            "{name}: {time:.1} times the time, {memory:.1} times the memory, {edit:.1} times for an edit"
+        ));
     }
     if !growths.is_empty() {
         println!("\nTen times the data costs:\n- {}", growths.join("\n- "));
@@ -62,14 +65,14 @@ pub fn run(arguments: &[&str]) -> Result {
     Ok(())
 }
 
-/// Prints one row, and gives the cost of our cold check.
-fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<Cost> {
+/// Prints one row, and gives the cost of our cold check and of an edit.
+fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<(Cost, Duration)> {
     let theirs = fastest(Command::new("cue").args(["vet", "-c=false"]).current_dir(folder), runs)?;
     let ours = fastest(Command::new(server).arg("check").current_dir(folder), runs)?;
-    let edit = edit_latency(folder, server)?;
+    let (edit, schema_edit) = (edits::of_data(folder, server)?, edits::of_schema(folder, server)?);
     let millis = |time: Duration| time.as_secs_f64() * 1e3;
     println!(
-        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× |",
+        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× | {:.1} ms | {:.0}× |",
         millis(theirs.time),
         millis(ours.time),
         theirs.time.div_duration_f64(ours.time),
@@ -77,8 +80,10 @@ fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<Cost
         ours.megabytes,
         millis(edit),
         theirs.time.div_duration_f64(edit),
+        millis(schema_edit),
+        theirs.time.div_duration_f64(schema_edit),
     );
-    Ok(ours)
+    Ok((ours, edit))
 }
 
 fn fastest(command: &mut Command, runs: usize) -> Result<Cost> {
@@ -94,31 +99,4 @@ fn fastest(command: &mut Command, runs: usize) -> Result<Cost> {
         costs.push(Cost { time: start.elapsed(), megabytes: usage.rusage.maxrss as f64 / 1e6 });
     }
     Ok(costs.into_iter().min_by_key(|cost| cost.time).ok_or("--runs must be at least 1")?)
-}
-
-/// The median time from a change to a string, in files all over the package, to that file's pulled diagnostics.
-fn edit_latency(folder: &Path, server: &Path) -> Result<Duration> {
-    let mut files: Vec<PathBuf> = std::fs::read_dir(folder)?.filter_map(|entry| Some(entry.ok()?.path())).collect();
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "cue"));
-    files.sort();
-    let mut client = Client::spawn(server)?;
-    client.initialize(json!({"textDocument": {"diagnostic": {}}}))?;
-    let mut times = Vec::new();
-    for (turn, file) in (0..EDITS).filter_map(|turn| Some((turn, files.get(turn * files.len() / EDITS)?))) {
-        let (text, uri) = (std::fs::read_to_string(file)?, lsp_client::uri(file));
-        let strings: Vec<usize> = text.match_indices(": \"").map(|found| found.0 + found.1.len()).collect();
-        let is_single_line = |at: &&usize| text.get(**at..).is_some_and(|rest| !rest.starts_with('"'));
-        let Some(&at) = strings.iter().cycle().skip(turn).take(strings.len()).find(is_single_line) else { continue };
-        let mut edited = text.clone();
-        edited.insert(at, 'x');
-        client.open(&uri, &text)?;
-        client.pull(&uri)?;
-        let start = Instant::now();
-        client.change(&uri, 2, json!([{"text": edited}]))?;
-        client.pull(&uri)?;
-        times.push(start.elapsed());
-        client.notify("textDocument/didClose", json!({"textDocument": {"uri": uri}}))?;
-    }
-    times.sort();
-    Ok(times.get(times.len() / 2).copied().ok_or("no file has a string to edit")?)
 }

@@ -11,9 +11,11 @@ pub struct Workload {
     schema: &'static str,
     /// The text of one item; `@N` stands for its number.
     item: &'static str,
+    /// The schema and each group of items are packages, which one more package gathers.
+    is_gathered: bool,
 }
 
-pub const ALL: [Workload; 3] = [
+pub const ALL: [Workload; 4] = [
     Workload {
         name: "catalog",
         schema: r#"
@@ -45,6 +47,7 @@ components: c@N: {
 	}
 }
 "#,
+        is_gathered: false,
     },
     Workload {
         name: "templates",
@@ -81,6 +84,7 @@ apps: app@N: {
 	env: {mode: "fast", shard: "@N"}
 }
 "#,
+        is_gathered: false,
     },
     Workload {
         name: "unions",
@@ -105,20 +109,65 @@ jobs: job@N: {
 	]
 }
 "#,
+        is_gathered: false,
+    },
+    Workload {
+        name: "fleet",
+        schema: r#"
+#Port: {name!: string, port!: int & >0 & <65536, protocol: *"TCP" | "UDP"}
+#Meta: {name!: string, namespace: *"default" | string, labels: [string]: string}
+#Instance: {
+	config: {name: string, team!: string, image!: string, replicas: *1 | uint, ports: [...#Port], public: *false | bool}
+	let meta = #Meta & {name: config.name, labels: {app: config.name, team: config.team}}
+	objects: deployment: {
+		kind:     "Deployment"
+		metadata: meta
+		spec: {replicas: config.replicas, selector: meta.labels}
+		spec: containers: [{name: config.name, image: config.image, ports: config.ports}]
+	}
+	objects: service: {kind: "Service", metadata: meta, spec: {selector: meta.labels, ports: config.ports}}
+	if config.public {
+		objects: ingress: {kind: "Ingress", metadata: meta, hosts: [for p in config.ports {"\(p.name).example.test"}]}
+	}
+}
+"#,
+        item: r#"
+apps: app@N: config: {
+	team:   "team@N"
+	image:  "registry.example.test/app:@N"
+	public: true
+	ports: [{name: "http", port: 8080}, {name: "metrics", port: 9090}]
+}
+"#,
+        is_gathered: true,
     },
 ];
 
 impl Workload {
     pub fn write(&self, folder: &Path, files: usize) -> Result {
-        std::fs::create_dir_all(folder.join("cue.mod"))?;
-        let module = format!("module: \"bench.test\"\nlanguage: version: {:?}\n", shell::REFERENCE);
-        std::fs::write(folder.join("cue.mod/module.cue"), module)?;
-        std::fs::write(folder.join("schema.cue"), format!("package bench\n{}", self.schema))?;
-        for file in 0..files {
+        let write = |name: &str, text: String| {
+            std::fs::create_dir_all(folder.join(name).parent().unwrap_or(folder))?;
+            std::fs::write(folder.join(name), text)
+        };
+        write("cue.mod/module.cue", format!("module: \"bench.test\"\nlanguage: version: {:?}\n", shell::REFERENCE))?;
+        let items = |file: usize| -> String {
             let numbers = file * ITEMS_IN_A_FILE..(file + 1) * ITEMS_IN_A_FILE;
-            let items: String = numbers.map(|number| self.item.replace("@N", &number.to_string())).collect();
-            std::fs::write(folder.join(format!("data{file}.cue")), format!("package bench\n{items}"))?;
+            numbers.map(|number| self.item.replace("@N", &number.to_string())).collect()
+        };
+        if !self.is_gathered {
+            write("schema.cue", format!("package bench\n{}", self.schema))?;
+            return Ok((0..files)
+                .try_for_each(|it| write(&format!("data{it}.cue"), format!("package bench\n{}", items(it))))?);
         }
-        Ok(())
+        write("schema/schema.cue", format!("package schema\n{}", self.schema))?;
+        let each = "import \"bench.test/schema\"\napps: [string]~(Name,_): schema.#Instance & {config: name: Name}";
+        let (mut imports, mut gathered) = (String::new(), String::new());
+        for file in 0..files {
+            write(&format!("team{file}/apps.cue"), format!("package team{file}\n{each}\n{}", items(file)))?;
+            imports += &format!("import \"bench.test/team{file}\"\n");
+            gathered += &format!("apps: team{file}.apps\n");
+        }
+        let objects = "objects: [for app in apps for object in app.objects {object}]";
+        Ok(write("fleet.cue", format!("package bench\n{imports}{gathered}{objects}\n"))?)
     }
 }
