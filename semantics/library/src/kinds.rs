@@ -3,7 +3,7 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
 /// A set of CUE's basic kinds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Kinds(u8);
+pub struct Kinds(u16);
 
 impl Kinds {
     pub const NONE: Kinds = Kinds(0);
@@ -16,7 +16,8 @@ impl Kinds {
     pub const BYTES: Kinds = Kinds(1 << 5);
     pub const STRUCT: Kinds = Kinds(1 << 6);
     pub const LIST: Kinds = Kinds(1 << 7);
-    pub const ANY: Kinds = Kinds(u8::MAX);
+    pub const FUNCTION: Kinds = Kinds(1 << 8);
+    pub const ANY: Kinds = Kinds((1 << 9) - 1);
 
     pub const fn union(self, other: Kinds) -> Kinds {
         Kinds(self.0 | other.0)
@@ -67,7 +68,7 @@ impl BitOrAssign for Kinds {
 
 impl fmt::Display for Kinds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const NAMES: [(Kinds, &str); 9] = [
+        const NAMES: [(Kinds, &str); 10] = [
             (Kinds::NULL, "null"),
             (Kinds::BOOL, "bool"),
             (Kinds::NUMBER, "number"),
@@ -77,6 +78,7 @@ impl fmt::Display for Kinds {
             (Kinds::BYTES, "bytes"),
             (Kinds::STRUCT, "struct"),
             (Kinds::LIST, "list"),
+            (Kinds::FUNCTION, "func"),
         ];
         match *self {
             Kinds::ANY => return f.write_str("_"),

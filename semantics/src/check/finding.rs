@@ -79,6 +79,13 @@ pub(super) enum Remedy {
     OpenEmbedding(Site),
     /// Points a reference past the field that hides what it meant.
     NameOuter(Site),
+    AddArgument {
+        call: Site,
+        label: Option<String>,
+        value: String,
+    },
+    /// Turns `#A(n: 1)` into `#A & {n: 1}`.
+    UnifyInstead(Site),
 }
 
 impl Mark {

@@ -74,6 +74,9 @@ pub(crate) fn reference_text(expr: &Expr) -> Option<String> {
             Some(operand) => shorten(&format!("{operand}.{}", select.name), 120),
             None => shorten(&select.name.to_string(), 60),
         },
+        ExprKind::Builtin(Builtin::Library(member)) => {
+            format!("{}.{}", member.package.rsplit('/').next()?, member.member.name)
+        }
         ExprKind::Index(pair) => format!("{}[…]", reference_text(&pair.0)?),
         ExprKind::Open(inner) | ExprKind::Attempt(inner) => reference_text(inner)?,
         ExprKind::Unify(operands) => operands.iter().find_map(reference_text)?,

@@ -99,6 +99,7 @@ impl<'a> Evaluator<'a> {
             Binding::Struct(_, literal) => mix(address(literal) as u64, vertex.key),
             Binding::Value(value, _) => value.key,
             Binding::Matched(label) => label.key(),
+            Binding::Call(_) => vertex.key,
         };
         let key = mix(parent.key, step);
         let bound = if let Binding::Value(value, _) = binding { address(value) } else { 0 };

@@ -19,6 +19,7 @@ mod base;
 mod closedness;
 mod compute;
 mod disjunction;
+mod function;
 mod locate;
 mod meter;
 mod model;
@@ -40,13 +41,14 @@ use closedness::ClosednessState;
 pub(crate) use closedness::Refusal;
 use compute::CalculatorState;
 pub(crate) use compute::Gap;
+use function::FunctionsState;
 use locate::LocatorState;
 pub(crate) use locate::{ANY_LABEL, each_route, route, sought_name};
 use meter::Meter;
 use model::Task;
 pub(crate) use model::{
-    Arena, Atom, Class, ClosednessKind, ClosednessNode, Conjunct, Declaration, Fault, FaultKind, Label, Limit, Link,
-    OpenerKind, Origin, Rejected, Shown, Side, Split, address, deeper,
+    Arena, Atom, CallProblem, Class, ClosednessKind, ClosednessNode, Conjunct, Declaration, Fault, FaultKind, Label,
+    Limit, Link, OpenerKind, Origin, Rejected, Shown, Side, Split, address, deeper,
 };
 pub(crate) use program::Access;
 use program::ProgramState;
@@ -76,6 +78,7 @@ struct Evaluator<'a> {
     closedness: ClosednessState,
     calculator: CalculatorState<'a>,
     validator: ValidatorState<'a>,
+    functions: FunctionsState<'a>,
     locator: LocatorState<'a>,
 }
 
@@ -96,6 +99,7 @@ impl<'a> Evaluator<'a> {
             closedness: Default::default(),
             calculator: Default::default(),
             validator: Default::default(),
+            functions: Default::default(),
             locator: Default::default(),
         }
     }

@@ -6,8 +6,11 @@ use cue_library::Kinds;
 
 use super::compute::comparison_symbol;
 use super::concern;
+use super::locate::sought_name;
 use super::model::{Atom, Constraint, Label, Operand, Rule, Shown, V};
+use super::model::{Callable, FunctionPart};
 use super::unify::bound_kinds;
+use crate::ir::{Builtin, Parameter};
 use crate::ir::{Expr, ExprKind, Presence};
 
 concern!(Renderer, renderer);
@@ -50,11 +53,7 @@ pub fn atom_text(atom: Atom<'_>, most: usize) -> String {
 
 /// A field's label as it would be written, with its `?` or `!`.
 pub fn label_text(field: V<'_>) -> String {
-    let mark = match field.presence.get() {
-        Presence::Optional => "?",
-        Presence::Required => "!",
-        Presence::Regular => "",
-    };
+    let mark = marker(field.presence.get());
     match field.label {
         Label::Name(name) => format!("{}{mark}", shorten(&name.to_string(), MOST_ATOM_CHARS)),
         Label::Index(index) => index.to_string(),
@@ -127,6 +126,27 @@ impl<'a> Renderer<'a> {
         Some(format!("{}{}", comparison_symbol(*op), atom_text(Atom::of_literal(&operand.kind)?, MOST_ATOM_CHARS)))
     }
 
+    fn function_text(&self, part: &'a FunctionPart<'a>) -> String {
+        let function = match part.callable {
+            Callable::Literal(function) => function,
+            Callable::Builtin(Builtin::Library(member)) => return format!("{member:?}"),
+            Callable::Builtin(_) | Callable::Partial(..) => return "func(…)".to_owned(),
+        };
+        // A definition's name says more than its expansion, and may be this very function's.
+        let text = |expr: &'a Expr| match sought_name(expr) {
+            Some(name) => shorten(&name.to_string(), MOST_ATOM_CHARS),
+            None => self.render(self.references().inline(expr, part.conjunct.env), 0),
+        };
+        let parameter = |it: &'a Parameter| {
+            let label = it.label.as_ref().map_or(String::new(), |label| format!("{label}{}: ", marker(it.presence)));
+            let default = it.default.as_ref().map_or(String::new(), |default| format!(" = {}", text(default)));
+            format!("{label}{}{default}", text(&it.constraint))
+        };
+        let parameters = function.parameters.iter().map(parameter).chain(function.is_open.then(|| "...".to_owned()));
+        let result = function.result.as_ref().map_or(String::new(), |result| format!(" -> {}", text(result)));
+        format!("func({}){result}", join_some(parameters, ", ", 2 * MOST_ITEMS))
+    }
+
     /// A vertex in a few words.
     pub fn describe(&self, vertex: V<'a>) -> String {
         self.render(vertex, 1)
@@ -146,6 +166,9 @@ impl<'a> Renderer<'a> {
         }
         if let Some((atom, _)) = value.atom.get() {
             return atom_text(atom, MOST_ATOM_CHARS);
+        }
+        if let Some(part) = value.functions().max_by_key(|part| !part.is_type()) {
+            return self.function_text(part);
         }
         if value.is_list() {
             let tail = value.is_open_list().then(|| match depth {
@@ -196,5 +219,13 @@ impl<'a> Renderer<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         let conditions = value.constraints().map(|constraint| self.constraint_text(constraint));
         join_some(kinds.into_iter().chain(conditions.filter(|text| seen.insert(text.clone()))), " & ", MOST_ITEMS)
+    }
+}
+
+fn marker(presence: Presence) -> &'static str {
+    match presence {
+        Presence::Optional => "?",
+        Presence::Required => "!",
+        Presence::Regular => "",
     }
 }

@@ -137,7 +137,7 @@ fn wrap(inner: Expr, label: Label<'_>) -> Expr {
         Label::Index(index) => {
             let elements =
                 std::iter::repeat_n(top.clone(), index as usize).chain([inner]).map(Element::Value).collect();
-            ExprKind::List(Arc::new(ListLit { elements, tail: Some(top) }))
+            ExprKind::List(Arc::new(ListLit { elements, tail: Some(top), is_extensible: false }))
         }
         Label::Package | Label::Inline => return inner,
     };

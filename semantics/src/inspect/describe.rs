@@ -216,7 +216,7 @@ impl<'a> Describer<'a, '_> {
         let Some(split) = value.arms() else {
             return match value {
                 _ if value.is_struct() => Shape::Struct(self.structure(value)),
-                _ if value.is_list() => Shape::List { len: value.list_len(), is_open: value.is_open_list() },
+                _ if value.is_list() => Shape::List { len: value.list_len(), is_open: value.can_grow() },
                 _ if value.error().is_some() => self.failed_arms(vertex, value),
                 _ => eval.only_fit(value).map_or(Shape::Other, Shape::OnlyFit),
             };

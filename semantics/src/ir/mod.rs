@@ -11,8 +11,10 @@
 //! - a [`StructLit`] (a file and a comprehension's body too), for all that stands in it, labels and clauses included;
 //! - a `for`, `let` or assigning `try` [`Clause`], for the later clauses and the body, but not for the fallback;
 //! - a [`Pattern`] with `binds`, for its value;
-//! - [`ExprKind::Aliased`], for its operand.
+//! - [`ExprKind::Aliased`], for its operand;
+//! - a [`Function`], for its body, in which the parameters are fields.
 
+mod functions;
 mod name;
 mod site;
 mod structs;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 use cue_library::stdlib::Member;
 use cue_library::{Kinds, Number};
 
+pub use functions::{ArgumentLabel, Call, Function, Parameter};
 pub use name::{Name, NameKind};
 pub use site::{FileId, Site, mix};
 pub use structs::{Clause, Comprehension, Decl, DeclKind, DynamicField, Field, Pattern, Presence, StructLit};
@@ -104,6 +107,7 @@ pub enum ExprKind {
     Index(Arc<(Expr, Expr)>),
     Slice(Arc<Slice>),
     Call(Arc<Call>),
+    Function(Arc<Function>),
     /// A reference, selector or index followed by `?`, inside `try`.
     Attempt(Arc<Expr>),
     /// Postfix `...`.
@@ -122,6 +126,8 @@ pub struct ListLit {
     pub elements: Vec<Element>,
     /// The type after `...`; a bare `...` gives `_`.
     pub tail: Option<Expr>,
+    /// Under the openlists experiment: unification may lengthen it, unless something closes it.
+    pub is_extensible: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -143,12 +149,8 @@ pub struct Slice {
     pub operand: Expr,
     pub low: Option<Expr>,
     pub high: Option<Expr>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Call {
-    pub callee: Expr,
-    pub args: Vec<Expr>,
+    /// See [`ListLit::is_extensible`].
+    pub is_extensible: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -18,6 +18,8 @@ pub struct StructLit {
     pub ellipsis: Option<Site>,
     /// Embedding is plain unification here, as the explicitopen experiment has it.
     pub explicit_open: bool,
+    /// It is written `#{...}`.
+    pub is_closed: bool,
     /// Some declaration did not parse, so the struct may have fields that we cannot see.
     pub is_broken: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
@@ -58,6 +60,7 @@ impl StructLit {
             lets: lets.into(),
             ellipsis: None,
             explicit_open: false,
+            is_closed: false,
             is_broken: false,
             index: index.into(),
         }

@@ -54,6 +54,7 @@ impl Expr {
             ExprKind::Binary(chain) => {
                 [&chain.first].into_iter().chain(chain.rest.iter().map(|pair| &pair.1)).for_each(visit)
             }
+            ExprKind::Function(function) => function.signature().chain(&function.body).for_each(visit),
             ExprKind::Disjunction(arms) => arms.iter().map(|arm| &arm.value).for_each(visit),
             _ => {}
         }

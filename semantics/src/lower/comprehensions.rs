@@ -79,22 +79,22 @@ impl Lowerer<'_> {
         lowered
     }
 
-    pub(super) fn list(&mut self, node: &ast::ListLit, site: Site) -> ExprKind {
+    pub(super) fn list(&mut self, node: &ast::ListLit, site: Site, is_extensible: bool) -> ExprKind {
         if !self.dialect.has(Feature::OptionalCommas) {
             self.require_commas(node.syntax());
         }
         if !self.dialect.has(Feature::AliasV2) || !uses_self(node.syntax()) {
-            return self.elements(node, site);
+            return self.elements(node, site, is_extensible);
         }
         self.scopes.open(true);
         let site = self.recorder.record(site.child(INSIDE_FRAME), || node.range());
-        let kind = self.elements(node, site);
+        let kind = self.elements(node, site, is_extensible);
         self.close_scope();
         ExprKind::Aliased(Arc::new(Expr { site, kind }))
     }
 
-    fn elements(&mut self, node: &ast::ListLit, site: Site) -> ExprKind {
-        let mut list = ListLit { elements: Vec::new(), tail: None };
+    fn elements(&mut self, node: &ast::ListLit, site: Site, is_extensible: bool) -> ExprKind {
+        let mut list = ListLit { elements: Vec::new(), tail: None, is_extensible };
         let mut is_broken = node.syntax().last_child_or_token().is_none_or(|last| last.kind() != SyntaxKind::RBracket);
         self.behind_tag_barrier(Some("a list"), |lowerer| {
             for (element, index) in node.elements().zip(0..) {
@@ -117,7 +117,7 @@ impl Lowerer<'_> {
                 }
             }
         });
-        if is_broken || self.dialect.has(Feature::OpenLists) {
+        if is_broken {
             // Its length is not known, so none may be held against it.
             let site = self.recorder.record(site.child(TAIL), || node.range());
             list.tail.get_or_insert(Expr { site, kind: ExprKind::Broken });

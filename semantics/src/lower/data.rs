@@ -101,7 +101,11 @@ fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {
         Value::Scalar(Data::List(_) | Data::Struct(_)) => ExprKind::Broken,
         Value::List(items) => {
             let element = |(item, index)| Element::Value(lower_node(item, site.child(index), recorder));
-            ExprKind::List(Arc::new(ListLit { elements: items.iter().zip(0..).map(element).collect(), tail: None }))
+            ExprKind::List(Arc::new(ListLit {
+                elements: items.iter().zip(0..).map(element).collect(),
+                tail: None,
+                is_extensible: false,
+            }))
         }
         Value::Map(entries) => {
             let mut occurrences = FxHashMap::default();

@@ -10,7 +10,7 @@ use cue_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, literal};
 use super::lowerer::Lowerer;
 use super::structs::quoted_name;
 use crate::diagnostics::Code;
-use crate::ir::{Arm, BinaryOp, Builtin, Call, Chain, Comparison, Expr, ExprKind, LibraryMember, Select, Site};
+use crate::ir::{Arm, BinaryOp, Builtin, Chain, Comparison, Expr, ExprKind, LibraryMember, Select, Site};
 use crate::ir::{Slice, UnaryOp};
 use crate::source::Feature;
 
@@ -33,12 +33,8 @@ impl Lowerer<'_> {
             ast::Expr::Name(name) => self.reference(&name.token()?, site),
             ast::Expr::Literal(literal) => self.literal(&literal.token()?)?,
             ast::Expr::Interpolation(node) => self.interpolation(node, site)?,
-            ast::Expr::Struct(node) => {
-                let mut literal = self.struct_literal(node.decls(), true, site);
-                literal.is_broken |= node.closing_brace().is_none();
-                ExprKind::Struct(Arc::new(literal))
-            }
-            ast::Expr::List(node) => self.list(node, site),
+            ast::Expr::Struct(node) => self.braces(node, site, false),
+            ast::Expr::List(node) => self.list(node, site, self.dialect.has(Feature::OpenLists)),
             ast::Expr::Paren(node) => {
                 self.unless_damaged(node.syntax(), |lowerer| lowerer.expr(node.inner(), site).kind)?
             }
@@ -58,34 +54,25 @@ impl Lowerer<'_> {
                 let operand = lowerer.expr(node.operand(), site.child(0));
                 let low = node.low().map(|low| lowerer.expr(Some(low), site.child(1)));
                 let high = node.high().map(|high| lowerer.expr(Some(high), site.child(2)));
-                ExprKind::Slice(Arc::new(Slice { operand, low, high }))
+                ExprKind::Slice(Arc::new(Slice {
+                    operand,
+                    low,
+                    high,
+                    is_extensible: lowerer.dialect.has(Feature::OpenLists),
+                }))
             })?,
-            ast::Expr::Func(_) | ast::Expr::Closed(_) => {
-                let is_function = matches!(node, ast::Expr::Func(_));
-                let (feature, what) = if is_function {
-                    (Feature::Functions, "`func`")
-                } else {
-                    (Feature::OpenLists, "`#` before a bracket")
-                };
-                self.require(feature, node.syntax().first_token()?.text_range(), what);
-                self.salvage(node.syntax());
-                return None;
-            }
-            ast::Expr::Call(call) if call.labelled_args().next().is_some() || call.ellipsis().is_some() => {
-                self.require(Feature::Functions, call.arg_list()?.range(), "a label or `...` in a call");
-                self.salvage(node.syntax());
-                return None;
-            }
-            ast::Expr::Call(node) => self.unless_damaged(node.arg_list()?.syntax(), |lowerer| {
-                let mut callee = lowerer.expr(node.callee(), site.child(0));
-                if let (ExprKind::Builtin(Builtin::Error), Some(name)) = (&callee.kind, node.callee())
-                    && !lowerer.require(Feature::ErrorCall, name.range(), "`error`")
-                {
-                    callee.kind = ExprKind::Broken;
+            ast::Expr::Func(node) => self.function(node, site)?,
+            ast::Expr::Closed(node) => {
+                self.require(Feature::OpenLists, node.hash()?.text_range(), "`#` before a bracket");
+                match node.literal()? {
+                    ast::Expr::List(list) => self.list(&list, site, false),
+                    ast::Expr::Struct(node) => self.braces(&node, site, true),
+                    _ => return None,
                 }
-                let args = node.args().zip(1..).map(|(arg, step)| lowerer.expr(Some(arg), site.child(step))).collect();
-                ExprKind::Call(Arc::new(Call { callee, args }))
-            })?,
+            }
+            ast::Expr::Call(node) => {
+                self.unless_damaged(node.arg_list()?.syntax(), |lowerer| lowerer.call(node, site))?
+            }
             ast::Expr::Shorthand(node) => self.shorthand(node, site)?,
             ast::Expr::Unary(node) => self.unary(node, site)?,
             ast::Expr::Binary(node) => self.binary(node, site)?,
@@ -95,6 +82,13 @@ impl Lowerer<'_> {
                 return None;
             }
         })
+    }
+
+    fn braces(&mut self, node: &ast::StructLit, site: Site, is_closed: bool) -> ExprKind {
+        let mut literal = self.struct_literal(node.decls(), true, site);
+        literal.is_broken |= node.closing_brace().is_none();
+        literal.is_closed = is_closed;
+        ExprKind::Struct(Arc::new(literal))
     }
 
     /// Lowers a node that ends in a bracket, but gives nothing if it lacks that or if text before it was skipped.
@@ -188,7 +182,11 @@ impl Lowerer<'_> {
         let callee = self.expr(node.callee(), site.child(0));
         let arguments = node.fields()?;
         let range = arguments.range();
-        self.report(range, Code::Syntax, "`cue` does not accept fields in a call; write `#Schema & {...}`");
+        self.report(
+            range,
+            Code::Syntax,
+            "a struct cannot be called, and labels in a call need the functions experiment; write `#Schema & {...}`",
+        );
         let inner = self.text.get(std::ops::Range::<usize>::from(range))?.strip_prefix('(')?.strip_suffix(')');
         // `&` binds more weakly than a call, except beside `&` and `|`.
         let parent = node.syntax().parent().and_then(ast::Expr::cast);

@@ -8,7 +8,7 @@ use super::bindings::Binding;
 use super::lowerer::Lowerer;
 use super::names::MOST_SUGGESTIONS;
 use super::scopes::Target;
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::Code;
 use crate::layout::{declaration_lines, line_at, line_break, text_start};
 use crate::load::{self, Authority, ImportPath, conditions};
 use crate::source::{self, Feature};
@@ -31,13 +31,7 @@ impl Lowerer<'_> {
             }
         }
         self.version_attributes(source);
-        let is_unread = [Feature::Functions, Feature::OpenLists].into_iter().any(|feature| self.dialect.has(feature));
-        let named = source.leading_attributes().find(|attribute| attribute.name_and_body().0 == "experiment");
-        if let Some(attribute) = named.filter(|_| is_unread && self.diagnostics.is_empty()) {
-            let message = "functions and open lists are not evaluated, so mistakes in them go unmarked";
-            let warning = Diagnostic::new(self.file, attribute.range(), Code::Limit, message);
-            self.diagnostics.push(warning);
-        }
+
         if let Some(name) = source.package().and_then(|clause| clause.name()).filter(|name| name.text().contains('#')) {
             self.report(name.text_range(), Code::Syntax, "a package's name cannot be that of a definition");
         }

@@ -35,6 +35,8 @@ pub(super) struct Lowerer<'a> {
     /// How often each label has occurred in each struct.
     pub occurrences: FxHashMap<u64, u64>,
     pub in_try: bool,
+    /// In a signature: its parameters, which it must not name, each with the depth of the scope around it.
+    pub barred_parameters: Vec<(Name, usize)>,
     /// What we are inside of, if it allows no `@tag`.
     pub tag_barrier: Option<&'static str>,
     /// In a pattern's brackets: the least depth of the scopes that they must not name.
@@ -65,6 +67,7 @@ impl<'a> Lowerer<'a> {
             injections: Vec::new(),
             occurrences: FxHashMap::default(),
             in_try: false,
+            barred_parameters: Vec::new(),
             tag_barrier: None,
             pattern_floor: None,
             imports_implicitly: false,

@@ -10,6 +10,7 @@ mod comprehensions;
 pub(crate) mod data;
 mod embed;
 mod expressions;
+mod functions;
 mod header;
 mod injections;
 mod lowerer;

@@ -105,6 +105,11 @@ impl Lowerer<'_> {
             return ExprKind::Type(Kinds::ANY);
         }
         let name = self.identifier(token.text());
+        let declared_at = self.scopes.lookup(&name).map_or(0, |binding| binding.depth);
+        if self.barred_parameters.iter().any(|(parameter, depth)| *parameter == name && declared_at <= *depth) {
+            let message = format!("`{}` is a parameter, which only the function's body can name", name.text());
+            return self.broken(token.text_range(), Code::Syntax, message);
+        }
         #[cfg(test)]
         if self.diagnostics.is_empty() {
             self.scopes.assert_editor_agrees(&name, token);

@@ -40,7 +40,10 @@ impl Program {
 
 /// Each mark by its line's text, its own text, its code and its severity.
 fn marks(files: &str) -> BTreeSet<String> {
-    let db = Database::from_fixture(&format!("{MODULE}{files}"));
+    let db = {
+        let is_new = files.contains("(functions)") || files.contains("(openlists)");
+        Database::from_fixture(&(MODULE.replace("17", if is_new { "18" } else { "17" }) + files))
+    };
     let found = crate::diagnostics(&db, &Options::default());
     let described = found.iter().filter(|mark| mark.severity <= Severity::Warning).map(|mark| {
         let text = mark.file.text(&db);

@@ -69,4 +69,4 @@ macro_rules! fixtures {
     };
 }
 
-fixtures!(aliases closedness comprehensions cycles disjunctions experiments fields order required scalars selectors validators);
+fixtures!(aliases closedness comprehensions cycles disjunctions experiments fields functions lists order required scalars selectors validators);

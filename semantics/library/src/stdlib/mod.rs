@@ -6,6 +6,7 @@ mod table;
 mod crypto;
 mod encoding;
 mod html;
+mod labels;
 mod list;
 mod math;
 mod net;

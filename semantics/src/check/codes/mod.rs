@@ -1,5 +1,6 @@
 //! One file for each diagnostic code: its wording, its remedies and its tests.
 
+mod call;
 pub(super) mod conflict;
 pub(super) mod cycle;
 pub(super) mod empty_disjunction;
@@ -78,6 +79,7 @@ pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: Value<'a>, failure: Fail
             FaultKind::NotAllowed(closer) => not_allowed::findings(scene, anchor, fault.vertex, closer),
             FaultKind::NoArm(rejected) => empty_disjunction::no_arm(scene, anchor, fault, rejected),
             FaultKind::WrongMatches { .. } => empty_disjunction::wrong_matches(scene, anchor, fault),
+            FaultKind::BadCall(problem) => vec![call::finding(scene, anchor, fault, problem)],
             FaultKind::StructuralCycle => vec![cycle::finding(scene, anchor, fault)],
             FaultKind::Undefined { base, label, .. } => vec![undefined_field::error(scene, anchor, fault, base, label)],
             FaultKind::Invalid(message) | FaultKind::Raised(message) => {

@@ -1,9 +1,10 @@
 //! `not-allowed`: a closed struct refuses a field.
 
 use crate::check::finding::{Finding, Mark, Remedy};
-use crate::check::marks::{Scene, reference_text, source_label};
+use crate::check::marks::{Scene, reference_text, source_label, subject};
 use crate::diagnostics::{Code, nearest};
 use crate::eval::{ClosednessKind, ClosednessNode, Label, Value, join_some, shorten};
+use crate::ir::ExprKind;
 use crate::ir::{Name, Presence, Site};
 
 /// A struct with no more fields than this has them all listed.
@@ -51,6 +52,7 @@ pub(crate) fn closing<'a>(
     let mut reason = match (&name, definition.kind) {
         (Some(name), _) if is_embedded && embedder.is_some() => format!("because it embeds the definition `{name}`"),
         (Some(name), _) => format!("by the definition `{name}`"),
+        (None, ClosednessKind::Close) if matches!(definition.expr.kind, ExprKind::Struct(_)) => "by its `#`".to_owned(),
         (None, ClosednessKind::Close) => "by `close`".to_owned(),
         (None, _) => "as a definition is".to_owned(),
     };
@@ -86,6 +88,9 @@ pub(super) fn findings<'a>(
     field: Value<'a>,
     closer: &'a ClosednessNode<'a>,
 ) -> Vec<Finding> {
+    if let (Some(list), Label::Index(index)) = (field.parent, field.label) {
+        return vec![surplus_element(scene, anchor, list, field, index, closer)];
+    }
     let (Some(parent), Label::Name(name)) = (field.parent, field.label) else { return Vec::new() };
     let eval = scene.eval;
     // The definition knows nothing of the parent either, which only some other pattern let in.
@@ -165,6 +170,25 @@ pub(super) fn findings<'a>(
         finding
     };
     marks.into_iter().map(finding).collect()
+}
+
+fn surplus_element<'a>(
+    scene: Scene<'a, '_>,
+    anchor: Value<'a>,
+    list: Value<'a>,
+    element: Value<'a>,
+    index: u32,
+    closer: &'a ClosednessNode<'a>,
+) -> Finding {
+    let name = reference_text(closer.expr).filter(|_| closer.kind == ClosednessKind::Definition);
+    let reason = name.map_or("by `close`".to_owned(), |name| format!("by the definition `{name}`"));
+    let message = format!(
+        "element {index} is not allowed: {} is closed {reason}; end its list in `...` to let it grow",
+        subject(list)
+    );
+    let mark =
+        element.conjuncts.first().map_or(Mark::exact(closer.expr.site), |first| scene.blame(anchor, first.origin()));
+    Finding::new(Code::NotAllowed, mark, message).relate(closer.expr.site, format!("closed {reason}"))
 }
 
 /// The name that a refused one is a misspelling of. One that is written beside it cannot be meant.

@@ -1,5 +1,6 @@
 //! Turns remedies into edits of the text.
 
+mod calls;
 mod structs;
 
 use cue_syntax::ast::{self, AstNode};
@@ -48,7 +49,7 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
 fn subject(remedy: &Remedy) -> Site {
     match *remedy {
         Remedy::Replace { site, .. } | Remedy::RemoveField(site) | Remedy::OpenEmbedding(site) => site,
-        Remedy::NameOuter(site) => site,
+        Remedy::NameOuter(site) | Remedy::UnifyInstead(site) | Remedy::AddArgument { call: site, .. } => site,
         Remedy::AddFields { literal, .. } | Remedy::Declare { literal, .. } | Remedy::Open { literal, .. } => literal,
     }
 }
@@ -62,10 +63,13 @@ fn is_editable(db: &dyn Db, instance: Instance, file: File) -> bool {
 
 fn rewrite(remedy: &Remedy, text: &str, root: &SyntaxNode, range: TextRange) -> Option<(String, Vec<Change>)> {
     let shown = shorten(slice(text, range), 60);
+    let call = || covering(root, range).find_map(ast::CallExpr::cast);
     let field = || covering(root, range).find_map(ast::Field::cast);
     let append = |members: &[String]| crate::layout::append(text, &structs::literal(root, range)?, members);
     Some(match remedy {
         Remedy::Replace { .. } => return None,
+        Remedy::AddArgument { label, value, .. } => calls::add_argument(&call()?, label.as_deref(), value)?,
+        Remedy::UnifyInstead(_) => calls::unify_instead(text, &call()?)?,
         Remedy::RemoveField(_) => (format!("Remove the field `{shown}`"), vec![structs::remove(text, &field()?)]),
         Remedy::AddFields { fields, .. } => {
             let title = match fields.as_slice() {

@@ -31,7 +31,8 @@ impl<'a> Closedness<'a> {
     fn closers(&self, vertex: V<'a>) -> &'a [&'a ClosednessNode<'a>] {
         let Some(body) = vertex.body.get() else { return &[] };
         let (known, parts) = body.closers.get();
-        if parts as usize == body.parts.len() {
+        let count = (body.parts.len() + body.lists.len()) as u32;
+        if parts == count {
             return known;
         }
         if let Some(parent) = vertex.parent.filter(|_| matches!(vertex.label, Label::Name(_))) {
@@ -40,7 +41,7 @@ impl<'a> Closedness<'a> {
         let mut found: SmallVec<[&'a ClosednessNode<'a>; 16]> = SmallVec::new();
         self.state().searches.set(self.state().searches.get() + 1);
         let search = self.state().searches.get();
-        let mut own = vertex.literals().filter_map(|frame| frame.context.closedness);
+        let mut own = vertex.closedness_leaves();
         let mut rejoined: SmallVec<[&'a ClosednessNode<'a>; 16]> = SmallVec::new();
         while let Some(start) = own.next().or_else(|| rejoined.pop()) {
             for node in start.chain().take_while(|node| node.last_search.replace(search) != search) {
@@ -52,7 +53,7 @@ impl<'a> Closedness<'a> {
         }
         found.extend(self.inherited_closers(vertex, search));
         if found.is_empty() {
-            body.closers.set((&[], body.parts.len() as u32));
+            body.closers.set((&[], count));
             return &[];
         }
         let lifts = |opener: Opener<'a>, closer: &'a ClosednessNode<'a>| match (opener.kind, closer.kind) {
@@ -65,7 +66,7 @@ impl<'a> Closedness<'a> {
         }
         found.retain(|closer| !self.is_group_lifted(vertex, closer));
         let found = self.arena.slice(&found);
-        body.closers.set((found, body.parts.len() as u32));
+        body.closers.set((found, count));
         found
     }
 
@@ -193,8 +194,9 @@ impl<'a> Closedness<'a> {
 
     /// Fails a field that its evaluated parent does not allow.
     pub fn admit(&self, vertex: V<'a>, child: V<'a>) {
-        let is_checked =
-            matches!(child.label, Label::Name(name) if name.is_regular()) && child.presence.get() != Presence::Optional;
+        let is_checked = matches!(child.label, Label::Name(_) | Label::Index(_))
+            && child.label.is_data()
+            && child.presence.get() != Presence::Optional;
         if !is_checked || child.has(Flag::Admitted) {
             return;
         }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Closedness;
 use crate::eval::model::{ClosednessKind, ClosednessNode, Conjunct, Context, Seq, V, deeper};
 use crate::ir::Expr;
+use crate::ir::ExprKind;
 
 /// An expression, and the vertex that it names if any.
 pub type Written<'a> = (&'a Expr, Option<V<'a>>);
@@ -35,7 +36,7 @@ impl<'a> Closedness<'a> {
                 open.lifted.set(Some(kind));
             }
         }
-        if kind == ClosednessKind::Close && !node.is_opened {
+        if kind == ClosednessKind::Close && !node.is_opened && matches!(node.expr.kind, ExprKind::Call(_)) {
             node.flatten_definitions(vertex);
         }
         Context { closedness: Some(node), ..context }

@@ -1,4 +1,4 @@
-//! Calls, and the predeclared functions.
+//! The predeclared functions.
 
 use cue_library::Kinds;
 
@@ -7,7 +7,7 @@ use crate::eval::model::{
     Arms, Atom, ClosednessKind, Conjunct, Env, Eval, FaultKind, Operand, Rule, Source, Stop, V, address, is_reference,
 };
 use crate::eval::reference::is_closed_by_place;
-use crate::ir::{Builtin, Call, Expr, ExprKind, Presence};
+use crate::ir::{Builtin, Expr, ExprKind, Presence};
 
 fn is_closable(value: &Expr, builtin: Builtin) -> bool {
     match &value.kind {
@@ -19,10 +19,15 @@ fn is_closable(value: &Expr, builtin: Builtin) -> bool {
 }
 
 impl<'a> Calculator<'a> {
-    pub(super) fn add_call(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> Eval<'a, ()> {
+    pub fn add_builtin_call(
+        &self,
+        vertex: V<'a>,
+        conjunct: Conjunct<'a>,
+        builtin: Builtin,
+        args: &[&'a Expr],
+    ) -> Eval<'a, ()> {
         let (expr, env) = (conjunct.expr, conjunct.env);
-        let builtin = self.callee(&call.callee, env)?;
-        match (builtin, call.args.as_slice()) {
+        match (builtin, args) {
             (Builtin::Library(member), args) => self.add_library_call(vertex, conjunct, member, args)?,
             (Builtin::Len, [value]) => self.unifier().add_atom(vertex, self.len(value, env)?, conjunct),
             (Builtin::Div | Builtin::Mod | Builtin::Quo | Builtin::Rem, [left, right]) => {
@@ -68,7 +73,7 @@ impl<'a> Calculator<'a> {
             }
             (Builtin::MatchIf, [condition, then, otherwise]) => {
                 let rule =
-                    Rule::MatchIf([condition, then, otherwise].map(|schema| self.references().inline(schema, env)));
+                    Rule::MatchIf([*condition, *then, *otherwise].map(|schema| self.references().inline(schema, env)));
                 self.unifier().add_constraint(vertex, rule, Kinds::ANY, conjunct);
             }
             (Builtin::Other("__test_experiment"), [value]) => self.unifier().add(vertex, conjunct.part(value)),
@@ -81,58 +86,6 @@ impl<'a> Calculator<'a> {
     pub(super) fn wrong_count(&self, expr: &'a Expr, env: Env<'a>, count: usize) -> Stop<'a> {
         let plural = if count == 1 { "" } else { "s" };
         self.invalid(expr, env, format!("this function does not take {count} argument{plural}"))
-    }
-
-    /// The function that an expression names, perhaps through fields.
-    fn callee(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Builtin> {
-        let (mut named, mut scope) = (expr, env);
-        for _ in 0..64 {
-            if let ExprKind::Builtin(builtin) = named.kind {
-                return Ok(builtin);
-            }
-            if !is_reference(named) {
-                break;
-            }
-            let Some(conjunct) = self
-                .references()
-                .vertex_of(named, scope)
-                .map_err(|stop| self.absent_function(stop, expr, env))?
-                .conjuncts
-                .iter()
-                .find(|conjunct| conjunct.expr.kind != ExprKind::Type(Kinds::ANY))
-            else {
-                break;
-            };
-            (named, scope) = (conjunct.expr, conjunct.env);
-        }
-        let value = self.operand(expr, env)?;
-        if matches!(value, Operand::Vertex(vertex) if vertex.kinds() == Kinds::ANY) {
-            self.require_concrete(value, expr, env)?;
-        }
-        Err(self.invalid(expr, env, format!("{} is not a function", self.describe_operand(value))))
-    }
-
-    /// A function that is not there is an error, though more unification could bring it.
-    fn absent_function(&self, stop: Stop<'a>, callee: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let Stop::Fault(fault) = stop else { return stop };
-        match fault.kind {
-            FaultKind::Undefined { base, label, .. } if !base.may_lack_parts() => {
-                self.stop(fault.origin.expr, env, FaultKind::Undefined { base, label, is_final: true })
-            }
-            FaultKind::Unfilled(_) => self.invalid(callee, env, "this field has no value, so it cannot be called"),
-            _ => stop,
-        }
-    }
-
-    /// A function used as a value: a validator that needs no arguments, or a constant.
-    pub(super) fn add_uncalled(&self, vertex: V<'a>, conjunct: Conjunct<'a>, builtin: Builtin) -> Eval<'a, ()> {
-        match builtin {
-            Builtin::Library(member) if self.add_library_value(vertex, conjunct, member) => Ok(()),
-            _ => match self.unifier().kinds_side(vertex) {
-                Some(_) => Err(self.invalid(conjunct.expr, conjunct.env, "this is a function; call it to get a value")),
-                None => Ok(()),
-            },
-        }
     }
 
     fn len(&self, value: &'a Expr, env: Env<'a>) -> Eval<'a, Atom<'a>> {

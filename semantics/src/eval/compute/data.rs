@@ -81,6 +81,8 @@ impl<'a> Calculator<'a> {
                 Purpose::Encode if matches!(vertex.label, Label::Index(_)) => spelt(vertex, atom),
                 _ => atom.to_data(),
             })
+        } else if let Some(part) = value.functions().next() {
+            Err(Gap::Fault(self.fault(value, part.conjunct.origin(), FaultKind::Incomplete("a function is not data"))))
         } else if !value.is_concrete() {
             Err(Gap::NotConcrete(vertex))
         } else if purpose == Purpose::Check {
@@ -136,8 +138,8 @@ impl<'a> Calculator<'a> {
     }
 
     /// A literal for computed data. All of it stands at the site of the call that made it.
-    pub fn data_expr(&self, data: &Data, site: Site) -> Expr {
-        let convert = |data: &Data| deeper(|| self.data_expr(data, site));
+    pub fn data_expr(&self, data: &Data, site: Site, is_extensible: bool) -> Expr {
+        let convert = |data: &Data| deeper(|| self.data_expr(data, site, is_extensible));
         self.arena.charge(2 * size_of::<Expr>());
         let kind = match data {
             Data::Null => ExprKind::Null,
@@ -154,6 +156,7 @@ impl<'a> Calculator<'a> {
             Data::List(items) => ExprKind::List(Arc::new(ListLit {
                 elements: items.iter().map(convert).map(Element::Value).collect(),
                 tail: None,
+                is_extensible,
             })),
             Data::Struct(entries) => {
                 let field = |(name, value): &(Arc<str>, Data)| Field {

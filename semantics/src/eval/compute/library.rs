@@ -30,7 +30,7 @@ impl<'a> Calculator<'a> {
         vertex: V<'a>,
         conjunct: Conjunct<'a>,
         member: LibraryMember,
-        args: &'a [Expr],
+        args: &[&'a Expr],
     ) -> Eval<'a, ()> {
         let (expr, env) = (conjunct.expr, conjunct.env);
         let key = (address(expr), env.identity);
@@ -74,7 +74,10 @@ impl<'a> Calculator<'a> {
             }
             _ => self.call_on_data(call)?,
         };
-        let result = self.arena.expr(self.data_expr(&result, expr.site));
+        // What is decoded is as closed as the text that it comes from.
+        let is_extensible = matches!(&expr.kind, ExprKind::Call(call) if call.extends_lists)
+            && !member.member.name.starts_with("Unmarshal");
+        let result = self.arena.expr(self.data_expr(&result, expr.site, is_extensible));
         self.state().calls.borrow_mut().insert(key, result);
         self.unifier().add(vertex, conjunct.part(result));
         Ok(())
@@ -89,11 +92,11 @@ impl<'a> Calculator<'a> {
     }
 
     /// Adds a member that stands without a call, if it can.
-    pub(super) fn add_library_value(&self, vertex: V<'a>, conjunct: Conjunct<'a>, member: LibraryMember) -> bool {
+    pub fn add_library_value(&self, vertex: V<'a>, conjunct: Conjunct<'a>, member: LibraryMember) -> bool {
         match (member.member.body, member.member.params) {
-            (Body::Constant(value), _) => {
-                self.unifier().add(vertex, conjunct.part(self.arena.expr(self.data_expr(&value(), conjunct.expr.site))))
-            }
+            (Body::Constant(value), _) => self
+                .unifier()
+                .add(vertex, conjunct.part(self.arena.expr(self.data_expr(&value(), conjunct.expr.site, false)))),
             (_, [subject]) if member.member.is_validator() => {
                 self.unifier().add_constraint(vertex, Rule::Library(member, &[]), subject.kinds, conjunct)
             }
@@ -106,7 +109,7 @@ impl<'a> Calculator<'a> {
         &self,
         member: LibraryMember,
         params: &[Param],
-        args: &'a [Expr],
+        args: &[&'a Expr],
         env: Env<'a>,
     ) -> Eval<'a, Vec<Operand<'a>>> {
         let takes_schemas =
@@ -125,7 +128,7 @@ impl<'a> Calculator<'a> {
             }
             self.require_kinds(operand, arg, env, param.kinds, &argument_role(member, param))
         };
-        params.iter().zip(args).map(argument).collect()
+        params.iter().zip(args.iter().copied()).map(argument).collect()
     }
 
     pub fn call_on_data(&self, call: Invocation<'a, '_>) -> Eval<'a, Data> {

@@ -31,8 +31,9 @@ impl<'a> Calculator<'a> {
             return self.validator().add_data_of(vertex, conjunct, source);
         }
         match &expr.kind {
-            ExprKind::Call(call) => self.add_call(vertex, conjunct, call)?,
-            ExprKind::Builtin(builtin) => self.add_uncalled(vertex, conjunct, *builtin)?,
+            ExprKind::Call(call) => self.functions().add_call(vertex, conjunct, call)?,
+            ExprKind::Builtin(builtin) => self.functions().add_builtin(vertex, conjunct, *builtin)?,
+            ExprKind::Function(function) => self.functions().add_literal(vertex, conjunct, function)?,
             ExprKind::Slice(slice) => self.add_slice(vertex, conjunct, slice)?,
             ExprKind::Bound(op, operand) => {
                 match self.refuse_type(operand, env).and_then(|()| self.bound_operand(vertex, operand, env))? {
@@ -199,7 +200,7 @@ impl<'a> Calculator<'a> {
         }
     }
 
-    pub(super) fn require_concrete(&self, operand: Operand<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
+    pub fn require_concrete(&self, operand: Operand<'a>, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
         match operand {
             Operand::Vertex(vertex) if !vertex.is_concrete() => {
                 Err(self.stop(expr, env, FaultKind::NotConcrete(vertex)))

@@ -136,7 +136,11 @@ impl<'a> Calculator<'a> {
                 || right.kinds() == Kinds::NULL
                 || is_alike(Kinds::NUMBER)
                 || left.kinds() == right.kinds() && left.kinds() != Kinds::STRUCT;
-            if matches!(op, BinaryOp::CompareAlike(_)) && !is_comparable {
+            if (left.kinds() | right.kinds()) == Kinds::FUNCTION | Kinds::NULL {
+                return Ok(Atom::Bool(!is_equal));
+            }
+            let has_function = left.kinds() == Kinds::FUNCTION || right.kinds() == Kinds::FUNCTION;
+            if has_function || matches!(op, BinaryOp::CompareAlike(_)) && !is_comparable {
                 return Err(mismatch());
             }
             return Ok(Atom::Bool(self.disjunctions().operands_equal(left, right, expr, env)? == is_equal));

@@ -108,6 +108,10 @@ impl<'a> Disjunctions<'a> {
         };
         left.kinds() == right.kinds()
             && atom(left) == atom(right)
+            && left
+                .functions()
+                .map(|it| address(it.conjunct.expr))
+                .eq(right.functions().map(|it| address(it.conjunct.expr)))
             && left.is_concrete() == right.is_concrete()
             && (left.is_concrete() || covers(left, right) && covers(right, left))
             && left.list_len() == right.list_len()
@@ -134,7 +138,7 @@ impl<'a> Disjunctions<'a> {
     }
 
     /// Whether two arms are one. Like `cue`, this heeds optional and helper fields and patterns, but not closedness.
-    pub(super) fn is_same_arm(&self, left: V<'a>, right: V<'a>) -> bool {
+    pub fn is_same_arm(&self, left: V<'a>, right: V<'a>) -> bool {
         self.is_same_structure(left, right, OPTIONAL_DEPTH)
     }
 

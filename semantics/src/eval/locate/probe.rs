@@ -174,6 +174,10 @@ impl<'a> Locator<'a> {
                     ..operand
                 }
             }
+            ExprKind::Function(function) if function.body.as_ref().is_some_and(|body| ptr::eq(body, expr)) => {
+                let (env, host) = self.functions().imagined_call(function, from.env);
+                Probe { env, host: Some(host), ..operand }
+            }
             ExprKind::Disjunction(_) => Probe { host: Some(self.alone(host(), operand)), ..operand },
             ExprKind::Unify(_) | ExprKind::Open(_) => Probe { host: Some(host()), ..operand },
             ExprKind::Call(call) if call.callee.kind == ExprKind::Builtin(Builtin::Close) => {

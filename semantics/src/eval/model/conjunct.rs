@@ -1,5 +1,6 @@
 //! Conjuncts, and the environment and context that each carries.
 
+use super::Activation;
 use super::{ClosednessNode, Label, Placement, Trail, V};
 use crate::ir::{Expr, ExprKind, StructLit};
 use crate::load::Instance;
@@ -29,6 +30,8 @@ pub enum Binding<'a> {
     Value(V<'a>, Label<'a>),
     /// The label that a pattern matched, in the frame's vertex.
     Matched(Label<'a>),
+    /// The parameters are the fields of the frame's vertex.
+    Call(&'a Activation<'a>),
 }
 
 impl<'a> Frame<'a> {

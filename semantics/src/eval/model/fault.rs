@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use cue_library::Kinds;
 
+use super::CallProblem;
 use super::{Atom, ClosednessNode, Constraint, Label, Origin, Rejected, Task, V};
 
 #[derive(Clone, Copy)]
@@ -42,6 +43,7 @@ pub enum FaultKind<'a> {
         is_final: bool,
     },
     Invalid(&'a str),
+    BadCall(CallProblem<'a>),
     /// A call of `error`.
     Raised(&'a str),
     StructuralCycle,

@@ -72,6 +72,8 @@ pub struct ListPart<'a> {
     pub conjunct: Conjunct<'a>,
     pub items: Items<'a>,
     pub tail: Option<&'a Expr>,
+    /// Only closedness limits its length.
+    pub is_extensible: bool,
 }
 
 impl<'a> ListPart<'a> {

@@ -16,6 +16,22 @@ impl<'a> Vertex<'a> {
         self.body.get().is_none_or(|body| body.lists.iter().all(|part| part.tail.is_some()))
     }
 
+    /// The same, or else its lists are extensible and nothing closes them.
+    pub fn can_grow(&'a self) -> bool {
+        let lists = || self.body.get().into_iter().flat_map(|body| body.lists.iter());
+        let is_closed = self.in_definition || self.has_closers();
+        lists().all(|part| part.tail.is_some() || part.is_extensible)
+            && (!is_closed || lists().any(|part| part.tail.is_some()))
+            || self.is_open_list()
+    }
+
+    /// Where the struct literals and extensible lists that make it stand in the closedness tree.
+    pub fn closedness_leaves(&'a self) -> impl Iterator<Item = &'a ClosednessNode<'a>> + use<'a> {
+        let lists = self.body.get().into_iter().flat_map(|body| body.lists.iter()).filter(|part| part.is_extensible);
+        let contexts = self.literals().map(|frame| frame.context).chain(lists.map(|part| part.conjunct.context));
+        contexts.filter_map(|context| context.closedness)
+    }
+
     /// The lists that make the vertex.
     pub fn list_conjuncts(&'a self) -> impl Iterator<Item = Conjunct<'a>> + use<'a> {
         self.body.get().into_iter().flat_map(|body| body.lists.iter()).map(|part| part.conjunct)
@@ -111,9 +127,7 @@ impl<'a> Vertex<'a> {
     }
 
     pub fn has_closers(&'a self) -> bool {
-        self.literals()
-            .filter_map(|frame| frame.context.closedness)
-            .any(|node| node.closing_chain(self).next().is_some())
+        self.closedness_leaves().any(|node| node.closing_chain(self).next().is_some())
     }
 
     /// Visits every declaration of the struct, in the order in which they arrived.

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use cue_library::Kinds;
 
+use super::FunctionPart;
 use super::{
     AppliedPattern, Atom, Choice, Choices, ClosednessNode, Conjunct, Constraint, Copied, Fault, Feeder, ListPart,
     Opener, Origin, Part, Seq, Split, Subscriber, Summary, Task,
@@ -136,6 +137,7 @@ pub struct Agenda<'a> {
 #[derive(Default)]
 pub struct Extra<'a> {
     pub constraints: Seq<'a, &'a Constraint<'a>>,
+    pub functions: Seq<'a, &'a FunctionPart<'a>>,
     /// Where `_` and the validators of lists stand.
     pub tops: Seq<'a, &'a ClosednessNode<'a>>,
     pub more_errors: Seq<'a, &'a Fault<'a>>,
@@ -220,9 +222,17 @@ impl<'a> Vertex<'a> {
         self.body.get().is_some_and(|body| !body.lists.is_empty()) && self.arms().is_none()
     }
 
-    /// Whether it is an atom, a struct or a list, whatever stands within.
+    /// Whether it is an atom, a struct, a list or a function, whatever stands within.
     pub fn is_concrete(&self) -> bool {
-        self.atom.get().is_some() && self.arms().is_none() || self.is_struct() || self.is_list()
+        self.atom.get().is_some() && self.arms().is_none() || self.is_struct() || self.is_list() || self.is_function()
+    }
+
+    pub fn is_function(&self) -> bool {
+        self.kinds.get() == Kinds::FUNCTION && self.arms().is_none()
+    }
+
+    pub(in crate::eval) fn functions(&self) -> impl Iterator<Item = &'a FunctionPart<'a>> + use<'a> {
+        self.extra.get().into_iter().flat_map(|extra| extra.functions.iter())
     }
 
     pub fn split(&self) -> Option<&'a Split<'a>> {

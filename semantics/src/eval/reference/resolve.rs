@@ -70,6 +70,11 @@ impl<'a> References<'a> {
         self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(env.key, self.trials.get())))
     }
 
+    /// The value that a clause or an alias has bound in this frame.
+    pub fn frame_value(&self, frame: Env<'a>) -> Option<V<'a>> {
+        if let Binding::Value(value, _) = frame.binding { Some(value) } else { None }
+    }
+
     fn resolve(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, V<'a>> {
         let unknown = || self.stop(expr, env, FaultKind::Unknown);
         match &expr.kind {

@@ -187,8 +187,7 @@ impl<'a> References<'a> {
             return Err(Stop::Blocked(task));
         }
         self.require_container(base, expr, env)?;
-        let is_final =
-            base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !base.is_open_list();
+        let is_final = base.is_struct() || !base.kinds().intersects(Kinds::STRUCT | Kinds::LIST) || !base.can_grow();
         Err(self.stop(expr, env, FaultKind::Undefined { base, label: Label::Index(index), is_final }))
     }
 

@@ -173,6 +173,9 @@ impl<'a> Unifier<'a> {
         let is_file = matches!(conjunct.env.binding, Binding::Package)
             && !matches!(vertex.label, Label::Inline)
             && context.closedness.is_some_and(|node| node.kind == ClosednessKind::Group && node.at.key == vertex.key);
+        if literal.is_closed {
+            context = self.closedness().under(vertex, context, ClosednessKind::Close, conjunct.expr);
+        }
         if embeds(literal) && !literal.explicit_open && !is_file {
             context = self.closedness().under(vertex, context, ClosednessKind::Group, conjunct.expr);
         }

@@ -237,6 +237,10 @@ impl<'a> Unifier<'a> {
         self.add_single(vertex, declaration, Arrival::default());
     }
 
+    pub fn add_declaration(&self, vertex: V<'a>, declaration: Declaration<'a>) {
+        self.add_single(vertex, declaration, Arrival::default());
+    }
+
     fn add_single(&self, vertex: V<'a>, declaration: Declaration<'a>, arrival: Arrival) {
         self.add_part(vertex, Part::Single(self.arena.alloc(declaration), arrival));
     }

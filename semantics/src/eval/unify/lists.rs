@@ -26,7 +26,10 @@ impl<'a> Unifier<'a> {
             }
             items = Items::Computed(self.arena.slice(&computed));
         }
-        self.add_list_part(vertex, ListPart { conjunct, items, tail: list.tail.as_ref() });
+        self.add_list_part(
+            vertex,
+            ListPart { conjunct, items, tail: list.tail.as_ref(), is_extensible: list.is_extensible },
+        );
         Ok(())
     }
 
@@ -59,13 +62,24 @@ impl<'a> Unifier<'a> {
         let items: Vec<_> = sources.map(|source| inner.with_source(source)).collect();
         let tail =
             is_open.then(|| self.arena.expr(Expr { site: conjunct.expr.site, kind: ExprKind::Type(Kinds::ANY) }));
+        let is_extensible = match &conjunct.expr.kind {
+            ExprKind::Call(call) => call.extends_lists,
+            ExprKind::Slice(slice) => slice.is_extensible,
+            ExprKind::List(list) => list.is_extensible,
+            _ => false,
+        };
         self.add_kinds(vertex, Kinds::LIST, conjunct);
-        self.add_list_part(vertex, ListPart { conjunct, items: Items::Computed(self.arena.slice(&items)), tail });
+        self.add_list_part(
+            vertex,
+            ListPart { conjunct, items: Items::Computed(self.arena.slice(&items)), tail, is_extensible },
+        );
     }
 
     fn add_list_part(&self, vertex: V<'a>, part: ListPart<'a>) {
         let body = self.body(vertex);
-        let is_too_short = |short: &ListPart<'a>, long: &ListPart<'a>| short.tail.is_none() && short.len() < long.len();
+        let is_too_short = |short: &ListPart<'a>, long: &ListPart<'a>| {
+            short.tail.is_none() && !short.is_extensible && short.len() < long.len()
+        };
         if let Some(other) = body.lists.iter().find(|other| is_too_short(other, &part) || is_too_short(&part, other)) {
             return self.fail(vertex, part.conjunct.origin(), FaultKind::Conflict(other.side(), part.side()));
         }

@@ -243,7 +243,7 @@ impl<'a> Validator<'a> {
         };
         for document in documents.map_err(|error| self.stop(expr, env, self.library_fault(&error)))? {
             let at = Conjunct::new(expr, env, Context::default());
-            let value = at.part(self.arena.expr(self.calculator().data_expr(&document, expr.site)));
+            let value = at.part(self.arena.expr(self.calculator().data_expr(&document, expr.site, false)));
             let trial = self.trial(at, &[Source::Vertex(schema)]);
             trial.conjuncts.push(self.arena, value);
             let summary = self.validate(trial);

@@ -1,0 +1,59 @@
+@experiment(functions)
+
+import "strings"
+
+// Arguments go by position or by label. A default serves only where none is given.
+_scale: func(n: int, by: int = 2) -> int: n * by
+byPosition: _scale(3, 4) //= 12
+byLabel: _scale(by: 5, n: 3) //= 15
+byDefault: _scale(3) //= 6
+notByDefault: _scale(3, int) //= incomplete
+wrongKind: _scale("3") //= error
+lacking: _scale() //= error
+
+// `!` and `?` take a label, and `_~` takes none.
+_greet: func(_~name: string, mark!: string, title?: string): {
+	if title != _|_ {text: "\(title) \(name)\(mark)"}
+	if title == _|_ {text: name + mark}
+}
+plain: _greet("Ada", mark: "!").text //= "Ada!"
+titled: _greet("Ada", title: "Dr", mark: "?").text //= "Dr Ada?"
+markByPosition: _greet("Ada", "!") //= error
+nameByLabel: _greet(name: "Ada", mark: "!") //= error
+
+// A constraint fills and closes its argument, and a result its value.
+#Size: {width: int, height: *1 | int}
+_area: func(size: #Size): size.width * size.height
+filled: _area({width: 3}) //= 3
+stray: _area({width: 3, depth: 1}) //= error
+_square: func(side: int) -> #Size: {width: side, height: side}
+closedResult: _square(2) & {depth: 1} //= error
+
+// A function sees the place of its literal, late-bound like any reference.
+#Meter: {rate: int, _cost: func(n: int): n * rate, total: _cost(10)}
+captured: (#Meter & {rate: 3}).total //= 30
+_adder: func(n: int): func(m: int): n + m
+curried: _adder(1)(2) //= 3
+sameCapture: (_adder(1) & _adder(1))(2) //= 3
+otherCapture: (_adder(1) & _adder(2))(2) //= error
+partial: _scale(by: 10, ...)(4) //= 40
+
+// A function must accept all that its type allows, and declare a result within the type's.
+_apply: func(f: func(>0 & int) -> number): f(2)
+fits: _apply(func(n: int) -> int: n + 1) //= 3
+tooNarrow: _apply(func(n: >1 & int) -> int: n) //= error
+undeclaredResult: _apply(func(n: int): n) //= error
+calledType: (func(int) -> int)(1) //= error
+
+// It may call itself once.
+_sum: func(n: int) -> int: [if n == 0 {0}, if n > 0 {n + _sum(n-1)}][0]
+once: _sum(1) //= 1
+twice: _sum(2) //= error
+nested: _scale(_scale(_scale(1))) //= 8
+
+// The library's functions are values, and take labels.
+_shout: strings.ToUpper
+stored: _shout("a") //= "A"
+labelled: strings.Repeat(count: 2, s: "ab") //= "abab"
+compared: _shout != null //= true
+asValidator: 1 & _scale //= error
