@@ -4,12 +4,14 @@ use cue_syntax::TextRange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::codes::self_reference;
-use super::finding::{Aim, Finding, Report};
+use super::finding::{Aim, Finding, Quotation, Report};
 use super::fixes;
 use super::marks::opening;
 use crate::db::{Db, File};
 use crate::diagnostics::{Code, Diagnostic, Related};
+use crate::eval::shorten;
 use crate::ir::Site;
+use crate::layout::slice;
 use crate::load::{self, Instance};
 use crate::lower;
 
@@ -43,11 +45,23 @@ pub(super) fn assemble(
         seen.insert((finding.mark.site, finding.code, is_absence.then_some(finding.mistake)))
     });
     found.extend(findings.into_iter().filter_map(|finding| place(db, instance, finding)));
+    sort(db, &mut found);
+    found
+}
+
+/// Adds what was found in dormant code, unless that text is marked already.
+pub(super) fn add_dormant(db: &dyn Db, instance: Instance, findings: &[&Finding], found: &mut Vec<Diagnostic>) {
+    let mut marked: FxHashSet<_> = found.iter().map(|it| (it.file, it.range)).collect();
+    let placed = findings.iter().filter_map(|finding| place(db, instance, finding));
+    found.extend(placed.filter(|it| marked.insert((it.file, it.range))));
+    sort(db, found);
+}
+
+fn sort(db: &dyn Db, found: &mut [Diagnostic]) {
     found.sort_by(|left, right| {
         let key = |diagnostic: &Diagnostic| (diagnostic.file.path(db), diagnostic.range.start(), diagnostic.code);
         key(left).cmp(&key(right)).then_with(|| left.message.cmp(&right.message))
     });
-    found
 }
 
 /// The warnings that one file's IR shows by itself.
@@ -80,13 +94,18 @@ fn place(db: &dyn Db, instance: Instance, finding: &Finding) -> Option<Diagnosti
     let related = |(site, message): &(Site, String)| {
         locate(db, instance, *site).map(|(file, range)| Related { file, range, message: message.clone() })
     };
+    let quote = |Quotation { before, site, after }: &Quotation| {
+        let (file, range) = locate(db, instance, *site)?;
+        let words: Vec<&str> = slice(file.text(db), range).split_whitespace().take(40).collect();
+        Some(format!("{before}`{}`{after}", shorten(&words.join(" "), 80)))
+    };
     Some(Diagnostic {
         file,
         range,
         code: finding.code,
         severity: finding.severity,
         path: finding.path.clone(),
-        message: finding.message.clone(),
+        message: finding.lead.as_ref().and_then(quote).unwrap_or_default() + &finding.message,
         related: finding.related.iter().filter_map(related).collect(),
         fixes: fixes::realize(db, instance, &finding.remedies),
     })

@@ -21,6 +21,8 @@ pub(super) struct Finding {
     pub mark: Mark,
     pub path: Option<String>,
     pub message: String,
+    /// Words that go before the message.
+    pub lead: Option<Quotation>,
     pub related: Vec<(Site, String)>,
     /// The likeliest first.
     pub remedies: Vec<Remedy>,
@@ -30,6 +32,14 @@ pub(super) struct Finding {
     pub is_echo: bool,
     /// The finding is void if one of these structs is extended.
     pub unless_extended: Vec<u64>,
+}
+
+/// A piece of the user's text within some words. It is read only when the finding is placed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Quotation {
+    pub before: &'static str,
+    pub site: Site,
+    pub after: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +112,7 @@ impl Finding {
             mark,
             path: None,
             message,
+            lead: None,
             related: Vec::new(),
             remedies: Vec::new(),
             mistake: mark.site.key,

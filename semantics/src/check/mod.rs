@@ -7,9 +7,11 @@
 mod assemble;
 mod codes;
 mod documents;
+mod dormant;
 mod finding;
 mod fixes;
 mod gaps;
+mod labels;
 mod marks;
 mod newest;
 #[cfg(test)]
@@ -43,6 +45,7 @@ pub fn diagnostics_with_progress(
 ) -> Vec<Diagnostic> {
     let mut found = of_all_units(db, instance, options, progress);
     found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
+    assemble::add_dormant(db, instance, &dormant::findings(db, instance, options.budget), &mut found);
     found
 }
 

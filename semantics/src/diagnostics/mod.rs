@@ -61,13 +61,14 @@ pub enum Code {
     Incomplete,
     UndefinedField,
     SelfReference,
+    Dormant,
     Limit,
     ExplicitOpen,
     Redundant,
 }
 
 impl Code {
-    pub const ALL: [Code; 15] = [
+    pub const ALL: [Code; 16] = [
         Code::NotAllowed,
         Code::MissingField,
         Code::EmptyDisjunction,
@@ -80,6 +81,7 @@ impl Code {
         Code::Incomplete,
         Code::UndefinedField,
         Code::SelfReference,
+        Code::Dormant,
         Code::Limit,
         Code::ExplicitOpen,
         Code::Redundant,
@@ -103,6 +105,7 @@ impl Code {
             Code::Incomplete => "incomplete",
             Code::UndefinedField => "undefined-field",
             Code::SelfReference => "self-reference",
+            Code::Dormant => "dormant",
             Code::Limit => "limit",
             Code::ExplicitOpen => "explicitopen",
             Code::Redundant => "redundant",
@@ -111,7 +114,9 @@ impl Code {
 
     pub fn default_severity(self) -> Severity {
         match self {
-            Code::Incomplete | Code::UndefinedField | Code::SelfReference | Code::Limit => Severity::Warning,
+            Code::Incomplete | Code::UndefinedField | Code::SelfReference | Code::Dormant | Code::Limit => {
+                Severity::Warning
+            }
             Code::ExplicitOpen | Code::Redundant => Severity::Hint,
             _ => Severity::Error,
         }

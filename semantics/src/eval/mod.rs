@@ -19,6 +19,7 @@ mod base;
 mod closedness;
 mod compute;
 mod disjunction;
+mod dormant;
 mod function;
 mod locate;
 mod meter;
@@ -40,7 +41,9 @@ use crate::db::{Budget, Db};
 use closedness::ClosednessState;
 pub(crate) use closedness::Refusal;
 use compute::CalculatorState;
-pub(crate) use compute::Gap;
+pub(crate) use compute::{Gap, operator_symbol};
+use dormant::DormancyState;
+pub(crate) use dormant::{Suspicion, Trigger};
 use function::FunctionsState;
 use locate::LocatorState;
 pub(crate) use locate::{ANY_LABEL, each_route, route, sought_name};
@@ -80,6 +83,7 @@ struct Evaluator<'a> {
     validator: ValidatorState<'a>,
     functions: FunctionsState<'a>,
     locator: LocatorState<'a>,
+    dormancy: DormancyState<'a>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -101,6 +105,7 @@ impl<'a> Evaluator<'a> {
             validator: Default::default(),
             functions: Default::default(),
             locator: Default::default(),
+            dormancy: Default::default(),
         }
     }
 }

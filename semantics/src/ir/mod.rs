@@ -15,6 +15,7 @@
 //! - a [`Function`], for its body, in which the parameters are fields.
 
 mod functions;
+mod logic;
 mod name;
 mod site;
 mod structs;
@@ -26,6 +27,7 @@ use cue_library::stdlib::Member;
 use cue_library::{Kinds, Number};
 
 pub use functions::{ArgumentLabel, Call, Function, Parameter};
+pub use logic::Logic;
 pub use name::{Name, NameKind};
 pub use site::{FileId, Site, mix};
 pub use structs::{Clause, Comprehension, Decl, DeclKind, DynamicField, Field, Pattern, Presence, StructLit};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Name, Site};
+use super::{Expr, Logic, Name, Site};
 
 /// Below this many fields a scan is quicker than an index.
 const INDEXED_FROM: usize = 8;
@@ -27,6 +27,8 @@ pub struct StructLit {
 
     /// See [`Expr::weight`].
     pub(super) weight: u32,
+    /// See [`Expr::logic`].
+    pub(super) logic: Logic,
     /// The name keys of `fields` with their positions, sorted.
     index: Box<[(u64, u32)]>,
     /// A bit for each name of `fields`, by its key.
@@ -52,6 +54,7 @@ impl StructLit {
         decls.iter().for_each(|decl| decl.kind.for_each_expr(&mut weigh));
         StructLit {
             weight,
+            logic: Logic::of_members(&fields, &decls, &lets),
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
 
             name_bits: fields.iter().fold(0, |bits, field| bits | name_bit(&field.name)),

@@ -3,6 +3,7 @@
 mod call;
 pub(super) mod conflict;
 pub(super) mod cycle;
+pub(super) mod dormant;
 pub(super) mod empty_disjunction;
 pub(super) mod incomplete;
 pub(super) mod invalid;

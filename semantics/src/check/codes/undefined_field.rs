@@ -1,10 +1,15 @@
 //! `undefined-field`: a selector or index that finds nothing. An error where `cue` rejects it, else a warning.
 
+use crate::check::finding::Quotation;
 use crate::check::finding::{Aim, Finding, Mark, Remedy};
-use crate::check::marks::{Scene, reference_text, subject};
+use crate::check::labels;
+use crate::check::marks::{Scene, subject};
 use crate::diagnostics::{Code, Severity, nearest};
+use crate::eval::sought_name;
 use crate::eval::{Fault, FaultKind, Label, Value, shorten};
+use crate::ir::{Expr, Site};
 use crate::ir::{ExprKind, Name};
+use cue_syntax::literal::quote;
 
 pub(in crate::check) fn error<'a>(
     scene: Scene<'a, '_>,
@@ -14,49 +19,96 @@ pub(in crate::check) fn error<'a>(
     label: Label<'a>,
 ) -> Finding {
     let expr = fault.origin.expr;
-    let (operand, name_site) = match &expr.kind {
-        ExprKind::Select(select) => (reference_text(&select.operand), Some(select.name_site)),
-        ExprKind::Index(pair) => (reference_text(&pair.0), None),
-        _ => (None, None),
-    };
-    let container = operand.map_or_else(|| subject(base), |text| format!("`{text}`"));
+    // A name that is a slip away from the right one is wrong for every user of its template.
+    let is_slip =
+        matches!(label, Label::Name(name) if meant(&[base], name).is_some_and(|it| !is_data_only(scene, base, it)));
     let mark = match scene.blame(anchor, fault.origin) {
-        Mark { aim: Aim::Exact, site, .. } => Mark::exact(name_site.unwrap_or(site)),
-        nearby => nearby,
+        Mark { aim: Aim::Nearby, .. } if !(is_slip && scene.is_own(expr.site)) => scene.nearby(anchor, expr.site),
+        _ => Mark::exact(name_site(expr, label)),
     };
-    let mut finding = match label {
-        Label::Name(name) => {
-            let mut names = Vec::new();
-            base.all_declarations(|declaration| names.push(declaration.name));
-            let better = nearest(name.text(), names.iter().map(|name| name.text()));
-            let better = names.iter().find(|name| Some(name.text()) == better).map(|name| Name::to_string(name));
+    Finding { severity: Severity::Error, ..worded(scene, expr, &[base], label, mark) }
+}
+
+/// Whether only data declares the field, which may then be the one that is misspelt.
+fn is_data_only<'a>(scene: Scene<'a, '_>, base: Value<'a>, name: &Name) -> bool {
+    let mut is_data = true;
+    scene.eval.declarations(base, name, |declaration| is_data &= !declaration.value.context.is_schema);
+    is_data && !base.in_definition
+}
+
+fn name_site(expr: &Expr, label: Label<'_>) -> Site {
+    match (&expr.kind, label) {
+        (ExprKind::Select(select), _) => select.name_site,
+        (ExprKind::Index(pair), Label::Name(_)) => pair.1.site,
+        _ => expr.site,
+    }
+}
+
+fn meant<'a>(owners: &[Value<'a>], name: &Name) -> Option<&'a Name> {
+    let mut names = Vec::new();
+    owners.iter().for_each(|owner| owner.all_declarations(|declaration| names.push(declaration.name)));
+    let better = nearest(name.text(), names.iter().map(|name| name.text()))?;
+    names.into_iter().find(|name| name.text() == better)
+}
+
+fn worded<'a>(scene: Scene<'a, '_>, expr: &'a Expr, owners: &[Value<'a>], label: Label<'a>, mark: Mark) -> Finding {
+    let (base, own_site) = (owners.first().copied(), name_site(expr, label));
+    let operand = match &expr.kind {
+        ExprKind::Select(select) => Some(&select.operand),
+        ExprKind::Index(pair) => Some(&pair.0),
+        _ => None,
+    };
+    let mut remedy = None;
+    let predicate = match (label, base.filter(|base| base.is_list())) {
+        (Label::Name(name), _) => {
+            let better = meant(owners, name);
+            let spelt = |better: &Name| match &expr.kind {
+                ExprKind::Index(pair) => matches!(pair.1.kind, ExprKind::String(_)).then(|| quote(better.text())),
+                _ => Some(better.to_string()),
+            };
+            remedy = better
+                .and_then(spelt)
+                .filter(|_| mark.site == own_site)
+                .map(|text| Remedy::Replace { site: own_site, text });
             let advice =
-                better.as_ref().map_or(String::new(), |better| format!("; did you mean `{}`?", shorten(better, 60)));
-            let mut finding = Finding::new(
-                Code::UndefinedField,
-                mark,
-                format!("{container} has no field `{}`{advice}", shorten(&name.to_string(), 60)),
-            );
-            finding.remedies.extend(
-                name_site
-                    .zip(better)
-                    .filter(|_| mark.aim == Aim::Exact)
-                    .map(|(site, text)| Remedy::Replace { site, text }),
-            );
-            finding
+                better.map_or(String::new(), |it| format!("; did you mean `{}`?", shorten(&it.to_string(), 60)));
+            format!("has no field `{}`{advice}", shorten(&name.to_string(), 60))
         }
-        Label::Index(index) if base.is_list() => {
-            let message = format!("index {index} is out of range: {container} has a length of {}", base.list_len());
-            Finding::new(Code::UndefinedField, mark, message)
+        (Label::Index(index), Some(list)) => {
+            format!("has a length of {}, so index {index} is out of range", list.list_len())
         }
-        _ => Finding::new(Code::UndefinedField, mark, format!("{container} is not a list, so it has no elements")),
+        _ => "is not a list, so it has no elements".to_owned(),
     };
-    finding.severity = Severity::Error;
-    finding.mistake = expr.site.key;
-    let declared = scene.declarations(base).first().map(|declaration| declaration.site);
-    declared.into_iter().fold(finding.relate(name_site.unwrap_or(expr.site), "selected here"), |finding, site| {
-        finding.relate(site, "declared here")
-    })
+    let lead = operand.filter(|it| it.weight() < 4).map(|it| Quotation { before: "", site: it.site, after: " " });
+    let message = if lead.is_some() { predicate } else { format!("{} {predicate}", base.map_or("it".into(), subject)) };
+    let finding = Finding::new(Code::UndefinedField, mark, message).relate(own_site, "selected here");
+    let declared = base.and_then(|base| Some(scene.declarations(base).first()?.site));
+    let finding = declared.into_iter().fold(finding, |finding, site| finding.relate(site, "declared here"));
+    Finding { lead, mistake: expr.site.key, remedies: Vec::from_iter(remedy), ..finding }
+}
+
+/// For a selector that none of the structs which it may look into has a field for. One that is not sealed may still
+/// get it, so there the name must be a slip away from a real one, and be spelt nowhere else.
+pub(super) fn never_found<'a>(
+    scene: Scene<'a, '_>,
+    expr: &'a Expr,
+    owners: &[Value<'a>],
+    is_sealed: bool,
+) -> Option<Finding> {
+    let (db, instance) = (scene.db, scene.instance);
+    let name = sought_name(expr)?;
+    let read_as = match &expr.kind {
+        ExprKind::Select(select) => sought_name(&select.operand).map(|name| name.key()),
+        _ => None,
+    };
+    // An embedding may add to a closed struct.
+    let mut parents = owners.iter().map(|owner| owner.label.key()).chain(read_as);
+    let is_wrong = match is_sealed {
+        true => !parents.any(|parent| labels::is_spelt_within(db, instance, parent, &name)),
+        false => meant(owners, &name).is_some() && !labels::is_spelt(db, instance, name.key()),
+    };
+    let label = Label::Name(scene.eval.name(name));
+    is_wrong.then(|| worded(scene, expr, owners, label, Mark::exact(name_site(expr, label))))
 }
 
 /// For a selector that `cue` only calls incomplete, though nothing can add its field: see `eval::absence`.
@@ -66,7 +118,7 @@ pub(in crate::check) fn sealed<'a>(scene: Scene<'a, '_>, field: Value<'a>, fault
         && !base.may_lack_parts()
         && scene.eval.child(base, name).is_none();
     // Part of an expression is no field, so the field that uses it has to tell.
-    let is_own = fault.vertex.key == field.key || !fault.vertex.is_rooted();
+    let is_own = (fault.vertex.key == field.key || !fault.vertex.is_rooted()) && scene.is_own(fault.origin.expr.site);
     let is_sealed = is_own && scene.eval.is_sealed_against(base, name);
     let severity = Severity::Warning;
     (is_sealed || is_own && is_imported).then(|| Finding { severity, ..error(scene, field, fault, base, label) })

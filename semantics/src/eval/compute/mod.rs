@@ -14,7 +14,7 @@ use crate::eval::concern;
 use crate::ir::Expr;
 pub use data::Gap;
 pub use library::{Invocation, argument_role};
-pub use operators::comparison_symbol;
+pub use operators::{comparison_symbol, operator_symbol};
 
 concern!(Calculator, calculator);
 

@@ -22,7 +22,7 @@ pub fn comparison_symbol(op: Comparison) -> &'static str {
     }
 }
 
-fn symbol(op: BinaryOp) -> &'static str {
+pub fn operator_symbol(op: BinaryOp) -> &'static str {
     match op {
         BinaryOp::Add => "+",
         BinaryOp::Subtract => "-",
@@ -122,7 +122,11 @@ impl<'a> Calculator<'a> {
                 BinaryOp::Multiply if (left.kinds() | right.kinds()).contains(Kinds::LIST) => "; use list.Repeat",
                 _ => "",
             };
-            self.invalid(expr, env, format!("`{}` cannot combine {left_text} and {right_text}{hint}", symbol(op)))
+            self.invalid(
+                expr,
+                env,
+                format!("`{}` cannot combine {left_text} and {right_text}{hint}", operator_symbol(op)),
+            )
         };
         // Without short circuits the right operand must have a value, but of any kind.
         if let (BinaryOp::And, Operand::Atom(decided @ Atom::Bool(false)))

@@ -144,7 +144,7 @@ impl<'a> Locator<'a> {
         Label::Name(self.arena.name(Name::regular(ANY_LABEL)))
     }
 
-    pub(super) fn any_field(&self, vertex: V<'a>, name: &'a Name) -> Option<V<'a>> {
+    pub fn any_field(&self, vertex: V<'a>, name: &'a Name) -> Option<V<'a>> {
         self.unifier().lookup(vertex, name).ok().flatten().or_else(|| self.unifier().child(vertex, name))
     }
 

@@ -76,7 +76,7 @@ impl<'a> FieldOrder<'a> {
     }
 
     /// What the comprehensions of the structs around a vertex spell out for it, the outermost first.
-    fn announced(&self, vertex: V<'a>) -> Vec<&'a Expr> {
+    pub fn announced(&self, vertex: V<'a>) -> Vec<&'a Expr> {
         let is_field = |inner: &V<'a>| matches!(inner.label, Label::Name(_));
         let path: Vec<V<'a>> = vertex.lineage().take_while(is_field).collect();
         let mut shapes: Vec<&'a Expr> = Vec::new();

@@ -18,7 +18,8 @@ impl<'a> Scheduler<'a> {
     pub(super) fn add_comprehension(&self, task: &'a Task<'a>, comprehension: &'a Comprehension) -> Eval<'a, ()> {
         let (vertex, conjunct) = (task.vertex, task.conjunct);
         task.assumes_absence.set(false);
-        let yields = self.yields(comprehension, conjunct.env)?;
+        let assumed = self.dormancy().assumed_yields(vertex, comprehension, conjunct.env);
+        let yields = assumed.map_or_else(|| self.yields(comprehension, conjunct.env), Ok)?;
         // A struct that is compared with `_|_` from within is finished too soon to take anything from the outcome.
         if task.tested.get().is_some_and(|tested| tested.is(vertex)) {
             let mut is_complete = true;

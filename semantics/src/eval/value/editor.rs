@@ -1,6 +1,7 @@
 //! The questions that start from a place in the text, or end in text.
 
 use super::reader::Reader;
+use crate::eval::Suspicion;
 use crate::eval::locate::{Candidates, Probe, Sighting};
 use crate::eval::model::{Conjunct, Label, Shown, V};
 use crate::ir::{Expr, Name};
@@ -63,6 +64,11 @@ impl<'a> Reader<'a> {
     /// Ends the watch. What met only in an arm that was then dropped does not count.
     pub fn sightings(&self) -> Vec<Sighting<'a>> {
         self.0.locator().sightings()
+    }
+
+    /// What is suspect in the code of a file that evaluation does not reach.
+    pub fn survey(&self, instance: Instance, file: &'a Expr) -> Vec<Suspicion<'a>> {
+        self.0.dormancy().survey(instance, file)
     }
 
     /// Follows a [`route`] through one of the instance's files.

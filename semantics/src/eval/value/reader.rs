@@ -19,6 +19,11 @@ impl<'a> Reader<'a> {
         Reader(Evaluator::new(db, arena, access, budget))
     }
 
+    /// A name that lives as long as the values do.
+    pub fn name(&self, name: Name) -> &'a Name {
+        self.0.arena.name(name)
+    }
+
     pub fn steps(&self) -> u64 {
         self.0.steps()
     }

@@ -82,6 +82,7 @@
 	incomplete?:          #Severity
 	"undefined-field"?:   #Severity
 	"self-reference"?:    #Severity
+	dormant?:             #Severity
 	limit?:               #Severity
 	explicitopen?:        #Severity
 	redundant?:           #Severity
