@@ -8,7 +8,7 @@ use super::finding::{Aim, Finding, Quotation, Report};
 use super::fixes;
 use super::marks::opening;
 use crate::db::{Db, File};
-use crate::diagnostics::{Code, Diagnostic, Related};
+use crate::diagnostics::{Code, Diagnostic, Related, Severity};
 use crate::eval::shorten;
 use crate::ir::Site;
 use crate::layout::slice;
@@ -27,6 +27,11 @@ pub(super) fn assemble(
         let extended: FxHashSet<u64> = reports.iter().flat_map(|report| &report.extended).copied().collect();
         findings.retain(|finding| !finding.unless_extended.iter().any(|key| extended.contains(key)));
     }
+    // The folders below complete such a package, and are judged for it.
+    let is_gap = |finding: &&Finding| finding.code == Code::Incomplete && finding.severity == Severity::Warning;
+    if findings.iter().any(is_gap) && load::has_parts_below(db, instance) {
+        findings.retain(|finding| !is_gap(finding));
+    }
     let mut best: FxHashMap<u64, Aim> = FxHashMap::default();
     for finding in &findings {
         best.entry(finding.mistake).and_modify(|aim| *aim = finding.mark.aim.min(*aim)).or_insert(finding.mark.aim);
@@ -36,8 +41,16 @@ pub(super) fn assemble(
     findings.sort_by_key(|finding| (finding.is_echo, finding.path.as_ref().map(String::len), &finding.path));
     // Where it also fails a disjunction, the plain account is enough.
     let is_plain = |finding: &&&Finding| finding.code != Code::EmptyDisjunction;
-    let plain: FxHashSet<_> = findings.iter().filter(is_plain).map(|it| (it.mark.site, it.mistake)).collect();
-    findings.retain(|finding| is_plain(&finding) || !plain.contains(&(finding.mark.site, finding.mistake)));
+    let plain: FxHashSet<_> =
+        findings.iter().filter(is_plain).filter(|it| it.severity == Severity::Error).map(|it| it.mark.site).collect();
+    findings.retain(|finding| is_plain(&finding) || !plain.contains(&finding.mark.site));
+    // What only points at text that is marked itself says nothing new.
+    let exact: FxHashSet<Site> = findings
+        .iter()
+        .filter(|it| it.mark.aim == Aim::Exact && it.severity == Severity::Error)
+        .map(|it| it.mark.site)
+        .collect();
+    findings.retain(|it| it.mark.aim == Aim::Exact || !it.related.iter().any(|related| exact.contains(&related.0)));
     let mut seen = FxHashSet::default();
     findings.retain(|finding| {
         let is_absence =

@@ -49,7 +49,7 @@ pub fn schema_problem(db: &dyn Db, instance: Instance, expression: &str) -> Opti
     let fault = value.error().or(value.incomplete()).filter(|fault| fault.origin.expr.site.file == expr.site.file)?;
     match (fault.kind, &fault.origin.expr.kind) {
         (FaultKind::Undefined { base, label, .. }, _) => {
-            let finding = codes::undefined_field::error(Scene { db, eval: &eval, instance }, value, fault, base, label);
+            let finding = codes::undefined_field::error(Scene::new(db, &eval, instance), value, fault, base, label);
             Some(finding.lead.map_or(String::new(), |_| super::marks::subject(base) + " ") + &finding.message)
         }
         (FaultKind::Unknown, ExprKind::Field { name, .. }) if eval.child(eval.root(instance), name).is_none() => {

@@ -1,13 +1,15 @@
 //! Exported fields that have no value: which of them are the user's omission, and where to say so.
 //!
 //! A struct is *written data* if a literal contributes to it that stands outside any definition, pattern or optional
-//! field, and that has a regular field or is `{}`. A bare schema lacks nothing, and neither does a literal for a
+//! field, and that gives some regular field a value or is `{}`. A bare schema lacks nothing, and neither does a literal for a
 //! constraint that it states itself. With `concrete`, every gap counts.
 
 use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
 use super::walk::Walker;
 use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, Value, path_text};
+use crate::eval::{deeper, sought_name};
+use crate::ir::Field;
 use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
 use crate::load;
 
@@ -51,6 +53,14 @@ pub(super) struct Gap<'a> {
     pub mark: Mark,
 }
 
+impl Gap<'_> {
+    /// The way from the holder to the field.
+    pub fn relative_path(&self) -> String {
+        let (path, holder) = (path_text(self.field), path_text(self.holder));
+        crate::eval::shorten(path.strip_prefix(&holder).unwrap_or(&path).trim_start_matches('.'), 120)
+    }
+}
+
 pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing: Standing<'a>) {
     let eval = walker.scene.eval;
     // What is not even of the right kind lacks no fields.
@@ -62,6 +72,18 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing
     if !is_required && value.is_concrete() && value.incomplete().is_none() {
         return note_extensions(walker, value);
     }
+    // What is missing would decide among the arms.
+    let is_unknown =
+        |arm: Value<'a>| eval.validate(arm).incomplete.is_some_and(|fault| fault.class() == Class::Unknown);
+    if !is_required && value.arms().is_some_and(|split| split.arms.iter().any(|arm| is_unknown(arm.0))) {
+        return;
+    }
+    if let Some(finding) =
+        value.incomplete().filter(|_| !walker.concrete).and_then(|fault| unset_input(walker, fault, standing))
+    {
+        let finding = unless_extended(walker, finding, vertex);
+        return walker.add(vertex, [finding]);
+    }
     if value
         .incomplete()
         .is_some_and(|fault| fault.class() == Class::Unknown && !matches!(fault.kind, FaultKind::Paradox))
@@ -71,9 +93,7 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing
     }
 
     let finding = match omission(walker, vertex, standing) {
-        Some(gap) if is_required && (walker.concrete || vertex.parent.is_some_and(|parent| parent.is(gap.holder))) => {
-            Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex))
-        }
+        Some(gap) if is_required => Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex)),
         Some(gap) => Some(unless_extended(walker, incomplete::finding(walker.scene, &gap, walker.concrete), vertex)),
         None if walker.concrete => {
             let site = vertex.conjuncts.first().map(|conjunct| conjunct.expr.site);
@@ -95,6 +115,52 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing
     };
     let path = || Some(standing.path(vertex)).filter(|path| !path.is_empty());
     walker.report.findings.extend(finding.map(|finding| Finding { path: path(), ..finding }));
+}
+
+/// The finding for a field that an exported one needs, though it is not exported itself: a hidden input that data
+/// leaves out, or an optional field that is used all the same.
+fn unset_input<'a>(walker: &Walker<'a, '_>, fault: &'a Fault<'a>, standing: Standing<'a>) -> Option<Finding> {
+    let scene = walker.scene;
+    match fault.kind {
+        FaultKind::Unfilled(input) | FaultKind::NotConcrete(input) if !input.label.is_data() && input.is_rooted() => {
+            let gap = omission(walker, input, standing).filter(|gap| fault.vertex.is_within(gap.holder))?;
+            Some(unless_extended(walker, incomplete::finding(scene, &gap, false), input))
+        }
+        FaultKind::Undefined { base, label: Label::Name(name), .. }
+            if !base.in_definition && scene.is_data(fault.origin) =>
+        {
+            let field = scene.eval.child(base, name).filter(|field| field.presence() == Presence::Optional)?;
+            let is_final =
+                written_literals(base).next().is_some() && !base.may_lack_parts() && !is_filled_by_host(base);
+            is_final.then(|| incomplete::unset_optional(scene, fault.origin.expr, field))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the struct, or one around it, has an attribute such as `@task(...)`, by which some program acts on it.
+pub(super) fn is_filled_by_host(vertex: Value<'_>) -> bool {
+    vertex.lineage().flat_map(|outer| outer.literals()).filter_map(|frame| frame.literal()).any(|it| it.1.is_for_host)
+}
+
+/// Whether the text gives any value at all. A struct that gives none is a schema, with or without `#`.
+fn gives_value(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Type(_) | ExprKind::Bound(..) | ExprKind::Disjunction(_) => false,
+        ExprKind::Field { .. } | ExprKind::Select(_) => sought_name(expr).is_none_or(|name| !name.is_definition()),
+        ExprKind::List(list) => !list.elements.is_empty() || list.tail.is_none(),
+        ExprKind::Unify(operands) => operands.iter().any(gives_value),
+        ExprKind::Struct(literal) => has_data(literal),
+        _ => true,
+    }
+}
+
+fn has_data(literal: &StructLit) -> bool {
+    let is_data = |field: &Field| {
+        field.presence == Presence::Regular && field.name.is_regular() && deeper(|| gives_value(&field.value))
+    };
+    literal.fields.is_empty() && literal.decls.is_empty() && literal.ellipsis.is_none()
+        || literal.fields.iter().any(is_data)
 }
 
 fn is_wrong_kind(fault: &Fault<'_>) -> bool {
@@ -121,14 +187,13 @@ fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: Value<'a>) {
     }
 }
 
+pub(super) fn is_written(vertex: Value<'_>) -> bool {
+    written_literals(vertex).next().is_some()
+}
+
 fn written_literals<'a>(vertex: Value<'a>) -> impl Iterator<Item = (&'a Expr, &'a StructLit)> + use<'a> {
     let literals = vertex.literals().filter(|frame| !frame.context.is_applied).filter_map(|frame| frame.literal());
-    literals.filter(|(_, literal)| {
-        let is_empty = literal.fields.is_empty() && literal.decls.is_empty() && literal.ellipsis.is_none();
-        let has_data =
-            literal.fields.iter().any(|field| field.presence == Presence::Regular && field.name.is_regular());
-        (is_empty || has_data) && !literal.is_broken
-    })
+    literals.filter(|(_, literal)| has_data(literal) && !literal.is_broken)
 }
 
 /// The gap, if written data is to blame for it.
@@ -139,7 +204,11 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         .evaluate(field)
         .arms()
         .is_some_and(|split| split.arms.iter().all(|arm| written_literals(arm.0).next().is_some()));
-    if !is_required && is_undecided_data {
+    let is_unmet = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Unmet(_));
+    let value = eval.evaluate(field);
+    let is_unmet_data = value.incomplete().is_some_and(is_unmet)
+        && eval.value_side(value).is_some_and(|it| scene.is_data(it.origin) && gives_value(it.origin.expr));
+    if !is_required && (is_undecided_data || is_unmet_data) {
         let mark = scene.data_label(field)?;
         return Some(Gap { field, holder: field, literal: None, mark });
     }
@@ -152,8 +221,9 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
     let (holder, child) =
         field.lineage().skip(1).zip(field.lineage()).take_while(|pair| !matches!(pair.1.label, Label::Inline)).find(
             |pair| {
-                written_literals(pair.0).next().is_some()
-                    || pair.0.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied)
+                matches!(pair.1.label, Label::Name(_))
+                    && (written_literals(pair.0).next().is_some()
+                        || pair.0.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied))
             },
         )?;
     let Label::Name(name) = child.label else { return None };
@@ -173,7 +243,8 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
     let candidates = written_literals(holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
     let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
     // A task gets its results when it runs.
-    if !is_required && scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file)) {
+    let is_task = scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file));
+    if !is_required && (is_task || is_filled_by_host(holder)) {
         return None;
     }
     let may_be_filled = field.lineage().take_while(|outer| outer.depth >= holder.depth).any(|outer| {
@@ -218,6 +289,7 @@ fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
     let targets: Vec<Value<'a>> = std::iter::once(value).chain(arms).flat_map(|value| value.targets()).collect();
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
+
     value.incomplete().is_some()
         || matches!(field.link(), Link::Shared(target) if !target.in_definition)
         || eval.shared_through(field).any(is_field)

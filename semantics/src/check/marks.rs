@@ -16,9 +16,15 @@ pub(crate) struct Scene<'a, 'e> {
     pub db: &'a dyn Db,
     pub eval: &'e Reader<'a>,
     pub instance: Instance,
+    /// Nothing is to be suggested.
+    pub is_terse: bool,
 }
 
-impl<'a> Scene<'a, '_> {
+impl<'a, 'e> Scene<'a, 'e> {
+    pub fn new(db: &'a dyn Db, eval: &'e Reader<'a>, instance: Instance) -> Self {
+        Scene { db, eval, instance, is_terse: false }
+    }
+
     /// Whether the site is in the package that is being checked, or in a data file that it embeds.
     pub fn is_own(self, site: Site) -> bool {
         self.eval.owner(site.file).is_none_or(|owner| owner == self.instance)

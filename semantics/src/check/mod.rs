@@ -45,7 +45,8 @@ pub fn diagnostics_with_progress(
 ) -> Vec<Diagnostic> {
     let mut found = of_all_units(db, instance, options, progress);
     found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
-    assemble::add_dormant(db, instance, &dormant::findings(db, instance, options.budget), &mut found);
+    let dormant = dormant::findings(db, instance, options.budget, &found);
+    assemble::add_dormant(db, instance, &dormant, &mut found);
     found
 }
 

@@ -1,12 +1,14 @@
 //! Visits every field of a unit, and gathers what is wrong.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::codes::{self, empty_disjunction, limit, undefined_field};
 use super::finding::{Finding, Report};
 use super::gaps::{self, Standing};
 use super::marks::Scene;
 use crate::db::Db;
+use crate::diagnostics::Code;
+use crate::eval::Class;
 use crate::eval::{Fault, FaultKind, Label, Link, Reader, Value, address, deeper, path_text};
 use crate::ir::{Name, Site};
 use crate::load::Instance;
@@ -14,6 +16,8 @@ use crate::outline::{Scope, Unit};
 
 /// More findings than this in one unit help nobody.
 const MOST_FINDINGS: usize = 2_000;
+/// Looking for what was meant costs time, and a unit with more mistakes than this has another problem.
+const MOST_ADVISED: usize = 100;
 /// Warnings of a limit must not crowd out the errors.
 const MOST_LIMIT_FINDINGS: usize = 100;
 
@@ -24,8 +28,11 @@ pub(super) struct Walker<'a, 'e> {
     root: Value<'a>,
     /// Shared values that were searched for gaps on behalf of an exported field.
     borrowed: FxHashSet<u64>,
+    /// Whether each definition that was asked about has a field without a value.
+    lacking: FxHashMap<u64, bool>,
     limits: usize,
     limit_findings: usize,
+    is_cut: bool,
     retried: FxHashSet<Site>,
     /// The addresses of the faults for which a limit was reported.
     reported: FxHashSet<usize>,
@@ -33,15 +40,17 @@ pub(super) struct Walker<'a, 'e> {
 
 impl<'a, 'e> Walker<'a, 'e> {
     pub fn new(db: &'a dyn Db, eval: &'e Reader<'a>, instance: Instance, concrete: bool) -> Self {
-        let (scene, root) = (Scene { db, eval, instance }, eval.root(instance));
+        let (scene, root) = (Scene::new(db, eval, instance), eval.root(instance));
         Walker {
             scene,
             concrete,
             report: Report::default(),
             root,
             borrowed: FxHashSet::default(),
+            lacking: FxHashMap::default(),
             limits: 0,
             limit_findings: 0,
+            is_cut: false,
             retried: FxHashSet::default(),
             reported: FxHashSet::default(),
         }
@@ -86,8 +95,9 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         if self.report.findings.len() > MOST_FINDINGS {
-            return;
+            return self.note_cut(vertex);
         }
+        self.scene.is_terse = self.report.findings.len() > MOST_ADVISED;
         if !vertex.is_regular() {
             if let Some(fault) = eval.requirement_error(vertex, self.concrete).filter(|_| standing.stand_in.is_none()) {
                 return self.error(vertex, fault);
@@ -228,11 +238,25 @@ impl<'a, 'e> Walker<'a, 'e> {
             outer.is(self.root)
                 || outer.label.is_data() && outer.parent.is_some() && !matches!(outer.label, Label::Inline)
         });
+        // Data that leaves out a whole struct lacks what is in it, just as if its schema stood inline.
+        let is_left_out = target.in_definition
+            && standing.stand_in.is_none()
+            && matches!(vertex.link(), Link::Shared(_))
+            && vertex.conjuncts.iter().all(|conjunct| conjunct.context.is_applied)
+            && vertex.parent.is_some_and(|parent| parent.lineage().any(|outer| gaps::is_written(outer)));
+        if is_left_out && self.scene.eval.evaluate(target).is_struct() && self.lacks_values(target) {
+            self.scene.eval.unshare(vertex);
+            return deeper(|| self.visit(vertex, standing, None));
+        }
         let is_bare_schema = target.in_definition && !self.concrete;
         let is_composite = self.scene.eval.evaluate(target).atom().is_none();
         if is_composite && !is_judged_there && !is_bare_schema && self.borrowed.insert(target.key) {
             deeper(|| self.visit(target, standing.standing_in(vertex, target), None));
         }
+    }
+
+    fn lacks_values(&mut self, schema: Value<'a>) -> bool {
+        *self.lacking.entry(schema.key).or_insert_with(|| self.scene.eval.export(schema).is_err())
     }
 
     fn visit_arm(&mut self, vertex: Value<'a>, arm: Value<'a>, standing: Standing<'a>) {
@@ -246,7 +270,10 @@ impl<'a, 'e> Walker<'a, 'e> {
                 self.inherited_errors(vertex, vertex);
             }
         } else if !is_shared {
-            deeper(|| self.visit(arm, standing, None));
+            // A default that waits for another field has only been dropped for now.
+            let mut dropped = vertex.split().into_iter().flat_map(|split| split.rejected).filter_map(|it| it.trial);
+            let waits = !self.concrete && !arm.is_concrete() && dropped.any(|(_, fault)| fault.class() != Class::Error);
+            deeper(|| self.visit(arm, Standing { is_exported: standing.is_exported && !waits, ..standing }, None));
         } else if standing.is_exported {
             self.exported_through(vertex, arm, standing);
         }
@@ -268,6 +295,13 @@ impl<'a, 'e> Walker<'a, 'e> {
     /// Once a value has met a limit, each piece of text within it is tried only once more, however often it is copied.
     fn deserves_a_try(&mut self, child: Value<'a>) -> bool {
         child.conjuncts.iter().filter(|conjunct| self.retried.insert(conjunct.expr.site)).count() > 0
+    }
+
+    fn note_cut(&mut self, vertex: Value<'a>) {
+        if let Some(first) = vertex.conjuncts.first().filter(|_| !std::mem::replace(&mut self.is_cut, true)) {
+            let message = format!("there are over {MOST_FINDINGS} findings; from here on some are left out");
+            self.report.findings.push(Finding::new(Code::Limit, self.scene.nearby(vertex, first.expr.site), message));
+        }
     }
 
     fn is_out_of_budget(&mut self, vertex: Value<'a>, value: Value<'a>) -> bool {

@@ -29,6 +29,8 @@ pub trait Configuration {
     /// The files with which this one is built, if they are not its package.
     fn file_set(&self, file: File) -> Option<&[File]>;
 
+    fn host(&self, file: File) -> &Host;
+
     fn governor(&self, data: File) -> Option<&Governor>;
 
     /// The literal of a settings file, unified with the definition that it must fit.
@@ -38,6 +40,24 @@ pub trait Configuration {
     fn built_in_text(path: &Path) -> Option<&'static str>
     where
         Self: Sized;
+}
+
+/// What the program that runs some CUE gives it, beyond what the files declare.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Host {
+    /// Each with its schema, if one is known.
+    pub names: std::collections::BTreeMap<String, String>,
+    /// Import paths, each with all that lies below it.
+    pub packages: Vec<String>,
+}
+
+impl Host {
+    pub(crate) fn provides_package(&self, path: &str) -> bool {
+        self.packages
+            .iter()
+            .filter_map(|own| path.strip_prefix(own.as_str()))
+            .any(|rest| rest.is_empty() || rest.starts_with(['/', ':', '@']))
+    }
 }
 
 /// What constrains the documents of a data file.

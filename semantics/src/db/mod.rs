@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use configuration::{
-    Budget, Configuration, Governor, Options, SETTINGS_FILE_NAME, is_settings_file, set_from_command_line,
+    Budget, Configuration, Governor, Host, Options, SETTINGS_FILE_NAME, is_settings_file, set_from_command_line,
 };
 pub(crate) use configuration::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME, SMALLEST_FILE_BUDGET, is_settings_source};
 pub use disk::{Disk, Survey};

@@ -42,6 +42,7 @@ use closedness::ClosednessState;
 pub(crate) use closedness::Refusal;
 use compute::CalculatorState;
 pub(crate) use compute::{Gap, operator_symbol};
+use disjunction::DisjunctionsState;
 use dormant::DormancyState;
 pub(crate) use dormant::{Suspicion, Trigger};
 use function::FunctionsState;
@@ -50,8 +51,8 @@ pub(crate) use locate::{ANY_LABEL, each_route, route, sought_name};
 use meter::Meter;
 use model::Task;
 pub(crate) use model::{
-    Arena, Atom, CallProblem, Class, ClosednessKind, ClosednessNode, Conjunct, Declaration, Fault, FaultKind, Label,
-    Limit, Link, OpenerKind, Origin, Rejected, Shown, Side, Split, address, deeper,
+    Arena, Atom, CallProblem, Class, ClosednessKind, ClosednessNode, Conjunct, Constraint, Declaration, Fault,
+    FaultKind, Label, Limit, Link, OpenerKind, Origin, Rejected, Shown, Side, Split, Violation, address, deeper,
 };
 pub(crate) use program::Access;
 use program::ProgramState;
@@ -79,6 +80,7 @@ struct Evaluator<'a> {
     references: ReferencesState<'a>,
     scheduler: SchedulerState,
     closedness: ClosednessState,
+    disjunctions: DisjunctionsState<'a>,
     calculator: CalculatorState<'a>,
     validator: ValidatorState<'a>,
     functions: FunctionsState<'a>,
@@ -101,6 +103,7 @@ impl<'a> Evaluator<'a> {
             references: Default::default(),
             scheduler: Default::default(),
             closedness: Default::default(),
+            disjunctions: Default::default(),
             calculator: Default::default(),
             validator: Default::default(),
             functions: Default::default(),

@@ -178,7 +178,7 @@ impl<'a> Renderer<'a> {
                     self.render(self.unifier().new_element(value, value.list_len()), depth - 1).trim_start_matches('_')
                 ),
             });
-            let element = |element| if depth == 0 { "…".to_owned() } else { self.render(element, depth - 1) };
+            let element = |element| if depth == 0 { "…".to_owned() } else { self.render_part(element, depth - 1) };
             let elements = self.unifier().elements(value).take(if depth == 0 { 1 } else { usize::MAX }).map(element);
             return format!("[{}]", join_some(elements.chain(tail), ", ", MOST_ITEMS));
         }
@@ -186,7 +186,7 @@ impl<'a> Renderer<'a> {
             let fields = self.order().fields_as_declared(value).into_iter().filter(|field| field.label.is_data());
             let field = |field: V<'a>| match depth {
                 0 => "…".to_owned(),
-                _ => format!("{}: {}", label_text(field), self.render(field, depth - 1)),
+                _ => format!("{}: {}", label_text(field), self.render_part(field, depth - 1)),
             };
             return format!(
                 "{{{}}}",
@@ -194,6 +194,16 @@ impl<'a> Renderer<'a> {
             );
         }
         self.render_constraints(value)
+    }
+
+    /// A part that fails is shown as it was written. Its error has a message of its own.
+    fn render_part(&self, part: V<'a>, depth: u32) -> String {
+        let value = self.scheduler().evaluate(part);
+        match (value.error.get(), value.atom.get()) {
+            (Some(_), Some((atom, _))) => atom_text(atom, MOST_ATOM_CHARS),
+            (Some(_), None) if value.body.get().is_none() => "…".to_owned(),
+            _ => self.render(part, depth),
+        }
     }
 
     /// The one value that a pair of inclusive bounds leaves.

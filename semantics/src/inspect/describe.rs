@@ -127,7 +127,7 @@ pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Desc
         ExprKind::Struct(_) | ExprKind::List(_) => probe.host.or_else(|| eval.denoted(probe)),
         _ => eval.denoted(probe),
     };
-    let description = Describer { scene: Scene { db, eval: &eval, instance }, arena: &arena }.describe(vertex?);
+    let description = Describer { scene: Scene::new(db, &eval, instance), arena: &arena }.describe(vertex?);
     Some(Description { is_first_round: probe.is_first_round, ..description })
 }
 
@@ -135,7 +135,7 @@ pub fn describe_path(db: &dyn Db, instance: Instance, path: &[Step]) -> Option<D
     let arena = Arena::default();
     let eval = Reader::new(db, &arena, Access::Outline, Budget::default());
     let vertex = follow(db, &eval, &arena, instance, path).ok()?;
-    Some(Describer { scene: Scene { db, eval: &eval, instance }, arena: &arena }.describe(vertex))
+    Some(Describer { scene: Scene::new(db, &eval, instance), arena: &arena }.describe(vertex))
 }
 
 struct Describer<'a, 'e> {

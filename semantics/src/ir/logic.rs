@@ -1,8 +1,8 @@
 //! Where in an expression a mistake could hide from evaluation. Most text is plain data or plain types, and has none.
 
-use super::{BinaryOp, Comparison, Decl, DeclKind, Element, Expr, ExprKind, Field, Presence};
+use super::{BinaryOp, Builtin, Comparison, Decl, DeclKind, Element, Expr, ExprKind, Field, Presence};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Logic {
     None,
     /// It selects, computes, or unifies a literal with something else. Evaluation checks that, if it gets there.
@@ -46,6 +46,7 @@ impl Expr {
             }
             ExprKind::List(list) => list.tail.as_ref().map_or(Logic::None, |tail| tail.logic().set_aside()),
             ExprKind::Select(_) | ExprKind::Index(_) | ExprKind::Binary(_) => Logic::Plain,
+            ExprKind::Call(call) if matches!(call.callee.kind, ExprKind::Builtin(Builtin::Library(_))) => Logic::Plain,
             ExprKind::Unify(operands) if operands.iter().any(is_literal) => Logic::Plain,
             _ => Logic::None,
         };

@@ -20,6 +20,8 @@ pub struct StructLit {
     pub explicit_open: bool,
     /// It is written `#{...}`.
     pub is_closed: bool,
+    /// Its field has an attribute by which some other program acts on it, and may fill it.
+    pub is_for_host: bool,
     /// Some declaration did not parse, so the struct may have fields that we cannot see.
     pub is_broken: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
@@ -64,6 +66,7 @@ impl StructLit {
             ellipsis: None,
             explicit_open: false,
             is_closed: false,
+            is_for_host: false,
             is_broken: false,
             index: index.into(),
         }
@@ -147,6 +150,8 @@ pub struct Comprehension {
     /// The clauses, without the body.
     pub site: Site,
     pub clauses: Vec<Clause>,
+    /// The names that its loops bind.
+    pub variables: Vec<(Name, Site)>,
     /// Always a struct literal.
     pub body: Expr,
     /// The struct literal after `else` or `otherwise`.

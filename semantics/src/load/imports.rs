@@ -139,7 +139,7 @@ pub(crate) fn locate(
         return Err(format!("cannot import {text:?} outside a module; run `cue mod init`").into());
     };
     let own = importer.and_then(|folder| module_of(db, folder)).unwrap_or(main);
-    let folder = find_folder(db, main, own, import)?;
+    let folder = find_folder(db, main, own, import).map_err(|message| names_file(import).unwrap_or(message.into()))?;
     let is_in_main = module_root(db, &folder).as_deref() == main_root && !folder.starts_with(main.root.join("cue.mod"));
     let conditions = if is_in_main { conditions } else { &[] };
     let homes = homes(db, &folder);
@@ -163,8 +163,9 @@ pub(crate) fn locate(
 }
 
 /// How an instance would import the nearest package of this name: from its module, or else from what that depends on.
-pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str) -> Option<String> {
-    // Only a folder of that name or of a version's is opened, so the search reads few files.
+/// With a `member`, only a package that seems to declare it will do.
+pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str, member: Option<&str>) -> Option<String> {
+    // Of a dependency, only a folder of that name or of a version's is opened, so the search reads few files.
     let is_likely = |folder: &&PathBuf| {
         let last = folder.file_name().and_then(|last| last.to_str()).unwrap_or_default();
         last == name || last.strip_prefix('v').is_some_and(|rest| rest.starts_with(|char: char| char.is_ascii_digit()))
@@ -172,8 +173,18 @@ pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str) -> Opt
     let (own, main) = (instance.folder(db)?, module_of(db, instance.main_module(db).as_ref()?)?);
     let search = |(root, prefix): (PathBuf, &str)| {
         let folders = folders_below(db, root.clone());
-        let candidates = folders.iter().filter(|&folder| folder != own && (*folder == root || is_likely(&folder)));
+        let candidates = folders
+            .iter()
+            .filter(|&folder| folder != own && (*folder == root || root == main.root || is_likely(&folder)));
         let holding = candidates.filter(|folder| packages_in(db, folder, &[]).iter().any(|other| other == name));
+        let declares = |file: &File, member: &str| {
+            file.text(db)
+                .lines()
+                .any(|line| line.strip_prefix(member).is_some_and(|rest| rest.starts_with([':', '?', '!'])))
+        };
+        let holding = holding.filter(|folder| {
+            member.is_none_or(|member| cue_files(db, db.folder(folder)).iter().any(|it| declares(it, member)))
+        });
         let nearest = holding.min_by_key(|folder| own.ancestors().position(|level| folder.starts_with(level)))?;
         let inside = nearest.strip_prefix(&root).ok()?.to_str()?.replace('\\', "/");
         let path = format!("{prefix}/{inside}").trim_matches('/').to_owned();
@@ -183,6 +194,16 @@ pub(crate) fn import_path_of(db: &dyn Db, instance: Instance, name: &str) -> Opt
     let vendored = VENDOR_FOLDERS.map(|kind| (main.root.join("cue.mod").join(kind), ""));
     let downloaded = dependency_roots(db, main).into_iter().map(|(path, root)| (root, path));
     itself.into_iter().chain(vendored).chain(downloaded).find_map(search)
+}
+
+fn names_file(import: ImportPath<'_>) -> Option<ImportError> {
+    let (folder, _) = import.path.strip_suffix(".cue")?.rsplit_once('/')?;
+    let is_implied = import.name.ends_with(".cue") || ImportPath::parse(folder).name == import.name;
+    let better = if is_implied { folder.to_owned() } else { format!("{folder}:{}", import.name) };
+    Some(ImportError {
+        message: format!("an import names a package, not a file; write {better:?}"),
+        suggestion: Some(better),
+    })
 }
 
 fn not_standard(text: &str) -> ImportError {

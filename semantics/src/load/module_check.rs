@@ -66,6 +66,12 @@ impl Judge<'_> {
                 let first = self.entries.iter().find_map(|entry| Some(entry.value.as_ref()?.1));
                 let message = "this module names no language version, which `cue` needs; run `cue mod fix`";
                 self.warn(first.unwrap_or_default(), message.into());
+                // That command fails on such a path.
+                if let Some((path, range)) =
+                    value_at(self.entries, &["module"]).filter(|it| it.0.contains(char::is_uppercase))
+                {
+                    path_problem(path).into_iter().for_each(|problem| self.error(range, problem));
+                }
             }
             Some((None, range)) => self.error(range, format!("a language version is written like \"{current}\"")),
             Some((Some(version), range)) if version > current => {

@@ -208,3 +208,21 @@ pub(crate) fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
     }
     found
 }
+
+/// Whether a folder below has files of the same package, which are built together with this one's.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn has_parts_below(db: &dyn Db, instance: Instance) -> bool {
+    let Source::Package { folder, name, .. } = instance.source(db) else { return false };
+    let below = folders_below(db, folder.clone()).into_iter().skip(1).filter(|_| instance.main_module(db).is_some());
+    below.flat_map(|folder| cue_files(db, db.folder(&folder))).any(|&file| package_name(db, file) == name)
+}
+
+/// The files of the folders above a package, which `cue` parses to learn whether they belong to it.
+pub(crate) fn files_above(db: &dyn Db, instance: Instance) -> Vec<File> {
+    let (Source::Package { folder, .. }, Some(root)) = (instance.source(db), instance.main_module(db)) else {
+        return Vec::new();
+    };
+    let levels = folder.ancestors().skip(1).take_while(|level| level.starts_with(root));
+    let files = levels.flat_map(|level| cue_files(db, db.folder(level))).copied();
+    files.filter(|&file| is_included(db, file, Extra::None, instance.conditions(db))).collect()
+}

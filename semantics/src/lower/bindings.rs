@@ -18,7 +18,7 @@ pub enum BindingKind {
     Field,
     Alias,
     Let,
-    /// Of a comprehension's clause.
+    /// Of a comprehension's clause, or a parameter.
     Variable,
     Import,
 }
@@ -119,6 +119,13 @@ pub(super) fn of_clause(clause: &SyntaxNode) -> impl Iterator<Item = Binding> + 
     names(clause, BindingKind::Variable)
 }
 
+/// Seen only by the body of its function. With an alias, the name is just a label for calls.
+pub(super) fn of_parameter(parameter: &ast::Param) -> Option<Binding> {
+    let alias = parameter.alias().and_then(|alias| alias.field_name());
+    let token = alias.or_else(|| parameter.name()).filter(|name| name.text() != "_")?;
+    Some(Binding { kind: BindingKind::Variable, token })
+}
+
 /// Seen only by the value of the field, unlike the aliases of any other.
 pub(super) fn of_pattern(field: &SyntaxNode) -> Option<impl Iterator<Item = Binding> + use<>> {
     Some(aliases(field).chain(pattern_of(field)?.syntax().children().flat_map(|filter| aliases(&filter))))
@@ -159,6 +166,9 @@ fn granted_to(node: &SyntaxNode) -> Option<Scope> {
     match parent.kind() {
         SyntaxKind::Field if node.kind() != SyntaxKind::Label => of_pattern(&parent).map(scope),
         SyntaxKind::AliasExpr => Some(scope(aliases(&parent))),
+        SyntaxKind::FuncLit if node.kind() == SyntaxKind::FuncBody => {
+            Some(scope(ast::FuncLit::cast(parent)?.params().filter_map(|it| of_parameter(&it))))
+        }
         SyntaxKind::Comprehension if node.kind() != SyntaxKind::Fallback => {
             // A later clause hides an earlier one.
             let earlier = std::iter::successors(node.prev_sibling(), SyntaxNode::prev_sibling);

@@ -52,7 +52,15 @@ impl Lowerer<'_> {
                 lowerer.require(Feature::Try, keyword.text_range(), &format!("`{}`", keyword.text()));
                 Some(lowerer.expr(Some(ast::Expr::Struct(fallback.body()?)), site.child(FALLBACK)))
             });
-            Arc::new(Comprehension { site, clauses, body, fallback })
+            let names = node.clauses().filter_map(|clause| match clause {
+                ast::Clause::For(clause) => Some([clause.key(), clause.value()]),
+                _ => None,
+            });
+            let variable = |(name, step): (cue_syntax::SyntaxToken, u64)| {
+                (lowerer.identifier(name.text()), lowerer.recorder.record(site.child(!step), || name.text_range()))
+            };
+            let variables = names.flatten().flatten().zip(0..).map(variable).collect();
+            Arc::new(Comprehension { site, clauses, variables, body, fallback })
         })
     }
 

@@ -113,12 +113,12 @@ fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {
                 let name = Name::regular(entry.key.clone());
                 let occurrence = *occurrences.entry(name.key()).and_modify(|count| *count += 1).or_insert(0);
                 let site = recorder.record(site.child(mix(name.key(), occurrence)), || text_range(&entry.key_range));
-                Field {
-                    site,
-                    name,
-                    presence: Presence::Regular,
-                    value: lower_node(&entry.value, site.child(0), recorder),
+                let value = lower_node(&entry.value, site.child(0), recorder);
+                // A key with nothing after it has no other text to mark.
+                if entry.value.range.is_empty() {
+                    recorder.record(value.site, || text_range(&entry.key_range));
                 }
+                Field { site, name, presence: Presence::Regular, value }
             };
             ExprKind::Struct(Arc::new(StructLit::new(entries.iter().map(field).collect(), Vec::new(), Vec::new())))
         }

@@ -224,7 +224,7 @@ impl Lowerer<'_> {
             SyntaxKind::Minus => UnaryOp::Minus,
             SyntaxKind::Bang => UnaryOp::Not,
             SyntaxKind::Star => {
-                let message = "`*` marks a default, so it must begin an arm of a disjunction, as in `*1 | int`";
+                let message = "`*` marks a default, so it must begin an alternative of a disjunction, as in `*1 | int`";
                 return Some(self.broken(operator.text_range(), Code::Syntax, message));
             }
             kind => {
@@ -282,7 +282,9 @@ impl Lowerer<'_> {
         }
         let shown = TextRange::at(range.start(), range.len().min(TextSize::new(40)));
         let shown = self.text.get(std::ops::Range::<usize>::from(shown)).unwrap_or("this");
-        let message = format!("`{}` needs concrete values, but `{shown}` is a constraint", operator.text());
+        let is_bound = comparison(operator.kind()).is_some() && range.end() <= operator.text_range().start();
+        let advice = if is_bound { "; to ask for both, put `&` between them" } else { "" };
+        let message = format!("`{}` needs concrete values, but `{shown}` is a constraint{advice}", operator.text());
         Expr { site, kind: self.broken(range, Code::Invalid, message) }
     }
 

@@ -20,8 +20,7 @@ const LABEL: u64 = u64::MAX - 2;
 
 /// The name by which the body knows a parameter.
 fn local_name(parameter: &ast::Param) -> Option<cue_syntax::SyntaxToken> {
-    let alias = parameter.alias().and_then(|alias| alias.field_name());
-    alias.or_else(|| parameter.name()).filter(|name| name.text() != "_")
+    Some(super::bindings::of_parameter(parameter)?.token)
 }
 
 impl Lowerer<'_> {
@@ -47,7 +46,10 @@ impl Lowerer<'_> {
             let is_repeated = parameters.iter().find(is_twin).is_some_and(|first| first.site != parameter.site);
             match written.name().filter(|_| is_repeated) {
                 Some(name) => self.report(name.text_range(), Code::Syntax, "two parameters have this name"),
-                None => self.bind_token(local_name(&written), Target::Field, None),
+                None if let Some(name) = local_name(&written) => {
+                    self.bind(parameter.local.clone(), Target::Field, name.text_range(), None)
+                }
+                None => {}
             }
         }
         let has_body = node.syntax().children().any(|child| child.kind() == SyntaxKind::FuncBody);

@@ -35,6 +35,8 @@ pub(super) struct Lowerer<'a> {
     /// How often each label has occurred in each struct.
     pub occurrences: FxHashMap<u64, u64>,
     pub in_try: bool,
+    /// References to inner names that read like uses of a package.
+    pub package_like_uses: Vec<(Name, TextRange)>,
     /// In a signature: its parameters, which it must not name, each with the depth of the scope around it.
     pub barred_parameters: Vec<(Name, usize)>,
     /// What we are inside of, if it allows no `@tag`.
@@ -67,6 +69,7 @@ impl<'a> Lowerer<'a> {
             injections: Vec::new(),
             occurrences: FxHashMap::default(),
             in_try: false,
+            package_like_uses: Vec::new(),
             barred_parameters: Vec::new(),
             tag_barrier: None,
             pattern_floor: None,

@@ -23,6 +23,7 @@ mod structs;
 #[cfg(test)]
 mod tests;
 mod translated;
+mod unresolved;
 
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
@@ -161,6 +162,9 @@ fn collect_diagnostics(db: &dyn Db, instance: Instance, file: File, checks_tags:
     found.extend_from_slice(&lowered.diagnostics);
     for (path, range) in &lowered.imports {
         let Err(error) = load::find_import(db, instance, path.clone()) else { continue };
+        if db.host(file).provides_package(path) {
+            continue;
+        }
         let mut diagnostic = Diagnostic::new(file, *range, Code::Unresolved, &error.message);
         if let Some(better) = error.suggestion.as_deref().map(cue_syntax::literal::quote) {
             diagnostic.add_fix(format!("Change to `{better}`"), *range, better);

@@ -10,12 +10,12 @@ use super::bindings::{self, BindingKind};
 use super::lowerer::Lowerer;
 use super::predeclared::{self, Predeclared};
 use super::scopes::{Binding, Target};
-use super::{PREDECLARED, import_edit, standard_package_named};
-use crate::diagnostics::{Code, Related, nearest};
+use super::standard_package_named;
+use super::unresolved::is_selected_like_a_package;
+use crate::diagnostics::{Code, Related};
 use crate::ir::{Comparison, Expr, ExprKind, Name, Site};
 use crate::layout::declaration_lines;
-use crate::load;
-use crate::source;
+
 use crate::source::Feature;
 
 /// Looking for what was meant costs time, and a file with more mistakes than this has another problem.
@@ -88,6 +88,9 @@ impl Lowerer<'_> {
             );
         }
         for Binding { name, target, range, removal, .. } in unused {
+            if matches!(target, Target::Import(_)) && self.report_hidden_import(&name, range) {
+                continue;
+            }
             let (message, title) = match target {
                 Target::Import(path) => (format!("{path:?} is imported but not used"), "Remove the import"),
                 Target::Let(_) => (format!("`let {}` is not used", name.text()), "Remove the `let`"),
@@ -118,6 +121,9 @@ impl Lowerer<'_> {
         binding.is_used = true;
         let (target, depth, range) = (binding.target.clone(), binding.depth, token.text_range());
         let up = self.scopes.up(depth);
+        if depth > 0 && is_selected_like_a_package(token) {
+            self.package_like_uses.push((name.clone(), range));
+        }
         if self.pattern_floor.as_ref().is_some_and(|barred| barred.contains(&depth)) {
             let message =
                 format!("a pattern cannot use `{}`, which is declared in the struct that it applies to", name.text());
@@ -168,55 +174,15 @@ impl Lowerer<'_> {
                 ExprKind::Import { path: package.path.into(), name }
             }
             _ if self.trusts_free_names => ExprKind::Field { up: self.scopes.up(0), name },
-            _ if self.salvaged.contains(&name) => ExprKind::Broken,
+            _ if self.salvaged.contains(&name) || self.is_failed_import(name.text()) => ExprKind::Broken,
+            _ if let Some(schema) = self.db.host(self.file).names.get(name.text()) => {
+                self.provided(schema, token, site)
+            }
             _ => {
                 self.report_unresolved(token);
                 ExprKind::Broken
             }
         }
-    }
-
-    fn report_unresolved(&mut self, token: &SyntaxToken) {
-        let (text, range) = (token.text(), token.text_range());
-        let message = format!("`{text}` is not declared");
-        if self.diagnostics.len() > MOST_SUGGESTIONS {
-            return self.report(range, Code::Unresolved, message);
-        }
-        let is_selected_from = token.parent_ancestors().nth(1).and_then(ast::SelectorExpr::cast).is_some();
-        let source = token.parent_ancestors().last().and_then(ast::SourceFile::cast).filter(|_| is_selected_from);
-        if let Some((source, path)) = source.and_then(|source| Some((source, self.importable(text)?))) {
-            self.report(range, Code::Unresolved, format!("{message}; import {path:?} to use it"));
-            let (place, insertion) = import_edit(&source, &path);
-            return self.offer(format!("Import {path:?}"), place, insertion);
-        }
-        let is_quoted_label =
-            |field: ast::Field| field.label().and_then(|label| label.name()).is_some_and(|name| name == text);
-        if token.parent_ancestors().flat_map(|node| node.children()).filter_map(ast::Field::cast).any(is_quoted_label) {
-            return self.report(
-                range,
-                Code::Unresolved,
-                format!("{message}: a quoted label cannot be referred to by name"),
-            );
-        }
-        let declared = self.scopes.names().chain(self.package_names.into_iter().flatten()).map(Name::text);
-        match nearest(text, declared.chain(PREDECLARED.iter().copied()).chain(["true", "false", "null"]))
-            .map(str::to_owned)
-        {
-            Some(meant) => {
-                self.report(range, Code::Unresolved, format!("{message}; did you mean `{meant}`?"));
-                self.offer(format!("Change to `{meant}`"), range, meant);
-            }
-            None => self.report(range, Code::Unresolved, message),
-        }
-    }
-
-    /// The path of a package with this name: one that a sibling file imports, a standard one, or one of the module.
-    fn importable(&self, name: &str) -> Option<String> {
-        let files = load::instance_files(self.db, self.instance).iter();
-        let mut known = files.flat_map(|&file| &source::header(self.db, file).imports);
-        let sibling = known.find(|path| load::ImportPath::parse(path).name == name).cloned();
-        let standard = || Some(standard_package_named(name)?.path.to_owned());
-        sibling.or_else(standard).or_else(|| load::import_path_of(self.db, self.instance, name))
     }
 
     fn predeclared(&mut self, meaning: Predeclared, token: &SyntaxToken, site: Site) -> ExprKind {

@@ -13,12 +13,25 @@ pub fn instance_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> 
     for &file in instance_files(db, instance) {
         found.extend_from_slice(super::static_diagnostics(db, instance, file));
     }
+    for file in crate::load::package::files_above(db, instance)
+        .into_iter()
+        .filter(|it| !instance_files(db, instance).contains(it))
+    {
+        found.extend(first_syntax_error(db, file).clone());
+    }
     for &imported in transitive_imports(db, instance).iter().filter(|&&imported| imported != instance) {
         found.extend_from_slice(imported_diagnostics(db, imported));
     }
     let mut seen = rustc_hash::FxHashSet::default();
-    found.retain(|diagnostic| seen.insert((diagnostic.file, diagnostic.range, diagnostic.code)));
+    found.retain(|diagnostic| seen.insert((diagnostic.file, diagnostic.range, diagnostic.code, diagnostic.severity)));
     found
+}
+
+#[salsa::tracked]
+fn first_syntax_error(db: &dyn Db, file: File) -> Option<Diagnostic> {
+    let parsed = (!crate::source::is_unreadable(db, file)).then(|| cue_syntax::parse(file.text(db)))?;
+    let error = parsed.errors().iter().find(|error| !error.is_limit)?;
+    Some(Diagnostic::new(file, error.range, crate::diagnostics::Code::Syntax, &error.message))
 }
 
 #[salsa::tracked(returns(deref))]

@@ -93,6 +93,17 @@ impl Parts {
     }
 }
 
+/// By these, task runners find their tasks.
+const HOST_ATTRIBUTES: [&str; 5] = ["task", "step", "flow", "dagger", "gen"];
+
+fn mark_for_host(value: &mut Expr) {
+    match &mut value.kind {
+        ExprKind::Struct(literal) => Arc::make_mut(literal).is_for_host = true,
+        ExprKind::Unify(operands) => Arc::make_mut(operands).iter_mut().for_each(mark_for_host),
+        _ => {}
+    }
+}
+
 /// The name that a quoted label or selector spells.
 pub(super) fn quoted_name(token: &SyntaxToken) -> Option<Name> {
     Some(match literal::plain_content(token.text()).filter(|text| text.is_ascii()) {
@@ -341,7 +352,10 @@ impl Lowerer<'_> {
 
     fn field_value(&mut self, parts: &Parts, label: Site, barrier: Option<&'static str>) -> Expr {
         self.behind_tag_barrier(barrier, |lowerer| {
-            let value = lowerer.in_value(|lowerer| lowerer.written_value(parts, label.child(VALUE)));
+            let mut value = lowerer.in_value(|lowerer| lowerer.written_value(parts, label.child(VALUE)));
+            if parts.attributes.iter().any(|it| HOST_ATTRIBUTES.contains(&it.name_and_body().0.as_str())) {
+                mark_for_host(&mut value);
+            }
             let attributes = parts.attributes.iter().zip(FIRST_INJECTION..);
             let mut all: Vec<Expr> =
                 attributes.filter_map(|(node, step)| lowerer.injection(node, label.child(step))).collect();

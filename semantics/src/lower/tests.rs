@@ -142,7 +142,7 @@ fn an_experiment_is_turned_on() {
 
 #[test]
 fn the_call_shorthand_is_checked_and_rewritten() {
-    crate::testing::check("#F: a: string\nx: #F(a: 1) //! syntax (a:␣1) accept //! conflict 1");
+    crate::testing::check("#F: a: string\nx: #F(a: 1) //! syntax (a:␣1) called //! conflict 1");
     fix("#F: a: string\nx: #F(a: \"b\")", "Rewrite", "x: #F & {a: \"b\"}");
     fix("#F: a: string\nx: #F(a: \"b\").a", "Rewrite", "x: (#F & {a: \"b\"}).a");
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
 
-use crate::db::{Configuration, Database, File, Governor, Options};
+use crate::db::{Configuration, Database, File, Governor, Host, Options};
 use crate::ir::Expr;
 
 impl Configuration for Database {
@@ -34,6 +34,10 @@ impl Configuration for Database {
 
     fn file_set(&self, file: File) -> Option<&[File]> {
         settings::set_of(self, file)
+    }
+
+    fn host(&self, file: File) -> &Host {
+        &settings::of_file(self, file).host
     }
 
     fn governor(&self, data: File) -> Option<&Governor> {

@@ -131,13 +131,15 @@ impl Page<'_> {
                 let deciding: Vec<_> =
                     live().filter(|arm| arm.is_default || !has_one_default).filter_map(|arm| arm.is_closed).collect();
                 match (deciding.as_slice(), has_one_default) {
-                    _ if live().next().is_none() => format!("{name} fits none of its {count} arms."),
+                    _ if live().next().is_none() => format!("{name} fits none of its {count} alternatives."),
                     ([], _) => format!("{name} is a disjunction."),
-                    (&[is_closed], true) => format!("{name} is {}, as its default arm is.", self.status(is_closed)),
-                    (arms, _) if arms.contains(&false) => {
-                        format!("{name} is {}: an arm of its disjunction takes any field.", self.status(false))
+                    (&[is_closed], true) => {
+                        format!("{name} is {}, as its default alternative is.", self.status(is_closed))
                     }
-                    _ => format!("{name} is {}, as each struct among its arms is.", self.status(true)),
+                    (arms, _) if arms.contains(&false) => {
+                        format!("{name} is {}: an alternative of its disjunction takes any field.", self.status(false))
+                    }
+                    _ => format!("{name} is {}, as each struct among its alternatives is.", self.status(true)),
                 }
             }
             Shape::List { len, is_open } => {

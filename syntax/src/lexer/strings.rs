@@ -137,7 +137,16 @@ impl Lexer<'_> {
             let line = self.text.get(start..).unwrap_or_default();
             if !line.starts_with(indentation) && !line.starts_with('\n') && !line.starts_with("\r\n") {
                 let end = start + line.lines().next().map_or(0, str::len);
-                return self.error(start, end, "this line must begin with the same whitespace as the closing quotes");
+                let detail = match line.chars().zip(indentation.chars()).find(|pair| pair.0 != pair.1) {
+                    Some((' ', '\t')) => ": it has spaces where they have a tab",
+                    Some(('\t', ' ')) => ": it has a tab where they have spaces",
+                    _ => "",
+                };
+                return self.error(
+                    start,
+                    end,
+                    &format!("this line must begin with the same whitespace as the closing quotes{detail}"),
+                );
             }
         }
     }

@@ -109,7 +109,12 @@ impl Parser<'_> {
     fn declaration(&mut self) {
         match (self.kind(), self.word()) {
             (AttributeText, _) => self.node(Attribute, Self::bump),
-            (DotDotDot, _) => self.node(Ellipsis, Self::bump),
+            (DotDotDot, _) => {
+                self.node(Ellipsis, Self::bump);
+                if self.kind() == Ident {
+                    self.error_at(self.at, "`...T` is for lists; in a struct, `[string]: T` constrains any field");
+                }
+            }
             (Ident, "let") if self.nth(1) == Ident => self.let_clause(),
             (Ident, "import" | "package") if matches!(self.nth(1), Ident | String) => {
                 let message = match self.word() {

@@ -9,7 +9,7 @@ pub(super) fn finding<'a>(scene: Scene<'a, '_>, anchor: Value<'a>, fault: &'a Fa
     let reference = fault.origin.expr;
     let name = reference_text(reference).map_or("this value".to_owned(), |text| format!("`{text}`"));
     let message = format!(
-        "{name} contains itself here, so it would never end; make the field optional, or give it another arm such as `null`"
+        "{name} contains itself here, so it would never end; make the field optional, or give it another alternative such as `null`"
     );
     let mark =
         if scene.is_own(reference.site) { Mark::exact(reference.site) } else { scene.nearby(anchor, reference.site) };

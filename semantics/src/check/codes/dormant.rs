@@ -112,7 +112,7 @@ mod tests {
         check(&with_lamp("a: [string]: #Lamp\nfor n in [] {a: (n): wats: 1} //! dormant wats `[]`␣is␣not␣empty"));
         check(&with_lamp("#Room: lamp?: #Lamp & {wats: 1} //! dormant wats `lamp`␣is␣given"));
         check(&with_lamp("a: *(#Lamp & {wats: 1}) | null //! dormant wats default"));
-        fix(&with_lamp("a: #Lamp & {watts: 1, if on {tnoe: \"warm\"}}"), "Change", "{tone: \"warm\"}}\n");
+        fix(&with_lamp("a: #Lamp & {watts: 1, if on {tnoe: \"warm\"}}"), "Change", "{tone: \"warm\"}}");
     }
 
     #[test]

@@ -106,7 +106,13 @@ fn explain<'a>(
         let failures = if fault.class() == Class::Error { failures(scene, value) } else { Vec::new() };
         Candidate { expr, value, failures: if failures.is_empty() { vec![Failure::Fault(fault)] } else { failures } }
     };
-    let candidates: Vec<_> = tried.take(MOST_CANDIDATES).map(candidate).collect();
+    // Those that a tag rules out come last, so the one that was meant is weighed however many there are.
+    let mut tried = Vec::from_iter(tried);
+    tried.sort_by_key(|(_, (arm, fault))| {
+ let is_literal = |side: Side<'a>| matches!(side.shown, Shown::Atom(_));
+ matches!(fault.kind, FaultKind::Conflict(left, right) if is_literal(left) && is_literal(right) && fault.vertex.depth == arm.depth + 1)
+ });
+    let candidates: Vec<_> = tried.into_iter().take(MOST_CANDIDATES).map(candidate).collect();
     let is_scalar = vertex.atom().is_some();
     if candidates.is_empty() || is_scalar && rejected.len() > 1 {
         return vec![list_choices(scene, anchor, vertex, disjunction, rejected)];
@@ -124,12 +130,12 @@ fn explain<'a>(
     for finding in found.iter_mut().filter(|finding| candidates.len() > 1 && finding.code != Code::Cycle) {
         if finding.code != Code::EmptyDisjunction {
             let arm = reference_text(meant.expr).map_or(String::new(), |name| format!("`{name}`, "));
-            finding.message += &format!(" (in {arm}the arm that comes closest to {})", subject(vertex));
+            finding.message += &format!(" (in {arm}the alternative that comes closest to {})", subject(vertex));
         }
         finding.code = Code::EmptyDisjunction;
         finding.severity = finding.code.default_severity();
         finding.related.truncate(3);
-        *finding = finding.clone().relate(meant.expr.site, "the arm that fits best");
+        *finding = finding.clone().relate(meant.expr.site, "the alternative that fits best");
     }
     found
 }
@@ -215,7 +221,7 @@ fn list_choices<'a>(
             anchor,
             vertex,
             disjunction,
-            format!("{} fits no arm of its disjunction", subject(vertex)),
+            format!("{} fits no alternative of its disjunction", subject(vertex)),
         ),
     }
 }
@@ -289,7 +295,7 @@ fn whole_value<'a>(
         .or(value.map(|value| value_mark(scene, anchor, value)))
         .unwrap_or_else(|| scene.nearby(anchor, disjunction.site));
     let finding =
-        Finding::new(Code::EmptyDisjunction, mark, message).relate(disjunction.site, "the arms are given here");
+        Finding::new(Code::EmptyDisjunction, mark, message).relate(disjunction.site, "the alternatives are given here");
     Finding {
         mistake: value.map_or(0, |value| value.origin.expr.site.key).wrapping_add(disjunction.site.key),
         ..finding
@@ -308,6 +314,17 @@ mod tests {
         check(&format!("{SHAPES}a: (#C | #S) & {{kind: \"sqare\"}} //! empty-disjunction \"sqare\" \"square\"?"));
         check(&format!("{SHAPES}a: (null | #S) & {{side: \"1\"}} //! conflict \"1\""));
         check("a: matchN(1, [int, >0]) & 1 //! empty-disjunction 1 matches␣2");
+    }
+
+    #[test]
+    fn a_tag_picks_its_arm_among_any_number() {
+        let arms = Vec::from_iter((0..100).map(|n| format!("close({{kind: {n}, n{n}?: 1}})"))).join(" | ");
+        check(&format!("#Any: {arms}\na: #Any & {{kind: 99, m: 1}} //! empty-disjunction m"));
+        let named: String = (0..100).map(|n| format!("#K{n}: {{kind: {n}, n{n}?: 1}}\n")).collect();
+        let any = Vec::from_iter((0..100).map(|n| format!("#K{n}"))).join(" | ");
+        check(&format!(
+            "{named}#Any: {any}\na: #Any & {{kind: 99, n98: 1}} //! not-allowed n98 `n99`?\nb: #Any & {{kind: 7}}"
+        ));
     }
 
     #[test]

@@ -1,11 +1,14 @@
 //! `incomplete`: an exported field has no concrete value.
 
 use super::missing_field::additions;
+use crate::check::finding::Mark;
 use crate::check::finding::{Aim, Finding};
 use crate::check::gaps::Gap;
 use crate::check::marks::{Scene, subject};
 use crate::diagnostics::{Code, Severity};
-use crate::eval::{Declaration, Fault, FaultKind, Label, Split, Value, join_some, path_text, shorten};
+use crate::eval::Shown;
+use crate::eval::{Declaration, Fault, FaultKind, Label, Split, Value, join_some, shorten};
+use crate::ir::{Expr, ExprKind};
 use crate::ir::{Presence, Site};
 
 pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_error: bool) -> Finding {
@@ -23,9 +26,7 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
     let message = if gap.holder.is(gap.field) {
         format!("{} has no concrete value: {reason}", subject(gap.field))
     } else {
-        let (path, holder_path) = (path_text(gap.field), path_text(gap.holder));
-        let relative = path.strip_prefix(&holder_path).unwrap_or(&path).trim_start_matches('.');
-        format!("{} gives no value for `{}`: {reason}", subject(gap.holder), shorten(relative, 120))
+        format!("{} gives no value for `{}`: {reason}", subject(gap.holder), gap.relative_path())
     };
     let mut finding = Finding::new(Code::Incomplete, gap.mark, message);
     if let Some(declared) = declaration(scene, gap.field) {
@@ -43,6 +44,14 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
     finding.severity = if is_error { Severity::Error } else { Severity::Warning };
     finding.remedies = additions(scene, gap);
     finding
+}
+
+pub(in crate::check) fn unset_optional<'a>(scene: Scene<'a, '_>, reference: &Expr, field: Value<'a>) -> Finding {
+    let site = if let ExprKind::Select(select) = &reference.kind { select.name_site } else { reference.site };
+    let message =
+        format!("{} is optional and not given, but is used here; give it, or test it with `!= _|_`", subject(field));
+    let finding = Finding::new(Code::Incomplete, Mark::exact(site), message);
+    declaration(scene, field).into_iter().fold(finding, |finding, site| finding.relate(site, "declared here"))
 }
 
 /// The label that asks for the field: with a `!` if one has it, and else in a schema.
@@ -73,7 +82,7 @@ fn undecided<'a>(scene: Scene<'a, '_>, split: &Split<'a>) -> String {
     }
     let hint =
         if names.is_empty() { String::new() } else { format!("; one of {} would decide", join_some(names, ", ", 8)) };
-    format!("it fits {} arms of a disjunction{hint}", split.arms.len())
+    format!("it fits {} alternatives of a disjunction{hint}", split.arms.len())
 }
 
 /// Why an expression cannot be evaluated yet.
@@ -89,6 +98,9 @@ pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
             format!("it needs {}, which is only known to be {}", subject(other), scene.eval.render(other, 0))
         }
         FaultKind::WrongMatches { .. } => "it does not match its schemas yet".to_owned(),
+        FaultKind::Unmet(constraint) => {
+            format!("it does not satisfy {}", scene.eval.show(Shown::Constraint(constraint)))
+        }
         FaultKind::Incomplete(reason) => reason.to_owned(),
         FaultKind::Paradox => "a condition depends on its own outcome".to_owned(),
         FaultKind::Circular => "it depends on itself".to_owned(),
@@ -107,6 +119,28 @@ mod tests {
         check("all: [1, 2]\n#A: {n: or(all), m: int}\na: #A & {m: 1} //! incomplete a `n`");
         check("#A: {n: string @tag(n), m: int}\na: #A & {m: 1}");
         check("#A: {#in: n: string, out: #in.n & !=\"\", m: int}\na: #A & {m: 1, #in: n: string @tag(n)}");
+    }
+
+    #[test]
+    fn what_an_export_needs_is_marked_though_it_is_not_exported() {
+        check("#A: {_in!: int, n: int, out: _in + n}\na: #A & {n: 1} //! incomplete a `_in`\nb: #A & {n: 1, _in: 2}");
+        check("#A: {n: int, o?: int}\na: #A & {n: 1}\nb: a.o + 1 //! incomplete o optional");
+        check("#B: m: int\n#A: {n: int, b: #B}\na: #A & {n: 1} //! incomplete a `b.m`");
+        check("import \"list\"\na: list.UniqueItems & [{n: 1}, {n: 1}] //! incomplete a UniqueItems");
+    }
+
+    #[test]
+    fn what_something_else_completes_is_left_alone() {
+        check("Base: {n: int}\nSchema: {Base, m: string}");
+        check("#A: {host: string, url: *\"//\\(host)\" | string}\na: #A & {host: string @tag(host)}");
+        check(
+            "#Get: {url: string, body: string}\nget: #Get & {url: \"u\"} @task(get)\nput: {url: \"u\"} @task(put)\nn: len(put.head)",
+        );
+        let below = "-- dev/a.cue --\npackage p\na: n: 1";
+        check(&format!(
+            "{}-- a.cue --\npackage p\n#A: {{n: int, m: int}}\na: #A & {{m: 1}}\n{below}",
+            crate::testing::MODULE
+        ));
     }
 
     #[test]

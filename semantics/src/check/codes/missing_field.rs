@@ -14,9 +14,12 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Find
         .and_then(|declared| declared.value.context.closedness?.chain().find_map(|node| reference_text(node.expr)));
     let by = schema.map_or(String::new(), |name| format!(", which `{name}` requires"));
     let wanted = shorten(&scene.eval.render(gap.field, 0), 80);
-    let holder = subject(gap.field.parent.unwrap_or(gap.holder));
+    let (holder, field) = match gap.holder.is(gap.field) {
+        true => (subject(gap.field.parent.unwrap_or(gap.holder)), subject(gap.field)),
+        false => (subject(gap.holder), format!("`{}`", gap.relative_path())),
+    };
     let adjective = if by.is_empty() { "required " } else { "" };
-    let message = format!("{holder} lacks the {adjective}field {} ({wanted}){by}", subject(gap.field));
+    let message = format!("{holder} lacks the {adjective}field {field} ({wanted}){by}");
     let mut finding = Finding::new(Code::MissingField, gap.mark, message);
     if let Some(declared) = declared {
         finding = Finding { mistake: declared.site.key, ..finding.relate(declared.site, "required here") };

@@ -104,7 +104,7 @@ pub(super) fn findings<'a>(
         return findings(scene, anchor, parent, closer);
     }
     let closing = closing(scene, parent, name, closer);
-    let allowed = allowed_names(scene, parent, name);
+    let allowed = if scene.is_terse { Vec::new() } else { allowed_names(scene, parent, name) };
     let suggestion = meant(parent, name, &allowed).map(Name::regular);
     let advice = match (&suggestion, closing.strict_embedding) {
         _ if field.conjuncts.iter().any(|conjunct| conjunct.names_own_field(field)) => {
@@ -112,6 +112,7 @@ pub(super) fn findings<'a>(
         }
         (Some(better), _) => format!("; did you mean `{}`?", shorten(&better.to_string(), 60)),
         (None, Some(_)) => format!("; embed it as `{}...` to add fields", closing.name),
+        (None, None) if scene.is_terse => String::new(),
         (None, None) => listing(scene, parent, &allowed),
     };
     let label = shorten(&name.to_string(), 60);

@@ -22,8 +22,12 @@ pub(in crate::check) fn error<'a>(
     // A name that is a slip away from the right one is wrong for every user of its template.
     let is_slip =
         matches!(label, Label::Name(name) if meant(&[base], name).is_some_and(|it| !is_data_only(scene, base, it)));
+    let is_in_module = scene
+        .db
+        .file_by_id(expr.site.file)
+        .is_some_and(|it| crate::check::fixes::is_editable(scene.db, scene.instance, it));
     let mark = match scene.blame(anchor, fault.origin) {
-        Mark { aim: Aim::Nearby, .. } if !(is_slip && scene.is_own(expr.site)) => scene.nearby(anchor, expr.site),
+        Mark { aim: Aim::Nearby, .. } if !(is_slip && is_in_module) => scene.nearby(anchor, expr.site),
         _ => Mark::exact(name_site(expr, label)),
     };
     Finding { severity: Severity::Error, ..worded(scene, expr, &[base], label, mark) }
@@ -51,6 +55,18 @@ fn meant<'a>(owners: &[Value<'a>], name: &Name) -> Option<&'a Name> {
     names.into_iter().find(|name| name.text() == better)
 }
 
+/// The only name that begins as this one does, but for its last letter: `staging` for `stage`.
+fn with_same_stem<'a>(owners: &[Value<'a>], name: &Name) -> Option<&'a Name> {
+    let stem =
+        name.text().char_indices().last().filter(|last| last.0 >= 4).and_then(|last| name.text().get(..last.0))?;
+    let mut names = Vec::new();
+    owners.iter().for_each(|owner| {
+        owner.all_declarations(|it| names.extend(Some(it.name).filter(|it| it.text().starts_with(stem))))
+    });
+    names.dedup();
+    names.first().copied().filter(|only| names.len() == 1 && *only != name)
+}
+
 fn worded<'a>(scene: Scene<'a, '_>, expr: &'a Expr, owners: &[Value<'a>], label: Label<'a>, mark: Mark) -> Finding {
     let (base, own_site) = (owners.first().copied(), name_site(expr, label));
     let operand = match &expr.kind {
@@ -61,7 +77,7 @@ fn worded<'a>(scene: Scene<'a, '_>, expr: &'a Expr, owners: &[Value<'a>], label:
     let mut remedy = None;
     let predicate = match (label, base.filter(|base| base.is_list())) {
         (Label::Name(name), _) => {
-            let better = meant(owners, name);
+            let better = meant(owners, name).or_else(|| with_same_stem(owners, name));
             let spelt = |better: &Name| match &expr.kind {
                 ExprKind::Index(pair) => matches!(pair.1.kind, ExprKind::String(_)).then(|| quote(better.text())),
                 _ => Some(better.to_string()),
@@ -105,7 +121,11 @@ pub(super) fn never_found<'a>(
     let mut parents = owners.iter().map(|owner| owner.label.key()).chain(read_as);
     let is_wrong = match is_sealed {
         true => !parents.any(|parent| labels::is_spelt_within(db, instance, parent, &name)),
-        false => meant(owners, &name).is_some() && !labels::is_spelt(db, instance, name.key()),
+        false => {
+            !owners.iter().any(|owner| crate::check::gaps::is_filled_by_host(owner))
+                && meant(owners, &name).is_some()
+                && !labels::is_spelt(db, instance, name.key())
+        }
     };
     let label = Label::Name(scene.eval.name(name));
     is_wrong.then(|| worded(scene, expr, owners, label, Mark::exact(name_site(expr, label))))
@@ -135,7 +155,9 @@ pub(in crate::check) fn warning<'a>(scene: Scene<'a, '_>, field: Value<'a>, faul
         && base.openers().next().is_none()
         && base.patterns().next().is_none()
         && eval.fields(base).next().is_some();
-    if !is_settled || !scene.is_data(fault.origin) || !matches!(fault.origin.expr.kind, ExprKind::Select(_)) {
+    let is_spelt_out =
+        !matches!(fault.origin.expr.kind, ExprKind::Field { .. }) && sought_name(fault.origin.expr).is_some();
+    if !is_settled || !scene.is_data(fault.origin) || !is_spelt_out || crate::check::gaps::is_filled_by_host(base) {
         return None;
     }
     let unless_extended = base.lineage().filter(|outer| field.is_within(outer)).map(|outer| outer.key).collect();
@@ -157,6 +179,12 @@ mod tests {
         check(
             "#S: port: 1\n_get: {in: _, out: in.prot} //! undefined-field prot `port`?\nx: (_get & {in: #S & {}}).out",
         );
+    }
+
+    #[test]
+    fn each_selector_of_an_expression_is_marked_and_so_is_an_index() {
+        check("a: {port: 1, host: 2}\nb: a.prot + a.hots //! undefined-field prot //! undefined-field hots");
+        fix("a: {staging: 1}\nb: a[\"stage\"]", "Change", "a[\"staging\"]");
     }
 
     #[test]

@@ -55,7 +55,7 @@ fn subject(remedy: &Remedy) -> Site {
 }
 
 /// What is vendored, downloaded or built in is not the user's to change.
-fn is_editable(db: &dyn Db, instance: Instance, file: File) -> bool {
+pub(super) fn is_editable(db: &dyn Db, instance: Instance, file: File) -> bool {
     let path = file.path(db);
     let is_vendored = instance.main_module(db).as_ref().is_some_and(|root| path.starts_with(root.join("cue.mod")));
     !is_built_in(path) && !is_vendored && db.module_cache().is_none_or(|cache| !path.starts_with(cache))

@@ -108,12 +108,12 @@ impl<'a> Disjunctions<'a> {
     fn narrow(&self, vertex: V<'a>) -> bool {
         let mut any = false;
         for choice in vertex.choices().filter(|choice| choice.chosen.get().is_none()) {
-            self.tally(choice.len() as usize / 4);
-            if let Some(index) = self.listed_atom(vertex, choice) {
+            if let Some(index) = self.listed_atom(vertex, choice).or_else(|| self.tagged_arm(vertex, choice)) {
                 self.choose(vertex, choice, index, true);
                 any = true;
                 continue;
             }
+            self.tally(choice.len() as usize / 4);
             let (mut holding, mut unsure, mut unsure_count) = (None, None, 0);
             for index in 0..choice.len() {
                 match self.glance(vertex, choice.written(index)) {

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Disjunctions;
+
 use crate::eval::model::{AppliedPattern, Constraint, Env, Eval, Label, Operand, Rule, V, address, deeper};
 use crate::ir::{Expr, Name, Presence, mix};
 

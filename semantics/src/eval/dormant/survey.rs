@@ -3,6 +3,7 @@
 use std::ptr;
 
 use super::{Dormancy, Suspicion, Trigger};
+use crate::eval::disjunction::INDEXED_FROM;
 use crate::eval::locate::ANY_LABEL;
 use crate::eval::model::{Binding, Conjunct, Env, FaultKind, Label, Link, V, deeper};
 use crate::ir::{
@@ -55,10 +56,10 @@ struct Survey<'a, 'e> {
 
 impl<'a> Dormancy<'a> {
     /// What is suspect in one file of an instance, as far as the budget goes.
-    pub fn survey(&self, instance: Instance, file: &'a Expr) -> Vec<Suspicion<'a>> {
+    pub fn survey(&self, instance: Instance, file: &'a Expr, wanted: Logic) -> Vec<Suspicion<'a>> {
         let (env, hosts) = (self.program().top_frame(instance), vec![self.program().root(instance)]);
         let mut survey = Survey { eval: self, found: Vec::new() };
-        survey.visit(file, &Place { env, hosts, has_all_hosts: true, trigger: None, wanted: Logic::Hidden });
+        survey.visit(file, &Place { env, hosts, has_all_hosts: true, trigger: None, wanted });
         survey.found
     }
 
@@ -102,7 +103,8 @@ impl<'a> Survey<'a, '_> {
         }
         let mut values = Vec::new();
         place.hosts.iter().for_each(|host| self.eval.trials(host, &mut values));
-        place.has_all_hosts &= values.len() <= MOST_ARMS;
+        let is_picked_by_tag = |value: &V<'a>| value.choices().any(|choice| choice.len() >= INDEXED_FROM);
+        place.has_all_hosts &= values.len() <= MOST_ARMS && !values.iter().any(is_picked_by_tag);
         values.truncate(if place.has_all_hosts { MOST_ARMS } else { 1 });
         (values, place)
     }
@@ -139,7 +141,9 @@ impl<'a> Survey<'a, '_> {
             ExprKind::Struct(literal) => self.in_struct(expr, literal, place),
             ExprKind::List(list) => self.in_list(expr, list, place),
             ExprKind::Unify(_) | ExprKind::Open(_) => {
-                let inner = place.hosted(own_host());
+                // The labels of a literal may be refused by the other operands, though it holds only data.
+                let wanted = if place.trigger.is_some() { Logic::None } else { place.wanted };
+                let inner = Place { wanted, ..place.hosted(own_host()) };
                 expr.for_each_child(|operand| self.visit(operand, &inner));
             }
             ExprKind::Call(call) if call.callee.kind == ExprKind::Builtin(Builtin::Close) => {

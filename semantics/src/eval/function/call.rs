@@ -4,6 +4,7 @@ use cue_library::Kinds;
 
 use super::Functions;
 use super::signature::Closure;
+use crate::eval::model::Fault;
 use crate::eval::model::{
     Activation, Binding, CallProblem, Callable, Class, Conjunct, Context, Declaration, Env, Eval, FaultKind, Flag,
     Operand, Rule, Source, Stop, V, address,
@@ -106,6 +107,11 @@ impl<'a> Functions<'a> {
     fn callee(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> Eval<'a, V<'a>> {
         let (expr, env) = (&call.callee, conjunct.env);
         let named = self.references().vertex_of(expr, env).map_err(|stop| self.absent_function(stop, expr, env))?;
+        let value = self.scheduler().evaluate(named);
+        let is_flaw = |error: &&Fault<'a>| self.extra(value).flaws.iter().any(|flaw| std::ptr::eq(flaw, *error));
+        if value.is_function() && value.error.get().is_some_and(|error| is_flaw(&error)) {
+            return Ok(value);
+        }
         let operand = self.calculator().value_of(named, expr, env)?;
         match operand {
             Operand::Vertex(value) if value.is_function() => return Ok(value),

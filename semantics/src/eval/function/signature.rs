@@ -38,7 +38,10 @@ impl<'a> Functions<'a> {
         for (parameter, default) in function.parameters.iter().filter_map(|it| Some((it, it.default.as_ref()?))) {
             let alone =
                 self.unified(conjunct.env, &[(&parameter.constraint, conjunct.env)], Some((default, conjunct.env)));
-            self.calculator().require_no_error(alone)?;
+            // It is the literal's mistake, and a call that gives the argument does not meet it.
+            if let Some(error) = self.validator().validate(alone).error {
+                self.extra(vertex).flaws.push(self.arena, error);
+            }
         }
         Ok(())
     }

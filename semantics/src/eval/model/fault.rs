@@ -44,6 +44,10 @@ pub enum FaultKind<'a> {
     },
     Invalid(&'a str),
     BadCall(CallProblem<'a>),
+    /// A validator fails, for a reason that lies within the value.
+    Violation(&'a Constraint<'a>, Violation<'a>),
+    /// A validator does not hold, though more data could mend that.
+    Unmet(&'a Constraint<'a>),
     /// A call of `error`.
     Raised(&'a str),
     StructuralCycle,
@@ -70,6 +74,14 @@ pub enum FaultKind<'a> {
     Limit(Limit),
 }
 
+#[derive(Clone, Copy)]
+pub enum Violation<'a> {
+    /// Two elements are equal.
+    Twins(V<'a>, V<'a>),
+    /// The document that a string encodes has this error.
+    Encoded(&'a Fault<'a>),
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
     /// More unification could mend it. It counts as `_|_` in a comparison.
@@ -85,6 +97,7 @@ impl Fault<'_> {
             FaultKind::Undefined { is_final: false, .. }
             | FaultKind::WrongMatches { is_final: false, .. }
             | FaultKind::Skipped
+            | FaultKind::Unmet(_)
             | FaultKind::Circular
             | FaultKind::Unfilled(_)
             | FaultKind::NotConcrete(_)

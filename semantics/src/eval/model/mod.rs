@@ -19,7 +19,7 @@ pub use atom::{Atom, Operand};
 pub use choice::{Arms, Choice, Choices, Rejected, Split};
 pub use closedness::{ClosednessKind, ClosednessNode, Opener, OpenerKind};
 pub use conjunct::{Binding, Conjunct, Context, Env, Frame, Origin, Package, Source};
-pub use fault::{Class, Eval, Fault, FaultKind, Limit, Shown, Side, Stop, Summary};
+pub use fault::{Class, Eval, Fault, FaultKind, Limit, Shown, Side, Stop, Summary, Violation};
 pub use function::{Activation, CallProblem, Callable, FunctionPart};
 pub use parts::{AppliedPattern, Arrival, Constraint, Declaration, Items, ListPart, Part, Rule};
 pub use provenance::{Copied, Passage, Placement, Repeat, Subscriber, Trail};

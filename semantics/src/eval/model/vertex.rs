@@ -138,6 +138,8 @@ pub struct Agenda<'a> {
 pub struct Extra<'a> {
     pub constraints: Seq<'a, &'a Constraint<'a>>,
     pub functions: Seq<'a, &'a FunctionPart<'a>>,
+    /// Errors that fail the value as a whole, but not what is computed from it.
+    pub flaws: Seq<'a, &'a Fault<'a>>,
     /// Where `_` and the validators of lists stand.
     pub tops: Seq<'a, &'a ClosednessNode<'a>>,
     pub more_errors: Seq<'a, &'a Fault<'a>>,

@@ -40,7 +40,7 @@ impl<'a> References<'a> {
     }
 
     /// What a conjunct of some other vertex names. No task guards this, and `p: p.q` would be followed for ever.
-    pub(super) fn named_by(&self, reference: Conjunct<'a>) -> Option<V<'a>> {
+    pub fn named_by(&self, reference: Conjunct<'a>) -> Option<V<'a>> {
         let resolve = || self.vertex_of(reference.expr, reference.env).ok();
         if matches!(reference.expr.kind, ExprKind::Field { .. }) {
             return resolve();

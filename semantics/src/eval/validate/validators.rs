@@ -7,27 +7,30 @@ use super::Validator;
 use super::matching::is_cycle_of;
 use super::membership::ByDigest;
 use crate::eval::compute::{Invocation, argument_role};
+use crate::eval::model::Violation;
 use crate::eval::model::{
     Atom, Class, Conjunct, Constraint, Context, Eval, FaultKind, Flag, Operand, Rule, Shown, Side, Source, Stop, Task,
     V, Work, deeper,
 };
 use crate::ir::Comparison;
 
-enum Verdict {
+enum Verdict<'a> {
     Holds,
     Fails,
+    FailsFor(Violation<'a>),
     /// It fails, but more data could mend it.
     FallsShort,
 }
 
-impl From<bool> for Verdict {
-    fn from(holds: bool) -> Verdict {
+impl From<bool> for Verdict<'_> {
+    fn from(holds: bool) -> Self {
         if holds { Verdict::Holds } else { Verdict::Fails }
     }
 }
 
 impl<'a> Validator<'a> {
     pub(super) fn run_validators(&self, vertex: V<'a>) {
+        vertex.extra.get().into_iter().flat_map(|extra| extra.flaws.iter()).for_each(|flaw| self.record(vertex, flaw));
         let is_ready = vertex.is_concrete() && vertex.error.get().is_none() && !vertex.has(Flag::ValidatorsStarted);
         let validators = || vertex.constraints().filter(|constraint| !matches!(constraint.rule, Rule::Bound(..)));
         if !is_ready || validators().next().is_none() || vertex.atom.get().is_none() && vertex.may_lack_parts() {
@@ -92,8 +95,10 @@ impl<'a> Validator<'a> {
         };
         match verdict {
             Verdict::Holds => Ok(()),
-            Verdict::FallsShort => {
-                Err(self.stop(expr, env, FaultKind::Incomplete("it does not satisfy its validator yet")))
+            Verdict::FallsShort => Err(self.stop(expr, env, FaultKind::Unmet(constraint))),
+            Verdict::FailsFor(violation) => {
+                let value = self.value_side(vertex).unwrap_or(constraint.side());
+                Err(Stop::Fault(self.fault(vertex, value.origin, FaultKind::Violation(constraint, violation))))
             }
             Verdict::Fails => {
                 let value = self.value_side(vertex).unwrap_or(constraint.side());
@@ -123,7 +128,7 @@ impl<'a> Validator<'a> {
         }
     }
 
-    fn judge(&self, call: Invocation<'a, '_>) -> Eval<'a, Verdict> {
+    fn judge(&self, call: Invocation<'a, '_>) -> Eval<'a, Verdict<'a>> {
         let Invocation { member, args, expr, env } = call;
         if !matches!(member.member.body, Body::Evaluator) {
             return Ok((self.calculator().call_on_data(call)? == Data::Bool(true)).into());
@@ -176,8 +181,8 @@ impl<'a> Validator<'a> {
         names.len() as i64 >= count || vertex.patterns().next().is_some() || !vertex.is_marked_closed()
     }
 
-    fn judge_unique(&self, call: Invocation<'a, '_>, list: V<'a>) -> Eval<'a, Verdict> {
-        let mut atoms = rustc_hash::FxHashSet::default();
+    fn judge_unique(&self, call: Invocation<'a, '_>, list: V<'a>) -> Eval<'a, Verdict<'a>> {
+        let mut atoms = rustc_hash::FxHashMap::default();
         let mut others = ByDigest::default();
         let mut verdict = Verdict::Holds;
         for element in self.unifier().elements(list) {
@@ -186,19 +191,19 @@ impl<'a> Validator<'a> {
                     Atom::Number(number) => Atom::Number(self.arena.number(number.canonical())),
                     other => other,
                 };
-                if !atoms.insert(by_value) {
+                if let Some(twin) = atoms.insert(by_value, element) {
                     return Ok(if self.scheduler().evaluate(element).arms().is_some() {
                         Verdict::FallsShort
                     } else {
-                        Verdict::Fails
+                        Verdict::FailsFor(Violation::Twins(twin, element))
                     });
                 }
                 continue;
             }
             let alike = others.entry(self.disjunctions().data_digest(element)).or_default();
-            if alike.iter().any(|other| self.disjunctions().is_same_data(other, element)) {
+            if let Some(twin) = alike.iter().copied().find(|other| self.disjunctions().is_same_data(other, element)) {
                 if self.is_final(element) {
-                    return Ok(Verdict::Fails);
+                    return Ok(Verdict::FailsFor(Violation::Twins(twin, element)));
                 }
                 verdict = Verdict::FallsShort;
             } else {
@@ -228,7 +233,7 @@ impl<'a> Validator<'a> {
     }
 
     /// `json.Validate`, `yaml.Validate` and `yaml.ValidatePartial`.
-    fn judge_document(&self, call: Invocation<'a, '_>, text: Atom<'a>, schema: V<'a>) -> Eval<'a, Verdict> {
+    fn judge_document(&self, call: Invocation<'a, '_>, text: Atom<'a>, schema: V<'a>) -> Eval<'a, Verdict<'a>> {
         let Invocation { member, expr, env, .. } = call;
         let text = match text {
             Atom::Bytes(bytes) => String::from_utf8_lossy(bytes),
@@ -256,8 +261,10 @@ impl<'a> Validator<'a> {
                 _ if is_json => summary.unfilled.is_none(),
                 _ => self.calculator().require_data(trial, expr, env).is_ok(),
             };
-            if summary.error.is_some() || !is_whole {
-                return Ok(if summary.error.is_none() && is_json { Verdict::FallsShort } else { Verdict::Fails });
+            if let Some(error) = summary.error {
+                return Ok(Verdict::FailsFor(Violation::Encoded(error)));
+            } else if !is_whole {
+                return Ok(if is_json { Verdict::FallsShort } else { Verdict::Fails });
             }
         }
         Ok(Verdict::Holds)

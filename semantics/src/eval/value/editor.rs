@@ -4,6 +4,7 @@ use super::reader::Reader;
 use crate::eval::Suspicion;
 use crate::eval::locate::{Candidates, Probe, Sighting};
 use crate::eval::model::{Conjunct, Label, Shown, V};
+use crate::ir::Logic;
 use crate::ir::{Expr, Name};
 use crate::load::Instance;
 
@@ -67,8 +68,8 @@ impl<'a> Reader<'a> {
     }
 
     /// What is suspect in the code of a file that evaluation does not reach.
-    pub fn survey(&self, instance: Instance, file: &'a Expr) -> Vec<Suspicion<'a>> {
-        self.0.dormancy().survey(instance, file)
+    pub fn survey(&self, instance: Instance, file: &'a Expr, wanted: Logic) -> Vec<Suspicion<'a>> {
+        self.0.dormancy().survey(instance, file, wanted)
     }
 
     /// Follows a [`route`] through one of the instance's files.

@@ -40,6 +40,8 @@ pub struct Settings {
     pub inlay_hints: InlayHints,
     pub hints_explicit_open: bool,
     pub hints_redundant: bool,
+    pub(super) host: crate::db::Host,
+    standalone: Vec<PathPattern>,
     file_budget: Option<u64>,
     concrete: Vec<PathPattern>,
     exclude: Vec<PathPattern>,
@@ -136,9 +138,17 @@ pub(crate) fn bound_files(db: &dyn Db, folder: &Path) -> Vec<File> {
 /// The files of the set of `instances` that a file belongs to.
 pub(crate) fn set_of(db: &dyn Db, file: File) -> Option<&[File]> {
     let path = file.path(db);
+    if of_file(db, file).standalone.iter().any(|pattern| pattern.covers(path)) {
+        return Some(alone(db, file));
+    }
     let sets = &of_file(db, file).instances;
     let index = sets.iter().position(|set| set.iter().any(|pattern| pattern.covers(path)))?;
     Some(set_files(db, db.folder(path.parent()?), index)).filter(|files| files.contains(&file))
+}
+
+#[salsa::tracked(returns(deref))]
+fn alone(_db: &dyn Db, file: File) -> Vec<File> {
+    vec![file]
 }
 
 #[salsa::tracked(returns(deref))]
@@ -177,6 +187,12 @@ impl Settings {
         let patterns = |list: &Data| strings(list).map(|text| PathPattern::new(base, text)).collect::<Vec<_>>();
         match key {
             "concrete" => self.concrete.extend(patterns(value)),
+            "standalone" => self.standalone.extend(patterns(value)),
+            // The one preset, after what KubeVela's documentation says of definitions.
+            "host" => {
+                self.host.names.extend(["context", "parameter"].map(|name| (name.to_owned(), String::new())));
+                self.host.packages.extend(["vela".to_owned(), "kube".to_owned()]);
+            }
             "exclude" => self.exclude.extend(patterns(value)),
             "tags" => self.tags = self.tags_with(&strings(value).map(str::to_owned).collect::<Vec<_>>()),
             "languageVersion" => self.language_version = string(value).and_then(Version::parse),
@@ -214,6 +230,12 @@ impl Settings {
         let is_on = *value == Data::Bool(true);
         let amount = if let Data::Number(number) = value { number.to_i64().unwrap_or(0).unsigned_abs() } else { 0 };
         match (group, name) {
+            ("provided", "packages") => self.host.packages.extend(strings(value).map(str::to_owned)),
+            ("provided", "names") => {
+                let entry =
+                    |(name, schema): (&str, &Data)| (name.to_owned(), string(schema).unwrap_or_default().to_owned());
+                self.host.names.extend(fields(value).map(entry));
+            }
             ("budget", "steps") => self.budget.steps = amount,
             ("budget", "memory") => self.budget.memory = amount,
             ("budget", "nesting") => self.budget.nesting = u32::try_from(amount).unwrap_or(u32::MAX),

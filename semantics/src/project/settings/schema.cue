@@ -19,6 +19,20 @@
 		files!: [...string]
 	}]
 
+	// Files, or folders of files, that are each built alone, whatever their package clause.
+	standalone?: [...string]
+
+	// The program that runs these files, if we know what it provides.
+	host?: "kubevela"
+
+	// What some other program provides.
+	provided?: {
+		// Names that no file declares, each with its schema, as "example.com/m/schema.#Context", or else "".
+		names?: [string]: string
+		// Import paths that are not on disk, each with all that lies below it.
+		packages?: [...string]
+	}
+
 	// Which definition checks which JSON, YAML or TOML files: "deploy/*.yaml": "./schema:#Service".
 	schemas?: [string]: string
 
