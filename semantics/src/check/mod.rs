@@ -21,6 +21,7 @@ mod walk;
 
 pub use crate::db::{Budget, Options};
 pub(crate) use assemble::locate;
+pub(crate) use codes::incomplete::cause;
 pub(crate) use codes::not_allowed::closing;
 pub use documents::{document_diagnostics, schema_problem};
 pub(crate) use marks::{Scene, reference_text};

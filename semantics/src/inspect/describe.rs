@@ -5,11 +5,13 @@ use rustc_hash::FxHashSet;
 
 use super::brief::brief;
 use super::explain::{arbitrary_name, follow, own_value};
+use super::why::{self, ChainStep};
 use super::{Step, quick_reader, route_to};
 use crate::check::{Scene, closing, locate, reference_text};
 use crate::db::Budget;
 use crate::db::{Db, File};
 use crate::eval::{ANY_LABEL, Access, Arena, ClosednessKind, Label, OpenerKind, Reader, Refusal, Value};
+use crate::eval::{Class, Gap};
 use crate::eval::{label_text, shorten};
 use crate::ir::{ExprKind, NameKind, Presence, Site};
 use crate::load::Instance;
@@ -37,6 +39,10 @@ pub struct Description {
     pub place_count: usize,
     /// It stands in a loop, and is shown as in the first round.
     pub is_first_round: bool,
+    /// Where a scalar comes from.
+    pub chain: Vec<ChainStep>,
+    /// Why it has no value, if that lies in another field.
+    pub reason: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -178,6 +184,11 @@ impl<'a> Describer<'a, '_> {
             places: sites.iter().take(MOST_PLACES).filter_map(|&site| self.place(site)).collect(),
             place_count: sites.len(),
             is_first_round: false,
+            chain: if default.unwrap_or(value).atom().is_some() { why::chain(self.scene, vertex) } else { Vec::new() },
+            reason: value
+                .incomplete()
+                .filter(|fault| fault.class() == Class::Incomplete && !vertex.in_definition && !is_unknown)
+                .map(|fault| why::waits_for(self.scene, Gap::Fault(fault))),
         }
     }
 

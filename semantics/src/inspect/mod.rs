@@ -10,9 +10,11 @@ mod offers;
 mod partial;
 mod path;
 mod redundant;
+mod why;
 
 use cue_library::Data;
 
+pub use crate::eval::LinkKind;
 pub use describe::{
     ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape, Structure, describe_path, describe_site,
 };
@@ -24,6 +26,7 @@ pub(crate) use offers::{allowed_fields_on, choices_on};
 pub use partial::partial_export;
 pub use path::{Step, parse_path};
 pub(crate) use redundant::{Redundant, redundant_fields};
+pub use why::ChainStep;
 
 use crate::check;
 use crate::db::Budget;

@@ -1,13 +1,15 @@
 //! `cue-analyzer explain`
 
 use cue_library::json;
-use cue_semantics::inspect::{self, Explanation, Status};
+use cue_semantics::db::Database;
+use cue_semantics::inspect::{self, ChainStep, Explanation, Status};
 use cue_semantics::lower;
 use serde_json::Value;
 
 use super::report::printable;
 use super::{Failure, InputArguments, print};
 use crate::ide;
+use crate::ide::lines::line_number;
 use crate::ide::markup::Style;
 
 #[derive(clap::Args)]
@@ -45,13 +47,44 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 let description = inspect::describe_path(&*loaded.db, instance, steps);
                 let said = description
                     .map(|description| ide::hover::describe(&loaded.db, &description, Style::Plain) + "\n\n");
-                printable(&format!("{}{path}: {}\n", said.unwrap_or_default(), status(explanation)))
+                printable(&format!(
+                    "{}{}{path}: {}\n",
+                    said.unwrap_or_default(),
+                    tree(&loaded.db, explanation),
+                    status(explanation)
+                ))
             }
-            Format::Json => json_line(path, explanation),
+            Format::Json => json_line(&loaded.db, path, explanation),
         })?;
     }
     let has_error = explanations.iter().any(|explanation| matches!(explanation.status, Status::Error));
     if has_error { Err(Failure::Reported) } else { Ok(()) }
+}
+
+/// The file as seen from the working folder; the line and the column in characters, both from 1.
+fn position(db: &Database, step: &ChainStep) -> (String, u32, usize) {
+    let (file, range) = step.place;
+    let cwd = std::env::current_dir().unwrap_or_default();
+
+    let before = file.text(db).get(..range.start().into()).unwrap_or_default();
+    let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+    (super::report::portable_name(file.path(db), &cwd), line_number(db, step.place), column)
+}
+
+/// The chain with each step below what it leads to, or else the reason.
+fn tree(db: &Database, explanation: &Explanation) -> String {
+    let line = |step: &ChainStep| {
+        let (file, line, column) = position(db, step);
+        format!(
+            "{}← {}{}  {file}:{line}:{column}\n",
+            "  ".repeat(step.depth),
+            ide::hover::link_words(step.kind),
+            step.text
+        )
+    };
+    let lines: String =
+        explanation.chain.iter().map(line).chain(explanation.reason.iter().map(|it| format!("{it}\n"))).collect();
+    if lines.is_empty() { lines } else { lines + "\n" }
 }
 
 fn status(explanation: &Explanation) -> &'static str {
@@ -63,9 +96,16 @@ fn status(explanation: &Explanation) -> &'static str {
     }
 }
 
-fn json_line(path: &str, explanation: &Explanation) -> String {
+fn json_line(db: &Database, path: &str, explanation: &Explanation) -> String {
     let value = explanation.value.as_ref().map(|value| format!(r#", "value": {}"#, json::compact(value)));
     let closed = explanation.closed.map(|closed| format!(r#", "closed": {closed}"#));
-    let rest = value.unwrap_or_default() + &closed.unwrap_or_default();
+    let source = |step: &ChainStep| {
+        let (file, line, column) = position(db, step);
+        serde_json::json!({"file": file, "line": line, "column": column, "text": step.text})
+    };
+    let sources = Value::from_iter(explanation.chain.iter().filter(|step| step.is_source()).map(source));
+    let sources = explanation.value.as_ref().map(|_| format!(r#", "sources": {sources}"#));
+    let reason = explanation.reason.as_deref().map(|reason| format!(r#", "reason": {}"#, Value::from(reason)));
+    let rest: String = [value, closed, sources, reason].into_iter().flatten().collect();
     format!(r#"{{"path": {}, "status": "{}"{rest}}}"#, Value::from(path), status(explanation)) + "\n"
 }

@@ -1,7 +1,9 @@
 //! Inlay hints: what evaluation knows and the text does not show.
 
 use cue_semantics::inspect::{self, Hint};
+use cue_semantics::load;
 use cue_semantics::settings::InlayHints;
+use cue_semantics::source::Feature;
 use cue_syntax::ast::{self, AstNode};
 use cue_syntax::{TextRange, TextSize};
 
@@ -30,6 +32,12 @@ pub fn hints(source: &Source<'_>, shown: TextRange, switches: InlayHints) -> Vec
     };
     let mut found: Vec<_> =
         inspect::hints(source.db, source.instance, source.file, shown).into_iter().filter_map(place).collect();
+    let has_functions = load::dialect(source.db, source.instance, source.file).has(Feature::Functions);
+    found.extend(if switches.values && has_functions {
+        super::functions::parameter_hints(source, shown)
+    } else {
+        Vec::new()
+    });
     found.sort_by_key(|hint| hint.0);
     found
 }

@@ -2,8 +2,8 @@
 
 use cue_library::stdlib;
 use cue_semantics::db::{Database, File};
-use cue_semantics::inspect::Structure;
 use cue_semantics::inspect::{self, ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape};
+use cue_semantics::inspect::{ChainStep, LinkKind, Structure};
 use cue_semantics::ir::{NameKind, Presence};
 use cue_semantics::load;
 use cue_syntax::ast::{self, AstNode};
@@ -18,6 +18,7 @@ use super::source::Source;
 use super::symbol::Symbol;
 
 const MOST_DOCS: usize = 2;
+const MOST_SOURCES: usize = 4;
 
 /// The range that is spoken of, and the text.
 pub fn hover(source: &Source<'_>, offset: TextSize, style: Style<'_>) -> Option<(TextRange, String)> {
@@ -105,6 +106,7 @@ pub fn describe(db: &Database, description: &Description, style: Style<'_>) -> S
     let notes = page.notes();
     paragraphs.extend((!notes.is_empty()).then(|| notes.join(" ")));
     paragraphs.extend(page.docs());
+    paragraphs.extend(page.sources());
     paragraphs.extend(page.places());
     paragraphs.join("\n\n")
 }
@@ -209,11 +211,12 @@ impl Page<'_> {
             Shape::OnlyFit(value) => notes.push(format!("Only {} fits, but `cue` wants it written.", code(value))),
             Shape::Unknown => notes.clear(),
             Shape::Other => {}
-            _ => notes.extend(role.map(|role| format!("It is {}.", role_words(role)))),
+            _ => notes.extend(role.filter(|role| !is_plain(*role)).map(|role| format!("It is {}.", role_words(role)))),
         }
         if let Shape::Struct(structure) = shape {
             notes.extend(rule_set(&structure.explicit_open).map(str::to_owned));
         }
+        notes.extend(self.description.reason.as_ref().map(|reason| self.style.sentence(reason)));
         notes.extend(is_first_round.then(|| "Shown as in the first round of its loop.".to_owned()));
         notes
     }
@@ -225,6 +228,20 @@ impl Page<'_> {
             found.extend(doc.filter(|doc| !found.contains(doc)));
         }
         found
+    }
+
+    /// What a computed value comes from. A literal that stands in the field itself is among its places already.
+    fn sources(&self) -> Option<String> {
+        let steps = self.description.chain.iter();
+        let steps = steps.filter(|step| step.is_source() && step.depth > 0 || step.kind == LinkKind::Condition);
+        let worded = |step: &ChainStep| {
+            format!("{}{} ({})", link_words(step.kind), self.style.code(&step.text), self.link(step.place))
+        };
+        let all: Vec<String> = steps.map(worded).collect();
+        let more =
+            if all.len() > MOST_SOURCES { format!(" and {} more", all.len() - MOST_SOURCES) } else { String::new() };
+        let shown = all.get(..all.len().min(MOST_SOURCES)).filter(|shown| !shown.is_empty())?;
+        Some(format!("It comes from {}{more}.", shown.join(", ")))
     }
 
     fn places(&self) -> Option<String> {
@@ -242,6 +259,20 @@ impl Page<'_> {
     fn link(&self, place: Place) -> String {
         self.style.link(&place_name(self.db, place), place.0, line_number(self.db, place))
     }
+}
+
+/// What goes before the text of a step.
+pub fn link_words(kind: LinkKind) -> &'static str {
+    match kind {
+        LinkKind::Default => "the default ",
+        LinkKind::Condition => "the condition ",
+        LinkKind::Label => "the label ",
+        LinkKind::Literal | LinkKind::Reference | LinkKind::Computed | LinkKind::Injected => "",
+    }
+}
+
+fn is_plain(role: Role) -> bool {
+    role.name == NameKind::Regular && role.presence == Presence::Regular && role.is_exported
 }
 
 fn role_words(role: Role) -> &'static str {

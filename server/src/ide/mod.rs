@@ -11,6 +11,7 @@ mod diff;
 mod docs;
 pub mod export;
 pub mod format;
+mod functions;
 pub mod highlighting;
 pub mod hints;
 pub mod hover;

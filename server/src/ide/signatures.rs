@@ -2,8 +2,9 @@
 
 use cue_library::stdlib::{self, Member};
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxKind, SyntaxNode, TextSize};
+use cue_syntax::{SyntaxKind, TextSize};
 
+use super::functions::{Declared, call_around, one_line};
 use super::source::Source;
 use super::symbol::Symbol;
 
@@ -16,7 +17,7 @@ const PREDECLARED: [(&str, &str); 13] = [
     ("mod(x: int, y: int) -> int", "The remainder of Euclidean division, which is never negative."),
     ("quo(x: int, y: int) -> int", "Division that rounds towards zero."),
     ("rem(x: int, y: int) -> int", "The remainder of division that rounds towards zero."),
-    ("error(message: string)", "An error with this message. In a disjunction, it shows if no other arm fits."),
+    ("error(message: string)", "An error with this message. In a disjunction, it shows if no other alternative fits."),
     ("matchN(count, schemas: list)", "Accepts a value if the number of schemas that it fits unifies with the count."),
     ("matchIf(condition, then, else)", "A value that fits the first schema must fit the second; any other, the third."),
     ("closeAll(struct) -> struct", "Closes a struct and all structs within it, as a definition does."),
@@ -64,14 +65,11 @@ impl Function {
 
 /// For the innermost call around the offset.
 pub fn help(source: &Source<'_>, offset: TextSize) -> Option<Help> {
-    let is_around = |list: &SyntaxNode| {
-        let is_closed = list.last_child_or_token().is_some_and(|last| last.kind() == SyntaxKind::RParen);
-        list.kind() == SyntaxKind::ArgList && (offset < list.text_range().end() || !is_closed)
-    };
-    let arguments = source.solid_token_from(source.tokens_at(offset).next())?.parent_ancestors().find(is_around)?;
-    let call = ast::CallExpr::cast(arguments.parent()?)?;
+    let call = call_around(source, offset)?;
+    let commas = call.arg_list()?.syntax().children_with_tokens().filter(|child| child.kind() == SyntaxKind::Comma);
+    let argument = commas.take_while(|comma| comma.text_range().end() <= offset).count();
     let Symbol::Standard { package, name } = Symbol::of(source, &call.callee()?.syntax().last_token()?)? else {
-        return None;
+        return declared_help(source, &call, offset, argument);
     };
     let function = Function::named(package, &name)?;
     let (callee, rest) = function.signature.split_once('(')?;
@@ -85,9 +83,18 @@ pub fn help(source: &Source<'_>, offset: TextSize) -> Option<Help> {
     if is_constraint {
         signatures.reverse();
     }
-    let commas = arguments.children_with_tokens().filter(|child| child.kind() == SyntaxKind::Comma);
-    let argument = commas.take_while(|comma| comma.text_range().end() <= offset).count();
+
     Some(Help { doc: function.doc, signatures, argument })
+}
+
+fn declared_help(source: &Source<'_>, call: &ast::CallExpr, offset: TextSize, place: usize) -> Option<Help> {
+    let declared = Declared::of(source, call)?;
+    let parameters: Vec<String> = declared.literal.params().map(|it| one_line(it.syntax())).collect();
+    let result = declared.literal.result().map_or(String::new(), |it| format!(" -> {}", one_line(it.syntax())));
+    let text = format!("{}({}){result}", one_line(call.callee()?.syntax()), parameters.join(", "));
+    let labelled = call.labelled_args().find(|it| it.range().contains_inclusive(offset));
+    let argument = labelled.and_then(|it| declared.index_of(it.name()?.text())).unwrap_or(place);
+    Some(Help { doc: "", signatures: vec![Signature { text, parameters }], argument })
 }
 
 fn is_operand_of_unification(call: &ast::CallExpr) -> bool {

@@ -41,6 +41,8 @@ impl Symbol {
                 (*ast::IndexExpr::cast(outer?)?.index()?.syntax() == parent).then_some(Symbol::Field(None))
             }
             SyntaxKind::ImportSpec => Binding::of_import(&ast::ImportSpec::cast(parent)?).map(Symbol::Local),
+            SyntaxKind::Param => local(BindingKind::Variable),
+            SyntaxKind::PostfixAlias if outer.as_ref()?.kind() == SyntaxKind::Param => local(BindingKind::Variable),
             SyntaxKind::PrefixAlias | SyntaxKind::PostfixAlias => local(BindingKind::Alias),
             SyntaxKind::LetClause if outer?.kind() != SyntaxKind::Comprehension => local(BindingKind::Let),
             SyntaxKind::LetClause | SyntaxKind::ForClause | SyntaxKind::TryClause => local(BindingKind::Variable),

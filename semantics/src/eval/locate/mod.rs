@@ -1,6 +1,7 @@
 //! From a place in the text to the values that it is part of.
 
 mod candidates;
+mod chain;
 mod probe;
 mod watch;
 
@@ -8,6 +9,7 @@ use std::cell::Cell;
 
 use crate::eval::concern;
 pub use candidates::{Candidates, sought_name};
+pub use chain::{ChainLink, LinkKind};
 pub use probe::{ANY_LABEL, Probe, each_route, route};
 pub use watch::Sighting;
 use watch::Watch;

@@ -1,6 +1,7 @@
 //! The questions that start from a place in the text, or end in text.
 
 use super::reader::Reader;
+use crate::eval::ChainLink;
 use crate::eval::Suspicion;
 use crate::eval::locate::{Candidates, Probe, Sighting};
 use crate::eval::model::{Conjunct, Label, Shown, V};
@@ -70,6 +71,11 @@ impl<'a> Reader<'a> {
     /// What is suspect in the code of a file that evaluation does not reach.
     pub fn survey(&self, instance: Instance, file: &'a Expr, wanted: Logic) -> Vec<Suspicion<'a>> {
         self.0.dormancy().survey(instance, file, wanted)
+    }
+
+    /// Where a concrete value comes from.
+    pub fn chain(&self, vertex: V<'a>) -> Vec<ChainLink> {
+        self.0.locator().chain(vertex)
     }
 
     /// Follows a [`route`] through one of the instance's files.

@@ -73,6 +73,7 @@ pub fn complete(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, Vec
             [choices.unwrap_or_default(), inner.unwrap_or_default(), names()].concat()
         }
     };
+    items.splice(0..0, super::functions::label_items(source, offset).into_iter().flatten());
     if is_quoted {
         // A client matches what was typed, opening quote included, against each label.
         items.retain(|item| item.label.starts_with('"'));
