@@ -66,6 +66,23 @@ fn of_all_units(
     with_findings(db, instance, options, &units, progress, found)
 }
 
+/// What would be wrong in the files that `@if` leaves out of a package, under tags that include them. `cue` accepts the
+/// package as it is, so these are warnings.
+pub fn left_out_diagnostics(db: &Database, instance: Instance, options: &Options) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for file in load::files_left_out(db, instance) {
+        let all = diagnostics(db, load::instance_of(db, file), &Options { concrete: false, ..*options });
+        // The tags that fill it are not known.
+        let own =
+            all.into_iter().filter(|it| it.file == file && !matches!(it.code, Code::Incomplete | Code::MissingField));
+        found.extend(own.map(|it| {
+            let message = format!("under the tags that include this file, {}", it.message);
+            Diagnostic { severity: it.severity.max(Severity::Warning), message, ..it }
+        }));
+    }
+    found
+}
+
 /// A quick first answer for one file: what needs no evaluation, and the units that the file spells out.
 pub fn own_diagnostics(db: &Database, instance: Instance, file: File, options: &Options) -> Vec<Diagnostic> {
     lower::preload(db, instance);

@@ -226,3 +226,20 @@ pub(crate) fn files_above(db: &dyn Db, instance: Instance) -> Vec<File> {
     let files = levels.flat_map(|level| cue_files(db, db.folder(level))).copied();
     files.filter(|&file| is_included(db, file, Extra::None, instance.conditions(db))).collect()
 }
+
+/// The files of a package's own folder that `@if` leaves out of it.
+pub fn files_left_out(db: &dyn Db, instance: Instance) -> Vec<File> {
+    let Source::Package { folder, name, .. } = instance.source(db) else { return Vec::new() };
+    let is_left_out = |file: &File| {
+        let attributes = &header(db, *file).attributes;
+        let needed = conditions::satisfying(attributes, instance.conditions(db));
+        !conditions::hold(attributes, instance.conditions(db))
+            && needed.is_some_and(|it| is_included(db, *file, Extra::None, &it))
+    };
+    cue_files(db, db.folder(folder))
+        .iter()
+        .copied()
+        .filter(|&file| package_name(db, file) == name)
+        .filter(is_left_out)
+        .collect()
+}

@@ -37,9 +37,37 @@ fn lower_documents(
     let read = || document::read(format, file.text(db));
     let nodes = cue_library::interruptible(&|| db.unwind_if_revision_cancelled(), read).map_err(|error| {
         let code = if error.kind == ErrorKind::Limit { Code::Limit } else { Code::Syntax };
-        Diagnostic::new(file, text_range(&error.range), code, error.message)
+        let slip = slip(format, file.text(db), error.range.start).filter(|_| code == Code::Syntax);
+        Diagnostic::new(file, text_range(&error.range), code, slip.map_or(error.message, str::to_owned))
     })?;
     Ok(lower_nodes(&nodes, root_site(db, file), recorder))
+}
+
+/// The everyday mistake that a parser stumbled over at this offset, in words that name it.
+fn slip(format: Format, text: &str, offset: usize) -> Option<&'static str> {
+    let (before, rest) = text.split_at_checked(offset)?;
+    let own_start = before.rfind('\n').map_or(0, |end| end + 1);
+    let line = text.get(own_start..)?.lines().next().unwrap_or_default();
+    let previous = before.get(..own_start)?.lines().next_back().unwrap_or_default();
+    let is_json = matches!(format, Format::Json | Format::JsonLines);
+    let ends_list = |text: &str| text.trim_start().starts_with(['}', ']']);
+    Some(match format {
+        _ if is_json && (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#')) => {
+            "JSON allows no comment"
+        }
+        _ if is_json
+            && (before.trim_end().ends_with(',') && ends_list(rest)
+                || rest.strip_prefix(',').is_some_and(ends_list)) =>
+        {
+            "JSON allows no comma after the last item"
+        }
+        Format::Yaml if line.trim_start_matches(' ').starts_with('\t') => {
+            "YAML is indented with spaces, and this line has a tab"
+        }
+        _ if line.contains('\u{a0}') => "this line has a no-break space, which looks like a plain one but is not",
+        Format::Yaml if previous.contains(":\u{a0}") => "the line above has a no-break space after its colon",
+        _ => return None,
+    })
 }
 
 /// The documents of a text that stands in for a file's own.
@@ -124,4 +152,27 @@ fn lower_node(node: &Node, site: Site, recorder: &mut Recorder) -> Expr {
         }
     };
     Expr { site, kind }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::db::Database;
+
+    #[test]
+    fn everyday_slips_are_named() {
+        let cases = [
+            ("d.yaml", "a:\n\tb: 1\n", "tab"),
+            ("d.yaml", "a:\u{a0}x\nb: 1\n", "no-break space"),
+            ("d.toml", "a =\u{a0}1\n", "no-break space"),
+            ("d.json", "{\"a\": 1,}", "comma"),
+            ("d.json", "// x\n{}", "comment"),
+        ];
+        for (name, text, word) in cases {
+            let db = Database::from_fixture(&format!("-- {name} --\n{text}"));
+            let file = db.fixture_file(name);
+            let format = crate::source::data_format(file.path(&db)).unwrap();
+            let message = &super::documents(&db, file, format).as_ref().unwrap_err().message;
+            assert!(message.contains(word), "{message}");
+        }
+    }
 }

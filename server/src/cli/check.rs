@@ -72,7 +72,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             complain(&format!("{}: no schema is bound to it; name a package or CUE files too", name.display()));
             loaded.is_partial = true;
         }
-        check_all(&loaded, arguments.concrete, &[named, bound].concat())
+        let mut found = check_all(&loaded, arguments.concrete, &[named, bound].concat());
+ if arguments.input.inputs.iter().any(|input| input.contains("...")) { add_left_out(&loaded, &mut found); }
+ found
     };
     if found.iter().any(|diagnostic| diagnostic.code == Code::Limit) {
         note("The result is partial: evaluation stopped at a limit.\n");
@@ -130,6 +132,13 @@ fn check_all(loaded: &Loaded, concrete: bool, data: &[File]) -> Vec<Diagnostic> 
     bar.clear();
     found.extend(ide::diagnostics::of_data_files(db, data));
     ide::diagnostics::sorted(db, found)
+}
+
+fn add_left_out(loaded: &Loaded, found: &mut Vec<Diagnostic>) {
+    let db = &*loaded.db;
+    let of_instance = |&instance| cue_semantics::check::left_out_diagnostics(db, instance, &settings::options(db, instance));
+    found.extend(ide::diagnostics::finished(db, loaded.instances.iter().flat_map(of_instance).collect()));
+    *found = ide::diagnostics::sorted(db, std::mem::take(found));
 }
 
 /// Against the `foreign` schemas and the CUE input, each apart. An expression picks those that have it.

@@ -140,4 +140,15 @@ mod tests {
         check(&with_lamp("#A: {in: _, if in.anything != _|_ {}}\na: {#Lamp, watts: 1, if on {own: 1}}"));
         check(&with_lamp("#A: {kind: string, if kind == \"x\" {x?: int}}\na: #A & {kind: \"y\", if on {x: 1}}"));
     }
+
+    #[test]
+    fn a_file_that_is_left_out_is_checked_under_its_tags() {
+        let debug = "-- debug.cue --\n@if(debug)\npackage p\na: wats: 1 //! not-allowed wats tags `watts`?";
+        crate::testing::compare(&format!("{MODULE}-- a.cue --\npackage p\n{LAMP}a: #Lamp\n{debug}"), |db| {
+            let instance = crate::load::instance_of(db, db.fixture_file("a.cue"));
+            let found = crate::check::left_out_diagnostics(db, instance, &Default::default());
+            assert!(found.iter().all(|it| it.severity == crate::diagnostics::Severity::Warning));
+            found
+        });
+    }
 }
