@@ -27,11 +27,8 @@ pub(super) fn assemble(
         let extended: FxHashSet<u64> = reports.iter().flat_map(|report| &report.extended).copied().collect();
         findings.retain(|finding| !finding.unless_extended.iter().any(|key| extended.contains(key)));
     }
-    // The folders below complete such a package, and are judged for it.
-    let is_gap = |finding: &&Finding| finding.code == Code::Incomplete && finding.severity == Severity::Warning;
-    if findings.iter().any(is_gap) && load::has_parts_below(db, instance) {
-        findings.retain(|finding| !is_gap(finding));
-    }
+    // The folders below complete such a field, and are judged for it.
+    findings.retain(|finding| finding.awaited.is_none_or(|name| !super::labels::is_spelt_below(db, instance, name)));
     let mut best: FxHashMap<u64, Aim> = FxHashMap::default();
     for finding in &findings {
         best.entry(finding.mistake).and_modify(|aim| *aim = finding.mark.aim.min(*aim)).or_insert(finding.mark.aim);

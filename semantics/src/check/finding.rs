@@ -32,6 +32,8 @@ pub(super) struct Finding {
     pub is_echo: bool,
     /// The finding is void if one of these structs is extended.
     pub unless_extended: Vec<u64>,
+    /// The key of the name whose value is lacking, if a folder below may give it.
+    pub awaited: Option<u64>,
 }
 
 /// A piece of the user's text within some words. It is read only when the finding is placed.
@@ -118,6 +120,7 @@ impl Finding {
             mistake: mark.site.key,
             is_echo: false,
             unless_extended: Vec::new(),
+            awaited: None,
         }
     }
 

@@ -59,6 +59,12 @@ impl Gap<'_> {
         let (path, holder) = (path_text(self.field), path_text(self.holder));
         crate::eval::shorten(path.strip_prefix(&holder).unwrap_or(&path).trim_start_matches('.'), 120)
     }
+
+    /// Whether the field is only asked for by an alternative that no data has chosen.
+    fn passes_a_choice(&self) -> bool {
+        let mut between = self.field.lineage().skip(1).take_while(|outer| outer.depth > self.holder.depth);
+        between.any(|outer| outer.chosen_arms().next().is_some())
+    }
 }
 
 pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing: Standing<'a>) {
@@ -93,7 +99,9 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing
     }
 
     let finding = match omission(walker, vertex, standing) {
-        Some(gap) if is_required => Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex)),
+        Some(gap) if is_required && (walker.concrete || !gap.passes_a_choice()) => {
+            Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex))
+        }
         Some(gap) => Some(unless_extended(walker, incomplete::finding(walker.scene, &gap, walker.concrete), vertex)),
         None if walker.concrete => {
             let site = vertex.conjuncts.first().map(|conjunct| conjunct.expr.site);

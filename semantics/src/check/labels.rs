@@ -19,6 +19,12 @@ pub(super) fn is_spelt_within(db: &dyn Db, instance: Instance, parent: u64, name
     has_key(db, instance, mix(parent, name.key()))
 }
 
+/// Whether a part of the package in a folder below has a field of this name.
+#[salsa::tracked(returns(copy))]
+pub(super) fn is_spelt_below(db: &dyn Db, instance: Instance, name: u64) -> bool {
+    load::parts_below(db, instance).iter().any(|&file| keys(db, load::instance_of(db, file), file).contains(&name))
+}
+
 #[salsa::tracked(returns(copy))]
 fn has_key(db: &dyn Db, instance: Instance, key: u64) -> bool {
     load::instance_files(db, instance).iter().any(|&file| keys(db, instance, file).contains(&key))

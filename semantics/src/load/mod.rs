@@ -28,7 +28,7 @@ pub use language::{Authority, dialect, language_version};
 pub use module::{Module, module_of, module_root};
 pub(crate) use package::{VENDOR_FOLDERS, cue_files, is_source, is_tool, schema_import, translated_part, translation};
 pub use package::{files_left_out, instance_files, instance_of, instance_of_files, instance_of_schema, packages_in};
-pub(crate) use package::{folders_below, has_parts_below};
+pub(crate) use package::{folders_below, parts_below};
 pub use tags::variable_tag;
 
 use crate::db::{Db, File, Options};

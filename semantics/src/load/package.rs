@@ -209,12 +209,13 @@ pub(crate) fn folders_below(db: &dyn Db, top: PathBuf) -> Vec<PathBuf> {
     found
 }
 
-/// Whether a folder below has files of the same package, which are built together with this one's.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn has_parts_below(db: &dyn Db, instance: Instance) -> bool {
-    let Source::Package { folder, name, .. } = instance.source(db) else { return false };
+/// The files of the same package in the folders below, which are built together with this one's.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn parts_below(db: &dyn Db, instance: Instance) -> Vec<File> {
+    let Source::Package { folder, name, .. } = instance.source(db) else { return Vec::new() };
     let below = folders_below(db, folder.clone()).into_iter().skip(1).filter(|_| instance.main_module(db).is_some());
-    below.flat_map(|folder| cue_files(db, db.folder(&folder))).any(|&file| package_name(db, file) == name)
+    let files = below.flat_map(|folder| cue_files(db, db.folder(&folder))).copied();
+    files.filter(|&file| package_name(db, file) == name).collect()
 }
 
 /// The files of the folders above a package, which `cue` parses to learn whether they belong to it.

@@ -73,8 +73,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             loaded.is_partial = true;
         }
         let mut found = check_all(&loaded, arguments.concrete, &[named, bound].concat());
- if arguments.input.inputs.iter().any(|input| input.contains("...")) { add_left_out(&loaded, &mut found); }
- found
+        if arguments.input.inputs.iter().any(|input| input.contains("...")) {
+            add_left_out(&loaded, &mut found);
+        }
+        found
     };
     if found.iter().any(|diagnostic| diagnostic.code == Code::Limit) {
         note("The result is partial: evaluation stopped at a limit.\n");
@@ -136,7 +138,8 @@ fn check_all(loaded: &Loaded, concrete: bool, data: &[File]) -> Vec<Diagnostic> 
 
 fn add_left_out(loaded: &Loaded, found: &mut Vec<Diagnostic>) {
     let db = &*loaded.db;
-    let of_instance = |&instance| cue_semantics::check::left_out_diagnostics(db, instance, &settings::options(db, instance));
+    let of_instance =
+        |&instance| cue_semantics::check::left_out_diagnostics(db, instance, &settings::options(db, instance));
     found.extend(ide::diagnostics::finished(db, loaded.instances.iter().flat_map(of_instance).collect()));
     *found = ide::diagnostics::sorted(db, std::mem::take(found));
 }

@@ -145,7 +145,7 @@ impl Lexer<'_> {
                 return self.error(
                     start,
                     end,
-                    &format!("this line must begin with the same whitespace as the closing quotes{detail}"),
+                    format!("this line must begin with the same whitespace as the closing quotes{detail}"),
                 );
             }
         }

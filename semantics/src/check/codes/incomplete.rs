@@ -43,6 +43,7 @@ pub(in crate::check) fn finding<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>, is_erro
     }
     finding.severity = if is_error { Severity::Error } else { Severity::Warning };
     finding.remedies = additions(scene, gap);
+    finding.awaited = (!is_error).then(|| gap.field.label.key());
     finding
 }
 
@@ -50,7 +51,8 @@ pub(in crate::check) fn unset_optional<'a>(scene: Scene<'a, '_>, reference: &Exp
     let site = if let ExprKind::Select(select) = &reference.kind { select.name_site } else { reference.site };
     let message =
         format!("{} is optional and not given, but is used here; give it, or test it with `!= _|_`", subject(field));
-    let finding = Finding::new(Code::Incomplete, Mark::exact(site), message);
+    let finding =
+        Finding { awaited: Some(field.label.key()), ..Finding::new(Code::Incomplete, Mark::exact(site), message) };
     declaration(scene, field).into_iter().fold(finding, |finding, site| finding.relate(site, "declared here"))
 }
 

@@ -4,6 +4,7 @@ use cue_library::Kinds;
 
 use super::Functions;
 use super::signature::Closure;
+use crate::eval::model::Constraint;
 use crate::eval::model::Fault;
 use crate::eval::model::{
     Activation, Binding, CallProblem, Callable, Class, Conjunct, Context, Declaration, Env, Eval, FaultKind, Flag,
@@ -62,6 +63,11 @@ fn activations<'a>(env: Env<'a>) -> impl Iterator<Item = &'a Activation<'a>> {
     std::iter::successors(nearest(env), move |activation| nearest(activation.caller))
 }
 
+/// A validator that is only named can still be called; one that is the result of a call cannot.
+fn is_bare_name(constraint: &Constraint<'_>) -> bool {
+    matches!((constraint.rule, &constraint.conjunct.expr.kind), (Rule::Library(_, []), ExprKind::Builtin(_)))
+}
+
 impl<'a> Functions<'a> {
     pub fn add_call(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> Eval<'a, ()> {
         if let ExprKind::Builtin(builtin) = call.callee.kind {
@@ -115,7 +121,7 @@ impl<'a> Functions<'a> {
         let operand = self.calculator().value_of(named, expr, env)?;
         match operand {
             Operand::Vertex(value) if value.is_function() => return Ok(value),
-            Operand::Vertex(value) if value.constraints().any(|it| matches!(it.rule, Rule::Library(_, []))) => {
+            Operand::Vertex(value) if value.constraints().any(is_bare_name) => {
                 return Ok(value);
             }
             Operand::Vertex(value) if value.kinds().intersects(Kinds::FUNCTION) => {

@@ -159,11 +159,8 @@ impl<'a> References<'a> {
         if !target.is_rooted() {
             let value = self.scheduler().open(target);
             let is_selected = matches!(reference.kind, ExprKind::Select(_) | ExprKind::Index(_));
-            if value.is_only_read()
-                || !value.is_rooted()
-                    && (!target.in_definition || is_closed_by_place(value))
-                    && !(is_selected && self.is_in_checked_let(value, vertex))
-            {
+            let is_passing = !value.is_rooted() && (!target.in_definition || is_closed_by_place(value));
+            if value.is_only_read() || is_passing && !(is_selected && self.is_in_checked_let(value, vertex)) {
                 return true;
             }
         }

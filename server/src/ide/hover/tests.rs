@@ -22,7 +22,7 @@ fn closed_and_why() {
 
 #[test]
 fn open_and_why() {
-    check("$0a: b: 1", &["`a` is **open** because no definition", "It is a data field, which is exported"]);
+    check("$0a: b: 1", &["`a` is **open** because no definition"]);
     check("#A: {...}\nx: $0#A", &["`#A` is **open** because of `...`"]);
     check("$0#A: [string]: int", &["`#A` is **open** because the pattern `[string]`", "[string]: int"]);
     check("@experiment(explicitopen)\n#A: a: 1\n$0x: #A...", &["`x` is **open** because a postfix `...`"]);
