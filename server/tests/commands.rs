@@ -30,6 +30,32 @@ fn check_prints_json_with_columns_in_characters() {
 }
 
 #[test]
+fn an_absent_module_is_one_finding() {
+    let module = "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.17.0\"\n\
+                  deps: \"d.test/k@v0\": v: \"v0.1.0\"\n";
+    let file = |name: &str, import: &str| format!("-- {name}/a.cue --\npackage p\nimport x \"{import}\"\na: x.a\n");
+    let files =
+        [("a", "d.test/k/apps"), ("b", "d.test/k/core"), ("c", "e.test/x"), ("d", "e.test/y"), ("e", "f.test/x")];
+    let fixture = module.to_owned() + &files.map(|(name, import)| file(name, import)).concat();
+    let (status, out, _) = run(&fixture, "check ./... --format=json");
+    let found: Vec<Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let ends = ["(one of 2 imports from \"d.test/k\")", "(one of 2 imports from \"e.test\")", "`cue mod tidy`"];
+    assert_eq!((status, found.len(), &found[0]["related"][0]["file"]), (1, 3, &json!("b/a.cue")), "{out}");
+    assert!(found.iter().zip(ends).all(|(it, end)| it["message"].as_str().unwrap().ends_with(end)), "{out}");
+}
+
+#[test]
+fn check_says_what_it_skipped_and_gives_each_advice_once() {
+    let addon = |name: &str| format!("-- {name}/a.cue --\npackage main\nv: \"core.oam.dev\"\na: context.name\n");
+    let fixture = format!("{}{}-- a/b.cue --\nb: 1\n-- c.cue --\nc: 1 & 2\n", addon("a"), addon("b"));
+    let (_, out, said) = run(&fixture, "check ./...");
+    assert_eq!(out.matches("host: \"kubevela\"").count(), 1, "{out}");
+    assert!(said.contains("Skipped 2 files without a package clause"), "{said}");
+    let (_, out, said) = run(&format!("{fixture}-- .cue-analyzer.cue --\nhost: \"kubevela\""), "check ./...");
+    assert!(out.contains("c.cue") && !out.contains("context") && !said.contains("Skipped"), "{out}{said}");
+}
+
+#[test]
 fn check_prints_excerpts_and_annotations() {
     let (_, text, summary) = run(TYPO, "check");
     assert!(

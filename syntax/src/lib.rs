@@ -56,7 +56,13 @@ impl Parse {
 
 /// Parses a file. The text must be shorter than 4 GiB.
 pub fn parse(text: &str) -> Parse {
-    let (green, errors) = parser::parse(text);
+    parse_edited(text, text)
+}
+
+/// Parses text that is being edited. A label that was typed since the file was `saved`, and has no value on its line
+/// or indented below it, is an error; `cue` would take the next field for its value.
+pub fn parse_edited(text: &str, saved: &str) -> Parse {
+    let (green, errors) = parser::parse(text, saved);
     Parse { green, errors }
 }
 

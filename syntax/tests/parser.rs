@@ -172,6 +172,19 @@ fn unclosed_text() {
     recovers("a: «\"\"\"»\n\ttext\nb: \"\"\"\n\tmore\n\t\"\"\"");
     recovers("a: \"\"\"\n\t«\\(»b\n\t\"\"\"");
     recovers("a: 1 «@go(»x");
+    recovers("a: «\"\"\"»\nb: \"\"\"\n\tmore\n\t\"\"\"\nc: \"\"\"\nflush\n\"\"\"");
+}
+
+#[test]
+fn a_label_that_was_just_typed_has_no_value() {
+    let errors = |text: &str, saved: &str| -> Vec<usize> {
+        cue_syntax::parse_edited(text, saved).errors().iter().map(|it| it.range.start().into()).collect()
+    };
+    assert_eq!(errors("a: // Soon.\nb: 1", "b: 1"), [1]);
+    assert_eq!(errors("a:\nb: 1\nc:\n#D", "a:\nb: 1\n#D"), [9]);
+    for (text, saved) in [("a:\n\tb: 1", "b: 1"), ("a:\nb: 2", "a:\nb: 1"), ("c:\nb: 1", "a:\nb: 1")] {
+        assert_eq!(errors(text, saved), [0; 0], "{text}");
+    }
 }
 
 #[test]

@@ -23,6 +23,7 @@ pub(super) fn assemble(
     mut found: Vec<Diagnostic>,
 ) -> Vec<Diagnostic> {
     let mut findings: Vec<&Finding> = reports.iter().flat_map(|report| &report.findings).collect();
+    super::intent::drop_deliberate(reports, &mut findings);
     if findings.iter().any(|finding| !finding.unless_extended.is_empty()) {
         let extended: FxHashSet<u64> = reports.iter().flat_map(|report| &report.extended).copied().collect();
         findings.retain(|finding| !finding.unless_extended.iter().any(|key| extended.contains(key)));

@@ -1,5 +1,6 @@
 //! Diagnostics before they have ranges.
 
+use super::intent::Omission;
 use crate::diagnostics::{Code, Severity};
 use crate::ir::Site;
 
@@ -34,6 +35,8 @@ pub(super) struct Finding {
     pub unless_extended: Vec<u64>,
     /// The key of the name whose value is lacking, if a folder below may give it.
     pub awaited: Option<u64>,
+    /// For a gap that may be meant.
+    pub omission: Option<Omission>,
 }
 
 /// A piece of the user's text within some words. It is read only when the finding is placed.
@@ -70,10 +73,9 @@ pub(super) enum Remedy {
     },
     /// By the site of its label.
     RemoveField(Site),
-    /// Labels with the text of their values.
     AddFields {
         literal: Site,
-        fields: Vec<(String, String)>,
+        fields: Vec<NewField>,
     },
     /// Adds an optional field to a schema's literal. `schema` names it in a sentence.
     Declare {
@@ -100,6 +102,14 @@ pub(super) enum Remedy {
     UnifyInstead(Site),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct NewField {
+    pub label: String,
+    pub value: String,
+    /// The value is only a type, to be typed over.
+    pub is_placeholder: bool,
+}
+
 impl Mark {
     pub fn exact(site: Site) -> Mark {
         Mark { site, aim: Aim::Exact, is_opening: false }
@@ -121,6 +131,7 @@ impl Finding {
             is_echo: false,
             unless_extended: Vec::new(),
             awaited: None,
+            omission: None,
         }
     }
 

@@ -6,11 +6,11 @@
 
 use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
+use super::intent::{self, Omission};
 use super::walk::Walker;
-use crate::eval::{Class, Fault, FaultKind, Label, Link, Shown, Value, path_text};
+use crate::eval::{Class, Conjunct, Fault, FaultKind, Label, Link, Shown, Value, path_text};
 use crate::eval::{deeper, sought_name};
-use crate::ir::Field;
-use crate::ir::{Expr, ExprKind, Presence, Site, StructLit};
+use crate::ir::{DeclKind, Expr, ExprKind, Field, Presence, Site, StructLit};
 use crate::load;
 
 /// How a vertex relates to the exported data.
@@ -102,7 +102,12 @@ pub(super) fn judge<'a>(walker: &mut Walker<'a, '_>, vertex: Value<'a>, standing
         Some(gap) if is_required && (walker.concrete || !gap.passes_a_choice()) => {
             Some(unless_extended(walker, missing_field::finding(walker.scene, &gap), vertex))
         }
-        Some(gap) => Some(unless_extended(walker, incomplete::finding(walker.scene, &gap, walker.concrete), vertex)),
+        Some(gap) => {
+            let is_doubtful = !walker.concrete && !gap.holder.is(vertex);
+            let omission = is_doubtful.then(|| Omission::of(walker.scene, gap.holder, vertex));
+            let finding = incomplete::finding(walker.scene, &gap, walker.concrete);
+            Some(unless_extended(walker, Finding { omission, ..finding }, vertex))
+        }
         None if walker.concrete => {
             let site = vertex.conjuncts.first().map(|conjunct| conjunct.expr.site);
             let anchor = standing.stand_in.filter(|_| {
@@ -152,7 +157,7 @@ pub(super) fn is_filled_by_host(vertex: Value<'_>) -> bool {
 }
 
 /// Whether the text gives any value at all. A struct that gives none is a schema, with or without `#`.
-fn gives_value(expr: &Expr) -> bool {
+pub(super) fn gives_value(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Type(_) | ExprKind::Bound(..) | ExprKind::Disjunction(_) => false,
         ExprKind::Field { .. } | ExprKind::Select(_) => sought_name(expr).is_none_or(|name| !name.is_definition()),
@@ -163,7 +168,7 @@ fn gives_value(expr: &Expr) -> bool {
     }
 }
 
-fn has_data(literal: &StructLit) -> bool {
+pub(super) fn has_data(literal: &StructLit) -> bool {
     let is_data = |field: &Field| {
         field.presence == Presence::Regular && field.name.is_regular() && deeper(|| gives_value(&field.value))
     };
@@ -188,8 +193,9 @@ fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: Value<'a>) {
         vertex.literals().any(|frame| frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
     };
     for target in value.targets().filter(|target| !target.in_definition && target.is_rooted() && value.is_struct()) {
-        let mut own = written_literals(value);
-        if own.any(|(expr, _)| !is_written(eval.open(target), expr)) {
+        // What is still being typed may add anything.
+        let mut own = value.literals().filter(|frame| !frame.context.is_applied).filter_map(|frame| frame.literal());
+        if own.any(|(expr, it)| (it.is_broken || has_data(it)) && !is_written(eval.open(target), expr)) {
             walker.report.extended.push(target.key);
         }
     }
@@ -208,10 +214,12 @@ fn written_literals<'a>(vertex: Value<'a>) -> impl Iterator<Item = (&'a Expr, &'
 fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a>) -> Option<Gap<'a>> {
     let (scene, eval) = (walker.scene, walker.scene.eval);
     let is_required = field.presence() == Presence::Required;
+    let may_be_meant = !is_required && !walker.concrete;
+    let is_data = |vertex, literal| !(may_be_meant && intent::is_template(scene, vertex, literal));
     let is_undecided_data = eval
         .evaluate(field)
         .arms()
-        .is_some_and(|split| split.arms.iter().all(|arm| written_literals(arm.0).next().is_some()));
+        .is_some_and(|split| split.arms.iter().all(|arm| written_literals(arm.0).any(|it| is_data(arm.0, it.1))));
     let is_unmet = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Unmet(_));
     let value = eval.evaluate(field);
     let is_unmet_data = value.incomplete().is_some_and(is_unmet)
@@ -220,10 +228,15 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         let mark = scene.data_label(field)?;
         return Some(Gap { field, holder: field, literal: None, mark });
     }
-    if !is_required
-        && (is_derived(walker, field)
-            || field.conjuncts.iter().any(|conjunct| !conjunct.context.is_applied && conjunct.context.via.is_none()))
-    {
+    if !is_required && is_derived(walker, field) {
+        return None;
+    }
+    if !is_required && field.conjuncts.iter().any(|it| !it.context.is_applied && it.context.via.is_none()) {
+        let mark = Mark::exact(intent::placeholder(scene, field).filter(|_| !is_filled_by_host(field))?);
+        let is_task = scene.db.file_by_id(mark.site.file).is_some_and(|file| load::is_tool(scene.db, file));
+        return (!is_task).then_some(Gap { field, holder: field, literal: None, mark });
+    }
+    if may_be_meant && intent::is_hook(value) {
         return None;
     }
     let (holder, child) =
@@ -235,7 +248,14 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
             },
         )?;
     let Label::Name(name) = child.label else { return None };
-    if !is_required && !walker.concrete && not_allowed::is_misspelt_in(scene, holder, name) {
+    // A struct that is taken from another field lacks only what that does.
+    let mut between = field.lineage().skip(1).take_while(|outer| outer.depth > holder.depth);
+    let is_taken = |outer: Value<'a>| outer.targets().any(|target| !target.in_definition && target.is_rooted());
+    if may_be_meant
+        && (not_allowed::has_stray_field(scene, holder)
+            || between.any(is_taken)
+            || intent::is_named_like_a_schema(scene, holder, field))
+    {
         return None;
     }
     let states_it = |literal: &StructLit| {
@@ -243,12 +263,22 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         // The outline merges the literals of several files into one.
         files().next().is_some() && literal.fields.iter().all(|other| files().any(|file| file == other.site.file))
     };
+    // A literal and its branches were written as one, but a branch that is off gives no `!` field.
+    let mut stating = Vec::new();
+    for (expr, _) in holder.literals().filter_map(|frame| frame.literal()) {
+        let family = with_branches(expr);
+        let family = family.iter().take(if is_required { 1 } else { usize::MAX });
+        if family.clone().any(|it| states_it(it.1)) {
+            stating.extend(family.map(|it| it.0));
+        }
+    }
     let is_brought = |expr: &Expr| {
         holder
             .literals()
             .any(|frame| frame.context.via.is_some() && frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
     };
-    let candidates = written_literals(holder).filter(|(expr, literal)| !states_it(literal) && scene.is_own(expr.site));
+    let candidates = written_literals(holder)
+        .filter(|(expr, literal)| !stating.contains(&expr.site) && scene.is_own(expr.site) && is_data(holder, literal));
     let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
     // A task gets its results when it runs.
     let is_task = scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file));
@@ -288,12 +318,29 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
     Some(Gap { field, holder, literal: Some(literal.site), mark })
 }
 
+/// A struct literal, and then the bodies of its comprehensions.
+fn with_branches(expr: &Expr) -> Vec<(Site, &StructLit)> {
+    let (mut found, mut pending) = (Vec::new(), vec![expr]);
+    while let Some(expr) = pending.pop() {
+        let ExprKind::Struct(literal) = &expr.kind else { continue };
+        found.push((expr.site, &**literal));
+        for decl in &literal.decls {
+            if let DeclKind::Comprehension(comprehension) = &decl.kind {
+                pending.extend(comprehension.fallback.iter().chain([&comprehension.body]));
+            }
+        }
+    }
+    found
+}
+
 /// Whether the field only lacks a value because another does, or because a tag is not set.
 fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
     let eval = walker.scene.eval;
     let value = eval.evaluate(field);
     let is_field =
         |target: Value<'a>| !target.in_definition && target.is_rooted() && !eval.evaluate(target).is_concrete();
+    // A field that only names a definition shares it, so whoever copies the field has the definition for a target.
+    let names_open_field = |operand: Conjunct<'a>| eval.referent(operand).is_some_and(is_field);
     let arms = value.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0);
     let targets: Vec<Value<'a>> = std::iter::once(value).chain(arms).flat_map(|value| value.targets()).collect();
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
@@ -303,5 +350,6 @@ fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
         || eval.shared_through(field).any(is_field)
         || targets.iter().copied().any(is_field)
         || operands.any(|operand| matches!(operand.expr.kind, ExprKind::Injected(_)))
+        || eval.operands(field).into_iter().any(names_open_field)
         || value.may_lack_parts() && value.arms().is_none()
 }

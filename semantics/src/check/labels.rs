@@ -26,7 +26,7 @@ pub(super) fn is_spelt_below(db: &dyn Db, instance: Instance, name: u64) -> bool
 }
 
 #[salsa::tracked(returns(copy))]
-fn has_key(db: &dyn Db, instance: Instance, key: u64) -> bool {
+pub(super) fn has_key(db: &dyn Db, instance: Instance, key: u64) -> bool {
     load::instance_files(db, instance).iter().any(|&file| keys(db, instance, file).contains(&key))
 }
 

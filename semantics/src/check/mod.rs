@@ -11,6 +11,8 @@ mod dormant;
 mod finding;
 mod fixes;
 mod gaps;
+mod hosts;
+mod intent;
 mod labels;
 mod marks;
 mod newest;
@@ -24,6 +26,7 @@ pub(crate) use assemble::locate;
 pub(crate) use codes::incomplete::cause;
 pub(crate) use codes::not_allowed::closing;
 pub use documents::{document_diagnostics, schema_problem};
+pub use hosts::without_repeated_advice;
 pub(crate) use marks::{Scene, reference_text};
 
 use crate::db::{Database, Db, File};
@@ -48,6 +51,7 @@ pub fn diagnostics_with_progress(
     found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
     let dormant = dormant::findings(db, instance, options.budget, &found);
     assemble::add_dormant(db, instance, &dormant, &mut found);
+    hosts::advise(db, instance, &mut found);
     found
 }
 
@@ -92,6 +96,7 @@ pub fn own_diagnostics(db: &Database, instance: Instance, file: File, options: &
     let units = outline.units_of.get(&file.id(db)).map_or(&[][..], Vec::as_slice);
     let mut found = with_findings(db, instance, options, units, &|_, _| {}, found);
     found.retain(|diagnostic| diagnostic.file == file);
+    hosts::advise(db, instance, &mut found);
     found
 }
 

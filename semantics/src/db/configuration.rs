@@ -49,6 +49,8 @@ pub struct Host {
     pub names: std::collections::BTreeMap<String, String>,
     /// Import paths, each with all that lies below it.
     pub packages: Vec<String>,
+    /// The name of a file whose fields the others can refer to, though it has no package clause.
+    pub shared_file: Option<&'static str>,
 }
 
 impl Host {

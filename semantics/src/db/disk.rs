@@ -44,15 +44,16 @@ pub(super) struct Content {
     pub text: Arc<str>,
     pub status: Status,
     pub raw: Option<Arc<[u8]>>,
+    pub saved: Option<Arc<str>>,
 }
 
 impl Content {
     pub fn of_text(text: Arc<str>) -> Content {
-        Content { text, status: Status::Text, raw: None }
+        Content { text, status: Status::Text, raw: None, saved: None }
     }
 
     pub fn absent(status: Status) -> Content {
-        Content { text: "".into(), status, raw: None }
+        Content { text: "".into(), status, raw: None, saved: None }
     }
 
     fn decode(bytes: Vec<u8>) -> Content {

@@ -27,6 +27,8 @@ pub struct File {
     pub status: Status,
     /// The bytes on disk, where they are not those of `text`.
     pub raw: Option<Arc<[u8]>>,
+    /// The text on disk, while an editor's stands in for it.
+    pub saved: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,7 +112,7 @@ impl Files {
         let content = self.read(path);
         *self.by_path.entry(path.to_owned()).or_insert_with(|| {
             let id = FileId(self.next_id.fetch_add(1, Ordering::Relaxed));
-            let file = File::new(db, path.to_owned(), id, content.text, content.status, content.raw);
+            let file = File::new(db, path.to_owned(), id, content.text, content.status, content.raw, content.saved);
             self.by_id.insert(id, file);
             file
         })
@@ -133,11 +135,12 @@ impl Files {
             true => built_in_text(path).map_or(Content::absent(Status::Missing), |it| Content::of_text(it.into())),
             false => self.disk.keep_file(self.disk.read(path.to_owned())),
         };
-        self.unsaved_content(path).unwrap_or(stored)
+        self.unsaved_content(path, &stored.text).unwrap_or(stored)
     }
 
-    fn unsaved_content(&self, path: &Path) -> Option<Content> {
-        let unsaved = |name: &Path| self.unsaved.get(name).map(|text| Content::of_text(text.clone()));
+    fn unsaved_content(&self, path: &Path, saved: &Arc<str>) -> Option<Content> {
+        let content = |text: &Arc<str>| Content { saved: Some(saved.clone()), ..Content::of_text(text.clone()) };
+        let unsaved = |name: &Path| self.unsaved.get(name).map(|text| content(&text));
         unsaved(path).or_else(|| self.disk.links.other_names(path).iter().find_map(|name| unsaved(name)))
     }
 
@@ -167,7 +170,8 @@ impl Files {
         }
         for file in [self.file(db, path)].into_iter().chain(self.twins(path)) {
             let name = file.path(db);
-            let content = self.unsaved_content(name).unwrap_or_else(|| self.read(name));
+            let content = file.saved(db).as_ref().and_then(|saved| self.unsaved_content(name, saved));
+            let content = content.unwrap_or_else(|| self.read(name));
             update_file(db, file, content);
         }
         for above in path.ancestors().filter(|_| !stays_open) {
@@ -183,7 +187,7 @@ impl Files {
         for reading in survey.files {
             let Some(file) = self.by_path.get(&reading.path).map(|file| *file) else { continue };
             let stored = self.disk.keep_file(reading);
-            let content = self.unsaved_content(file.path(db)).unwrap_or(stored);
+            let content = self.unsaved_content(file.path(db), &stored.text).unwrap_or(stored);
             has_changed |= update_file(db, file, content);
         }
         for reading in survey.folders {
@@ -202,6 +206,10 @@ fn built_in_text(path: &Path) -> Option<&'static str> {
 
 fn update_file(db: &mut Database, file: File, content: Content) -> bool {
     let differs = (*file.text(db) != content.text, *file.status(db) != content.status, *file.raw(db) != content.raw);
+    let was_saved = *file.saved(db) != content.saved;
+    if was_saved {
+        file.set_saved(db).to(content.saved);
+    }
     if differs.0 {
         file.set_text(db).to(content.text);
     }
@@ -211,7 +219,7 @@ fn update_file(db: &mut Database, file: File, content: Content) -> bool {
     if differs.2 {
         file.set_raw(db).to(content.raw);
     }
-    differs != (false, false, false)
+    was_saved || differs != (false, false, false)
 }
 
 fn update_folder(db: &mut Database, folder: Folder, (exists, entries): (bool, Vec<Entry>)) -> bool {

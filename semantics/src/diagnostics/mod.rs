@@ -29,6 +29,8 @@ pub struct Fix {
     pub title: String,
     pub preferred: bool,
     pub edits: Vec<Edit>,
+    /// What the user is to type over, in the edited file as it is afterwards.
+    pub placeholder: Option<TextRange>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -148,7 +150,7 @@ impl Diagnostic {
     /// Adds a fix of one edit in the diagnostic's own file. The first is the preferred one.
     pub fn add_fix(&mut self, title: impl Into<String>, range: TextRange, text: impl Into<String>) {
         let edits = vec![Edit { file: self.file, range, text: text.into() }];
-        self.fixes.push(Fix { title: title.into(), preferred: self.fixes.is_empty(), edits });
+        self.fixes.push(Fix { title: title.into(), preferred: self.fixes.is_empty(), edits, placeholder: None });
     }
 }
 

@@ -75,6 +75,27 @@ pub fn advises_tidy(diagnostic: &Diagnostic) -> bool {
     diagnostic.code == Code::Unresolved && diagnostic.message.contains("run `cue mod tidy`")
 }
 
+/// If this is about an import whose module is absent: that module or, where none is listed, what most likely names it.
+pub fn absent_module<'a>(db: &'a dyn Db, diagnostic: &Diagnostic) -> Option<&'a str> {
+    let message = Some(diagnostic.message.as_str()).filter(|_| diagnostic.code == Code::Unresolved)?;
+    let quoted = crate::layout::slice(diagnostic.file.text(db), diagnostic.range);
+    let path = ImportPath::parse(quoted.strip_prefix('"')?.strip_suffix('"')?).path;
+    let prefixes = path.match_indices('/').filter_map(|slash| path.get(..slash.0)).chain([path]);
+    if message.ends_with(UNLISTED) || message.ends_with(NO_MODULE) {
+        let is_forge =
+            ["github.com/", "gitlab.com/", "bitbucket.org/", "cue.dev/x/"].iter().any(|it| path.starts_with(it));
+        return prefixes.take(if is_forge { 3 } else { 1 }).last();
+    }
+    prefixes.into_iter().find(|prefix| message.ends_with(&not_downloaded(prefix)))
+}
+
+const UNLISTED: &str = "no dependency provides it; run `cue mod tidy`";
+const NO_MODULE: &str = "outside a module; run `cue mod init`";
+
+fn not_downloaded(module: &str) -> String {
+    format!("its module {module:?} is not on this machine; run `cue mod tidy` to download it")
+}
+
 /// The package that an import in this instance means. `None` if it is missing or imports this one in turn.
 pub fn resolve_import(db: &dyn Db, instance: Instance, _importer: File, path: &str) -> Option<Instance> {
     find_import(db, instance, path.to_owned()).as_ref().ok().copied()
@@ -136,7 +157,7 @@ pub(crate) fn locate(
         return stdlib::package(text).map(|found| library_instance(db, found.path)).ok_or_else(|| not_standard(text));
     }
     let Some(main) = main_root.and_then(|root| module_of(db, root)).filter(|main| main.has_file) else {
-        return Err(format!("cannot import {text:?} outside a module; run `cue mod init`").into());
+        return Err(format!("cannot import {text:?} {NO_MODULE}").into());
     };
     let own = importer.and_then(|folder| module_of(db, folder)).unwrap_or(main);
     let folder = find_folder(db, main, own, import).map_err(|message| names_file(import).unwrap_or(message.into()))?;
@@ -229,7 +250,7 @@ fn find_folder(db: &dyn Db, main: &Module, own: &Module, import: ImportPath<'_>)
     match search.found.as_slice() {
         [(only, _)] => Ok(only.clone()),
         [] => {
-            let reason = search.reason.as_deref().unwrap_or("no dependency provides it; run `cue mod tidy`");
+            let reason = search.reason.as_deref().unwrap_or(UNLISTED);
             Err(format!("cannot find the package {:?}: {reason}", import.path))
         }
         [(_, one), (_, other), ..] => Err(format!("{:?} is ambiguous: it is in {one} and in {other}", import.path)),
@@ -284,7 +305,7 @@ impl Search<'_> {
         home.ready_root(self.db).or_else(|| {
             self.reason = Some(match home {
                 Home::Folder(_) => format!("the folder that replaces {path:?} does not exist"),
-                _ => format!("its module {path:?} is not on this machine; run `cue mod tidy` to download it"),
+                _ => not_downloaded(path),
             });
             None
         })

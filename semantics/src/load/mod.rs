@@ -21,7 +21,9 @@ use std::path::PathBuf;
 
 pub use dependencies::{dependency_roots, is_downloaded};
 pub(crate) use imports::import_path_of;
-pub use imports::{ImportError, ImportPath, advises_tidy, find_import, resolve_import, transitive_imports};
+pub use imports::{
+    ImportError, ImportPath, absent_module, advises_tidy, find_import, resolve_import, transitive_imports,
+};
 
 pub(crate) use language::version_named;
 pub use language::{Authority, dialect, language_version};

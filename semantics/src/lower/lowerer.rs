@@ -81,7 +81,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn file(mut self) -> Lowered {
-        let parsed = cue_syntax::parse(self.text);
+        let parsed = crate::source::parse(self.db, self.file, self.text);
         let source = parsed.file();
         let site = root_site(self.db, self.file);
         self.recorder.record(site, || source.package().map(|clause| clause.range()).unwrap_or_default());
@@ -90,6 +90,7 @@ impl<'a> Lowerer<'a> {
         self.import_specs(&source);
         let members = self.declare(source.decls(), true);
         let is_shared = source.package().and_then(|clause| clause.name()).is_some_and(|name| name.text() != "_");
+        let is_shared = is_shared || self.is_shared_by_host();
         let exported_names = if is_shared { self.scopes.field_names() } else { Vec::new() };
         let mut literal = self.members(members, site);
         literal.is_broken |= super::is_unreadable(self.db, self.file);
@@ -105,6 +106,14 @@ impl<'a> Lowerer<'a> {
             injections: self.injections,
             ranges: self.recorder.shrunk(),
         }
+    }
+
+    fn is_shared_by_host(&self) -> bool {
+        let path = self.file.path(self.db);
+        // The settings are lowered too, so they cannot be asked about themselves.
+        matches!(self.instance.source(self.db), load::Source::Files(files) if files.len() > 1)
+            && !crate::db::is_settings_source(path)
+            && self.db.host(self.file).shared_file.is_some_and(|name| path.ends_with(name))
     }
 
     pub fn lone_expression(mut self, text: &'a str) -> Result<Expr, String> {
@@ -176,7 +185,7 @@ impl<'a> Lowerer<'a> {
     pub fn offer_all(&mut self, title: &str, changes: Vec<(TextRange, String)>) {
         let edits = changes.into_iter().map(|(range, text)| Edit { file: self.file, range, text }).collect();
         if let Some(Diagnostic { fixes, .. }) = self.diagnostics.last_mut() {
-            fixes.push(Fix { title: title.into(), preferred: fixes.is_empty(), edits });
+            fixes.push(Fix { title: title.into(), preferred: fixes.is_empty(), edits, placeholder: None });
         }
     }
 

@@ -77,16 +77,10 @@ impl Lowerer<'_> {
         }
         let declared = self.scopes.names().chain(self.package_names.into_iter().flatten()).map(Name::text);
         let known = declared.chain(PREDECLARED.iter().copied()).chain(["true", "false", "null"]);
-        let looks_like_kubevela =
-            text == "context" && self.text.contains("template:") && self.text.contains("parameter");
         match nearest(text, known).map(str::to_owned) {
             Some(meant) => {
                 self.report(range, Code::Unresolved, format!("{message}; did you mean `{meant}`?"));
                 self.offer(format!("Change to `{meant}`"), range, meant);
-            }
-            None if looks_like_kubevela && !self.diagnostics.iter().any(|it| it.message.starts_with(&message)) => {
-                let advice = "if KubeVela provides it, put `host: \"kubevela\"` in .cue-analyzer.cue";
-                self.report(range, Code::Unresolved, format!("{message}; {advice}"));
             }
             None => self.report(range, Code::Unresolved, message),
         }

@@ -48,6 +48,21 @@ pub fn resolve_inputs_and_data(
     (if rest.is_empty() { Inputs::default() } else { resolve_inputs(db, cwd, &rest, tags) }, named, bound)
 }
 
+/// How many files the patterns among the arguments pass over for having no package clause.
+pub fn count_without_package(db: &dyn Db, cwd: &Path, arguments: &[String]) -> usize {
+    let patterns = arguments.iter().filter(|argument| argument.contains("..."));
+    let folders = patterns.flat_map(|pattern| folders_named(db, cwd, pattern));
+    let files: rustc_hash::FxHashSet<File> =
+        folders.flat_map(|folder| cue_files(db, db.folder(&folder))).copied().collect();
+    let is_skipped = |&file: &File| {
+        header(db, file).package.as_deref().is_none_or(|name| name == "_")
+            && settings::set_of(db, file).is_none()
+            && !settings::of_file(db, file).excludes(file.path(db))
+            && !arguments.iter().any(|argument| normalize(&cwd.join(argument)) == file.path(db))
+    };
+    files.into_iter().filter(is_skipped).count()
+}
+
 /// The folder that `./dir` names, or those that fit a pattern such as `./dir/...` and are not excluded.
 fn folders_named(db: &dyn Db, cwd: &Path, location: &str) -> Vec<PathBuf> {
     let Some(wildcard) = location.find("...") else { return vec![normalize(&cwd.join(location))] };

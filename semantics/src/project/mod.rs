@@ -10,7 +10,7 @@ pub mod trim;
 
 use std::path::Path;
 
-pub use inputs::{Inputs, resolve_inputs, resolve_inputs_and_data};
+pub use inputs::{Inputs, count_without_package, resolve_inputs, resolve_inputs_and_data};
 
 use crate::db::{Configuration, Database, File, Governor, Host, Options};
 use crate::ir::Expr;

@@ -21,7 +21,12 @@ use crate::db::{Db, File};
 /// The tree of a CUE file, for the few that are being edited or mended.
 #[salsa::tracked(lru = 16)]
 pub fn parsed(db: &dyn Db, file: File) -> cue_syntax::Parse {
-    cue_syntax::parse(file.text(db))
+    parse(db, file, file.text(db))
+}
+
+/// The tree of a file's text, without keeping it.
+pub(crate) fn parse(db: &dyn Db, file: File, text: &str) -> cue_syntax::Parse {
+    cue_syntax::parse_edited(text, file.saved(db).as_deref().unwrap_or(text))
 }
 
 #[salsa::tracked]

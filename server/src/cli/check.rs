@@ -14,7 +14,7 @@ use cue_semantics::{check, load, lower, settings};
 use super::baseline::{self, Baseline};
 use super::progress::Bar;
 use super::report::{Reporter, relative};
-use super::{Failure, InputArguments, Loaded, complain, note, print, typed};
+use super::{Failure, InputArguments, Loaded, complain, counted, note, print, repeats, typed};
 use crate::ide;
 
 #[derive(clap::Args)]
@@ -90,7 +90,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         return Ok(());
     }
     let known = baseline.map(|baseline| (baseline.subtract(&loaded.db, &mut found), baseline.len()));
+    let found = repeats::condense(&loaded.db, found, if arguments.format == Format::Text { 2 } else { usize::MAX });
     report(&loaded, arguments.format, &found)?;
+    match project::count_without_package(&*loaded.db, &loaded.cwd, &arguments.input.inputs) {
+        0 => {}
+        count => note(&format!(
+            "Skipped {} without a package clause; name such files, or list them under `standalone` in .cue-analyzer.cue.\n",
+            counted(count, "file")
+        )),
+    }
     if let Some((met, all)) = known.filter(|known| arguments.format == Format::Text && known.1 > 0) {
         let gone = if met < all { format!("; {} of its entries were not met", all - met) } else { String::new() };
         note(&format!("The baseline hides {met}{gone}.\n"));

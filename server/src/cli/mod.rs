@@ -8,6 +8,7 @@ mod fix;
 mod fmt;
 mod import;
 mod progress;
+mod repeats;
 mod replace;
 mod report;
 mod trim;

@@ -310,6 +310,11 @@ impl LanguageServer for Backend {
             commands::UPGRADE => {
                 migration::upgrade(&self.queue, &self.client, only_argument(params.arguments)?).await.map(|()| None)
             }
+            commands::SELECT => {
+                let commands::Select { uri, range } = only_argument(params.arguments)?;
+                self.client.select(uri, range);
+                Ok(None)
+            }
             unknown => Err(Error::invalid_params(format!("unknown command {unknown:?}"))),
         }
     }

@@ -23,6 +23,7 @@ pub(super) struct Abilities {
     pub resolves_edits: bool,
     pub versioned_edits: bool,
     pub applies_edits: bool,
+    pub shows_documents: bool,
     pub snippets: bool,
     pub inserts_or_replaces: bool,
     pub runs_tidy: bool,
@@ -64,6 +65,7 @@ impl Abilities {
                 && list("/textDocument/codeAction/resolveSupport/properties").contains(&"edit".into()),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             applies_edits: has("/workspace/applyEdit"),
+            shows_documents: has("/window/showDocument/support"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             inserts_or_replaces: has("/textDocument/completion/completionItem/insertReplaceSupport"),
             runs_tidy: list("/experimental/commands").contains(&commands::TIDY.into()),
@@ -94,6 +96,7 @@ impl Abilities {
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
         let commands = [commands::EXPLICIT_OPEN, commands::UPGRADE].into_iter().filter(|_| self.applies_edits);
+        let commands = commands.chain(self.shows_documents.then_some(commands::SELECT));
         let characters = |all: &str| Some(all.chars().map(String::from).collect());
         let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         let tokens = SemanticTokensOptions {

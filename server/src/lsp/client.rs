@@ -119,6 +119,13 @@ impl Client {
         self.runtime.spawn(async move { client.apply_edit(edit).await });
     }
 
+    pub fn select(&self, uri: lsp_types::Url, range: lsp_types::Range) {
+        let params =
+            lsp_types::ShowDocumentParams { uri, external: None, take_focus: Some(true), selection: Some(range) };
+        let inner = self.inner.clone();
+        self.spawn(async move { _ = inner.show_document(params).await });
+    }
+
     pub fn warn(&self, message: String) {
         let client = self.inner.clone();
         self.runtime.spawn(async move { client.show_message(MessageType::WARNING, message).await });

@@ -210,6 +210,36 @@ fn actions_are_those_of_the_kinds_asked_for() {
 }
 
 #[test]
+fn an_added_field_is_selected_and_stays_marked() {
+    let literals = json!({"codeAction": {"codeActionLiteralSupport": {}}, "diagnostic": {}});
+    let capabilities = json!({"textDocument": literals, "window": {"showDocument": {"support": true}}});
+    let mut editor = Editor::start("-- a.cue --\n#A: {n!: int, m?: 1}\na: #A\na: m: 1", capabilities);
+    let mut session = Session { uri: editor.open("a.cue"), editor };
+    let params = json!({"range": range((2, 0), (2, 0)), "context": {"diagnostics": [], "only": ["quickfix"]}});
+    let command = session.ask("codeAction", params)[0]["command"].clone();
+    let Session { mut editor, uri } = session;
+    editor.replace_all(&uri, 2, "#A: {n!: int, m?: 1}\na: #A\na: {m: 1, n: int}");
+    editor.client.request("workspace/executeCommand", command).unwrap();
+    let shown = editor.client.wait(|message| message["method"] == "window/showDocument").unwrap()["params"].clone();
+    assert_eq!((&shown["uri"], &shown["selection"]), (&json!(uri), &range((2, 13), (2, 16))));
+    assert!(editor.pull(&uri).contains("incomplete"));
+}
+
+#[test]
+fn a_label_without_a_value_takes_the_next_field_only_once_it_is_saved() {
+    let mut session = Session::on("-- a.cue --\n#A: {k: 1 | 2}\nport: 1\nb: port", json!({"diagnostic": {}}));
+    let (uri, typed) = (session.uri.clone(), "#A: {k: 1 | 2}\na: #A\na: k: \nport: 1\nb: port");
+    session.editor.replace_all(&uri, 2, typed);
+    let marks = session.editor.pull(&uri);
+    assert!(marks.contains("syntax") && !marks.contains("unresolved"), "{marks}");
+    assert!(each(&session.ask("completion", at(2, 6)), "label").as_array().unwrap().contains(&json!("2")));
+    crate::support::write(&session.editor.folder.path().join("a.cue"), typed);
+    let change = json!({"changes": [{"uri": uri, "type": 2}]});
+    session.editor.client.notify("workspace/didChangeWatchedFiles", change).unwrap();
+    assert_eq!(session.editor.pull(&uri).matches("syntax").count(), 0);
+}
+
+#[test]
 fn any_position_in_any_document_is_answered() {
     let mut session = Session::on("-- a.cue --\n\"😀\": {a: [for x in", json!({}));
     for uri in [session.uri.clone(), session.editor.uri("missing.cue"), "untitled:unopened".to_owned()] {

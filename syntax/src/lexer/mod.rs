@@ -1,8 +1,9 @@
 //! Text to tokens.
 //!
 //! A string, interpolation or attribute that is still being typed would swallow the rest of the file. So a text with
-//! errors is read a second time, *warily*: there these end where the layout suggests. The reading with fewer errors
-//! wins, and a valid text is never subject to the guess.
+//! errors is read again, *warily*: there these end where the layout suggests. Sound strings may be laid out like open
+//! ones, so it is also read with only the last strings before its first error in doubt. The reading with the fewest
+//! errors wins, and a valid text is never subject to the guess.
 
 mod header;
 mod strings;
@@ -12,6 +13,8 @@ pub use header::{Header, header};
 use crate::SyntaxKind::{self, *};
 use crate::{SyntaxError, range};
 use strings::OpenString;
+
+const MOST_SUSPECTS: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token {
@@ -27,18 +30,22 @@ impl Token {
 }
 
 pub(crate) fn tokenize(text: &str) -> (Vec<Token>, Vec<SyntaxError>) {
-    let plain = read(text, false);
-    if plain.1.is_empty() {
-        return plain;
-    }
-    let wary = read(text, true);
-    if wary.1.len() <= plain.1.len() { wary } else { plain }
+    let plain = read(Lexer::new(text));
+    let Some(first_error) = plain.1.iter().map(|error| u32::from(error.range.start())).min() else { return plain };
+    let opens_lines = |token: &&Token| {
+        matches!(token.kind, String | InterpolationStart)
+            && token.start <= first_error
+            && token.text(text).contains('\n')
+    };
+    let suspects: Vec<usize> =
+        plain.0.iter().rev().filter(opens_lines).take(MOST_SUSPECTS).map(|token| token.start as usize).collect();
+    let wary = read(Lexer { is_wary: true, ..Lexer::new(text) });
+    let narrow = suspects.into_iter().map(|start| read(Lexer { suspect: Some(start), ..Lexer::new(text) }));
+    narrow.chain([plain]).fold(wary, |best, other| if other.1.len() < best.1.len() { other } else { best })
 }
 
-fn read(text: &str, is_wary: bool) -> (Vec<Token>, Vec<SyntaxError>) {
-    let mut lexer = Lexer::new(text);
-    lexer.is_wary = is_wary;
-    let mut tokens = Vec::with_capacity(text.len() / 4);
+fn read(mut lexer: Lexer<'_>) -> (Vec<Token>, Vec<SyntaxError>) {
+    let mut tokens = Vec::with_capacity(lexer.text.len() / 4);
     tokens.extend(&mut lexer);
     if let Some(open) = lexer.strings.pop() {
         lexer.unclosed_interpolation(&open);
@@ -53,6 +60,8 @@ pub(crate) struct Lexer<'a> {
     /// The strings whose interpolations we are in.
     strings: Vec<OpenString>,
     is_wary: bool,
+    /// Where the one multi-line string begins that is read warily all the same.
+    suspect: Option<usize>,
     in_attribute: bool,
     /// Set by an attribute that ran to the end of the text, so that the next does not search again.
     attributes_end_on_line: bool,
@@ -71,7 +80,16 @@ impl Iterator for Lexer<'_> {
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
         let (errors, strings) = (Vec::new(), Vec::new());
-        Lexer { text, at: 0, errors, strings, is_wary: false, in_attribute: false, attributes_end_on_line: false }
+        Lexer {
+            text,
+            at: 0,
+            errors,
+            strings,
+            is_wary: false,
+            suspect: None,
+            in_attribute: false,
+            attributes_end_on_line: false,
+        }
     }
 
     fn peek(&self, ahead: usize) -> Option<u8> {

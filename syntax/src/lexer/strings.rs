@@ -82,7 +82,8 @@ impl Lexer<'_> {
                         self.at += 1 + indentation + quote.width();
                         return false;
                     }
-                    if !content.starts_with(['\n', '\r']) && self.is_wary && self.is_outside(&open, line) {
+                    let is_in_doubt = self.is_wary || self.suspect == Some(open.start);
+                    if !content.starts_with(['\n', '\r']) && is_in_doubt && self.is_outside(&open, line) {
                         break;
                     }
                     self.at += 1;

@@ -18,19 +18,23 @@ pub(super) struct Item {
     pub starts_line: bool,
 }
 
+const NEWLINE: Item = Item { kind: Newline, token: None, partner: 0, starts_line: false };
+
 struct Opener {
     item: usize,
     closer: SyntaxKind,
     indentation: u32,
 }
 
-pub(super) fn items(text: &str, tokens: &[Token]) -> Vec<Item> {
+/// A line break also ends a declaration after the colons at the `unfinished` offsets.
+pub(super) fn items(text: &str, tokens: &[Token], unfinished: &[u32]) -> Vec<Item> {
     let mut input = Input { items: Vec::with_capacity(tokens.len()), open: Vec::new(), lacking: [0; 4] };
     for token in tokens {
         *input.lacking(token.kind.closer().unwrap_or(token.kind)) +=
             i64::from(token.kind.closer().is_some()) - i64::from(token.kind.is_closer());
     }
     let (mut indentation, mut starts_line, mut after_comment) = (0, true, false);
+    let mut previous = None;
     for (token, index) in tokens.iter().zip(0..) {
         match token.kind {
             Comment => after_comment = true,
@@ -43,13 +47,16 @@ pub(super) fn items(text: &str, tokens: &[Token]) -> Vec<Item> {
             }
             kind => {
                 if starts_line {
+                    if previous.is_some_and(|offset| unfinished.binary_search(&offset).is_ok()) {
+                        input.items.push(NEWLINE);
+                    }
                     input.close_by_layout(kind, indentation);
                     if after_comment || !matches!(kind, Comma | Colon) {
                         input.end_line();
                     }
                 }
                 input.push(Item { kind, token: Some(index), partner: 0, starts_line }, indentation);
-                (starts_line, after_comment) = (false, false);
+                (starts_line, after_comment, previous) = (false, false, Some(token.start));
             }
         }
     }
@@ -84,7 +91,7 @@ impl Input {
                 || matches!(kind, Ident | Number | String | Bottom | AttributeText | Question | DotDotDot | Unknown)
         };
         if self.items.last().is_some_and(|last| ends_value(last.kind)) {
-            self.items.push(Item { kind: Newline, token: None, partner: 0, starts_line: false });
+            self.items.push(NEWLINE);
         }
     }
 

@@ -8,6 +8,7 @@ mod declarations;
 mod expressions;
 mod functions;
 mod input;
+mod unfinished;
 
 use rowan::{GreenNode, TextRange};
 
@@ -20,9 +21,9 @@ use input::Item;
 /// `cue` refuses brackets that are nested deeper.
 const DEEPEST_IN_CUE: usize = 10_000;
 
-pub(crate) fn parse(text: &str) -> (GreenNode, Vec<SyntaxError>) {
+pub(crate) fn parse(text: &str, saved: &str) -> (GreenNode, Vec<SyntaxError>) {
     let (tokens, errors) = tokenize(text);
-    let items = input::items(text, &tokens);
+    let items = input::items(text, &tokens, &unfinished::labels(text, &tokens, saved));
     let mut parser = Parser {
         text,
         tokens,

@@ -116,6 +116,20 @@ mod tests {
     }
 
     #[test]
+    fn a_large_package_is_checked_like_a_small_one() {
+        let padding: String = (0..700).map(|index| format!("f{index}: 1\n")).collect();
+        check(&with_lamp(&format!("a: #Lamp & {{watts: 1, if on {{tnoe: 1}}}} //! dormant tnoe\n{padding}")));
+    }
+
+    #[test]
+    fn an_absent_dependency_may_allow_anything() {
+        let step = "import \"x.test/ci\" //! unresolved \"x.test/ci\"\n#Lint: ci.#Step & {with: fast: true}";
+        check(&format!(
+            "{MODULE}-- a.cue --\n{step}\na: [if false {{#Lint & {{with: dir: 1}}}}]\n#B: b: #Lint.with.dir != _|_"
+        ));
+    }
+
+    #[test]
     fn operators_calls_and_comparisons_that_can_never_work() {
         check(&with_lamp("#A: {l: #Lamp, if on {n: l.watts + \"W\"}} //! dormant l.watts␣+␣\"W\" int"));
         check(&with_lamp("#A: {l: #Lamp, c: l.tone == \"clod\"} //! dormant \"clod\" `l.tone` \"cold\"?"));

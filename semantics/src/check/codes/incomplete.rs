@@ -146,6 +146,16 @@ mod tests {
     }
 
     #[test]
+    fn a_refused_field_may_be_the_one_that_is_lacking() {
+        check("#A: {n: int, m: int}\na: #A & {m: 1, count: 2} //! not-allowed count");
+    }
+
+    #[test]
+    fn a_struct_that_is_being_typed_may_complete_another() {
+        check("#A: {n!: int, m: int}\na: #A & {m: 1}\nb: a & {\n\tif c //! syntax c\n\tn: 1\n}\nc: true");
+    }
+
+    #[test]
     fn the_field_can_be_added() {
         fix("#A: {n: int, m: int}\na: #A & {m: 1}", "Add", "{m: 1, n: int}");
     }

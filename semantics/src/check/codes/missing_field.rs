@@ -1,6 +1,6 @@
 //! `missing-field`: written data lacks a `!` field.
 
-use crate::check::finding::{Finding, Remedy};
+use crate::check::finding::{Finding, NewField, Remedy};
 use crate::check::gaps::Gap;
 use crate::check::marks::{Scene, reference_text, source_label, subject};
 use crate::diagnostics::Code;
@@ -34,7 +34,7 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
         return Vec::new();
     };
     let entry = |field: Value<'a>| match field.label {
-        Label::Name(name) if name.is_regular() => Some((source_label(name), placeholder(scene, field))),
+        Label::Name(name) if name.is_regular() => Some(new_field(scene, source_label(name), field)),
         _ => None,
     };
     let required =
@@ -47,22 +47,23 @@ pub(super) fn additions<'a>(scene: Scene<'a, '_>, gap: &Gap<'a>) -> Vec<Remedy> 
     remedies
 }
 
-/// The value to start a field with: the only one that fits, or else its type, which is never wrong.
-pub(crate) fn placeholder<'a>(scene: Scene<'a, '_>, field: Value<'a>) -> String {
+/// With the only value that fits, or else its type. A value that we made up could be exported by mistake.
+fn new_field<'a>(scene: Scene<'a, '_>, label: String, field: Value<'a>) -> NewField {
     let value = scene.eval.evaluate(field);
     let value = scene.eval.default_of(value).unwrap_or(value);
     if let Some(only) = scene.eval.only_fit(value) {
-        return only;
+        return NewField { label, value: only, is_placeholder: false };
     }
     let arms = value.arms().into_iter().flat_map(|split| split.arms);
     let kinds = arms.map(|arm| arm.0.kinds()).reduce(|left, right| left | right).unwrap_or(value.kinds());
-    match value.atom() {
+    let text = match value.atom() {
         Some((atom, _)) => atom_text(atom, usize::MAX),
         None if kinds == cue_library::Kinds::STRUCT => "{}".to_owned(),
         None if kinds == cue_library::Kinds::LIST => "[]".to_owned(),
         None if kinds.intersects(cue_library::Kinds::STRUCT | cue_library::Kinds::LIST) => "_".to_owned(),
         None => kinds.to_string(),
-    }
+    };
+    NewField { label, value: text, is_placeholder: value.atom().is_none() }
 }
 
 #[cfg(test)]

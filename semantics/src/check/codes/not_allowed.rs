@@ -204,14 +204,12 @@ fn meant<'a>(parent: Value<'a>, refused: &Name, names: &[&'a Name]) -> Option<&'
     nearest(refused.text(), names.iter().filter(|name| !is_beside(name)).map(|name| name.text()))
 }
 
-/// Whether the struct has a refused field that is a misspelling of this name.
-pub(in crate::check) fn is_misspelt_in<'a>(scene: Scene<'a, '_>, parent: Value<'a>, name: &'a Name) -> bool {
+/// Whether the struct has a refused field, which may be meant as one that it lacks.
+pub(in crate::check) fn has_stray_field<'a>(scene: Scene<'a, '_>, parent: Value<'a>) -> bool {
     scene.eval.fields(parent).any(|field| {
-        matches!(field.label, Label::Name(other) if other.is_regular()
+        matches!(field.label, Label::Name(name) if name.is_regular()
             && !field.is_admitted()
-            && nearest(other.text(), [name.text()]).is_some()
-            && scene.eval.would_refuse(parent, other).is_some()
-            && meant( parent, other, &[name]).is_some())
+            && scene.eval.would_refuse(parent, name).is_some())
     })
 }
 

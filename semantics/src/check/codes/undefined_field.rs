@@ -3,7 +3,7 @@
 use crate::check::finding::Quotation;
 use crate::check::finding::{Aim, Finding, Mark, Remedy};
 use crate::check::labels;
-use crate::check::marks::{Scene, subject};
+use crate::check::marks::{Scene, reference_text, subject};
 use crate::diagnostics::{Code, Severity, nearest};
 use crate::eval::sought_name;
 use crate::eval::{Fault, FaultKind, Label, Value, shorten};
@@ -96,7 +96,9 @@ fn worded<'a>(scene: Scene<'a, '_>, expr: &'a Expr, owners: &[Value<'a>], label:
         _ => "is not a list, so it has no elements".to_owned(),
     };
     let lead = operand.filter(|it| it.weight() < 4).map(|it| Quotation { before: "", site: it.site, after: " " });
-    let message = if lead.is_some() { predicate } else { format!("{} {predicate}", base.map_or("it".into(), subject)) };
+    let unified = operand.filter(|it| matches!(it.kind, ExprKind::Unify(_))).and_then(reference_text);
+    let owner = unified.map(|name| format!("`{name} & …`")).or(base.map(subject)).unwrap_or("it".into());
+    let message = if lead.is_some() { predicate } else { format!("{owner} {predicate}") };
     let finding = Finding::new(Code::UndefinedField, mark, message).relate(own_site, "selected here");
     let declared = base.and_then(|base| Some(scene.declarations(base).first()?.site));
     let finding = declared.into_iter().fold(finding, |finding, site| finding.relate(site, "declared here"));

@@ -4,10 +4,10 @@ mod calls;
 mod structs;
 
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxNode, TextRange};
+use cue_syntax::{SyntaxNode, TextRange, TextSize};
 
 use super::assemble::locate;
-use super::finding::Remedy;
+use super::finding::{NewField, Remedy};
 
 use crate::db::{Db, File, is_built_in};
 use crate::diagnostics::{Edit, Fix};
@@ -42,8 +42,31 @@ fn fix(db: &dyn Db, instance: Instance, remedy: &Remedy) -> Option<Fix> {
         (_, true) => rewrite(remedy, text, &source::parsed(db, file).syntax(), range)?,
         (_, false) => return None,
     };
+    let placeholder = placeholder(remedy, &changes);
     let edits = changes.into_iter().map(|(range, text)| Edit { file, range, text }).collect();
-    Some(Fix { title, preferred: false, edits })
+    Some(Fix { title, preferred: false, edits, placeholder })
+}
+
+/// Where the first value that is still to be written will stand. The changes are in order.
+fn placeholder(remedy: &Remedy, changes: &[Change]) -> Option<TextRange> {
+    let Remedy::AddFields { fields, .. } = remedy else { return None };
+    let field = fields.iter().find(|field| field.is_placeholder)?;
+    let (member, mut added, mut removed) = (declaration(field), TextSize::default(), TextSize::default());
+    for (range, text) in changes {
+        if let Some((before, _)) = text.split_once(&member) {
+            let end = (range.start() + added + TextSize::of(before) + TextSize::of(&member)).checked_sub(removed)?;
+            return Some(match field.value.as_str() {
+                "{}" | "[]" => TextRange::empty(end - TextSize::from(1)),
+                value => TextRange::new(end - TextSize::of(value), end),
+            });
+        }
+        (added, removed) = (added + TextSize::of(text), removed + range.len());
+    }
+    None
+}
+
+fn declaration(field: &NewField) -> String {
+    format!("{}: {}", field.label, field.value)
 }
 
 fn subject(remedy: &Remedy) -> Site {
@@ -73,10 +96,10 @@ fn rewrite(remedy: &Remedy, text: &str, root: &SyntaxNode, range: TextRange) -> 
         Remedy::RemoveField(_) => (format!("Remove the field `{shown}`"), vec![structs::remove(text, &field()?)]),
         Remedy::AddFields { fields, .. } => {
             let title = match fields.as_slice() {
-                [(label, _)] => format!("Add the field `{}`", shorten(label, 60)),
+                [only] => format!("Add the field `{}`", shorten(&only.label, 60)),
                 all => format!("Add all {} required fields", all.len()),
             };
-            (title, append(&Vec::from_iter(fields.iter().map(|(label, value)| format!("{label}: {value}"))))?)
+            (title, append(&Vec::from_iter(fields.iter().map(declaration)))?)
         }
         Remedy::Declare { schema, label, value, .. } => {
             (format!("Declare `{}` in {schema}", shorten(label, 60)), append(&[format!("{label}?: {value}")])?)

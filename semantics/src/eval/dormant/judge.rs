@@ -44,6 +44,11 @@ fn is_hopeless(op: BinaryOp, left: Kinds, right: Kinds) -> bool {
     }
 }
 
+/// Whether the struct, or one around it, is unified with what we cannot see, such as an absent dependency.
+fn has_unknown_part(vertex: V<'_>) -> bool {
+    vertex.lineage().any(|outer| outer.incomplete().is_some_and(|fault| fault.class() == crate::eval::Class::Unknown))
+}
+
 impl<'a> Dormancy<'a> {
     /// Whether some branch, computed label or lost embedding may yet declare the field: below `closer`, if given.
     pub(super) fn may_be_declared(&self, owner: V<'a>, name: &Name, closer: Option<&'a ClosednessNode<'a>>) -> bool {
@@ -74,7 +79,7 @@ impl<'a> Dormancy<'a> {
 
     /// The node that refuses a field of `owner`, whichever branches of the schema are taken.
     pub(super) fn sure_refuser(&self, owner: V<'a>, name: &'a Name) -> Option<&'a ClosednessNode<'a>> {
-        let is_unknown = owner.incomplete().is_some_and(|fault| fault.class() == crate::eval::Class::Unknown);
+        let is_unknown = has_unknown_part(owner);
         let refusers =
             self.closedness().all_refusers(owner, name).into_iter().filter(|_| name.is_regular() && !is_unknown);
         refusers.into_iter().find(|closer| !self.may_be_declared(owner, name, Some(closer)))
@@ -221,7 +226,11 @@ impl<'a> Dormancy<'a> {
             // What embeds the definition that both stand in may add to it.
             let own_definition =
                 || owner.lineage().find(|it| it.label.is_definition()).is_some_and(|it| self.stands_in(env, it));
-            is_package || name.is_regular() && owner.is_marked_closed() && (owner.has_closers() || !own_definition())
+            is_package
+                || name.is_regular()
+                    && !has_unknown_part(owner)
+                    && owner.is_marked_closed()
+                    && (owner.has_closers() || !own_definition())
         };
         let is_sealed = shapes.are_all && shapes.values.iter().all(is_sealed);
         Some(Suspicion::Selector { expr, owners: self.arena.slice(&shapes.values), is_sealed })

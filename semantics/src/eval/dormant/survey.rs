@@ -185,8 +185,10 @@ impl<'a> Survey<'a, '_> {
         let frame_in =
             |value: V<'a>| value.literals().find(|frame| frame.literal().is_some_and(|it| ptr::eq(it.1, literal)));
         let frame = values.iter().find_map(|value| frame_in(value));
-        // The outline merges plain literals, and an arm may have failed before it came to this one.
-        place.has_all_hosts &= values.iter().all(|value| frame_in(value).is_some());
+        // The outline merges plain literals, so those have no frame. Or an arm may have failed before it came to this one.
+        let is_merged = place.trigger.is_none()
+            && matches!(values.as_slice(), [only] if only.is_struct() && only.error.get().is_none() && !only.has_chosen());
+        place.has_all_hosts &= is_merged || values.iter().all(|value| frame_in(value).is_some());
         place.env = match (frame, values.first().filter(|it| it.is_struct() && place.trigger.is_none())) {
             (Some(frame), _) => frame,
             (None, Some(value)) => eval.open_frame(place.env, value, Binding::Struct(expr, literal), place.env.context),

@@ -139,6 +139,12 @@ impl<'a> Reader<'a> {
         self.0.references().shared_through(vertex)
     }
 
+    /// The vertex that a conjunct names, if it is a reference.
+    pub fn referent(&self, conjunct: Conjunct<'a>) -> Option<V<'a>> {
+        let is_reference = crate::eval::model::is_reference(conjunct.expr);
+        is_reference.then(|| self.0.references().vertex_of(conjunct.expr, conjunct.env).ok())?
+    }
+
     /// Evaluates a vertex on its own although it could share its target.
     pub fn unshare(&self, vertex: V<'a>) {
         self.0.references().unshare(vertex)

@@ -3,6 +3,7 @@
 //! Both are judged by the definition in `schema.cue`. A key that does not fit it is left out, and the others apply.
 //! Where both set a key the project wins, so that an editor and the command line agree; lists add up.
 
+mod kubevela;
 mod paths;
 mod sources;
 mod suppression;
@@ -41,6 +42,7 @@ pub struct Settings {
     pub hints_explicit_open: bool,
     pub hints_redundant: bool,
     pub(super) host: crate::db::Host,
+    is_for_kubevela: bool,
     standalone: Vec<PathPattern>,
     file_budget: Option<u64>,
     concrete: Vec<PathPattern>,
@@ -142,7 +144,11 @@ pub(crate) fn set_of(db: &dyn Db, file: File) -> Option<&[File]> {
         return Some(alone(db, file));
     }
     let sets = &of_file(db, file).instances;
-    let index = sets.iter().position(|set| set.iter().any(|pattern| pattern.covers(path)))?;
+    let Some(index) = sets.iter().position(|set| set.iter().any(|pattern| pattern.covers(path))) else {
+        let is_loose = || source::header(db, file).package.is_none() && !path.iter().any(|step| step == "cue.mod");
+        let by_host = || kubevela::addon_of(db, file).or_else(|| is_loose().then(|| alone(db, file)));
+        return of_file(db, file).is_for_kubevela.then(by_host)?;
+    };
     Some(set_files(db, db.folder(path.parent()?), index)).filter(|files| files.contains(&file))
 }
 
@@ -188,10 +194,9 @@ impl Settings {
         match key {
             "concrete" => self.concrete.extend(patterns(value)),
             "standalone" => self.standalone.extend(patterns(value)),
-            // The one preset, after what KubeVela's documentation says of definitions.
             "host" => {
-                self.host.names.extend(["context", "parameter"].map(|name| (name.to_owned(), String::new())));
-                self.host.packages.extend(["vela".to_owned(), "kube".to_owned()]);
+                self.is_for_kubevela = true;
+                kubevela::provide(&mut self.host);
             }
             "exclude" => self.exclude.extend(patterns(value)),
             "tags" => self.tags = self.tags_with(&strings(value).map(str::to_owned).collect::<Vec<_>>()),

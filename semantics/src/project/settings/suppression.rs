@@ -30,7 +30,12 @@ pub(super) fn offer(db: &dyn Db, diagnostic: &mut Diagnostic) {
     if line.start() == 0.into() || before.is_some_and(|token| token.kind().is_trivia()) {
         let text = format!("{}// {DIRECTIVE}{code}{}", indentation(content), line_break(text));
         let edits = vec![Edit { file, range: TextRange::empty(line.start()), text }];
-        diagnostic.fixes.push(Fix { title: format!("Ignore `{code}` here"), preferred: false, edits });
+        diagnostic.fixes.push(Fix {
+            title: format!("Ignore `{code}` here"),
+            preferred: false,
+            edits,
+            placeholder: None,
+        });
     }
 }
 

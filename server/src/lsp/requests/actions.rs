@@ -1,6 +1,6 @@
 //! Code actions: the fixes of diagnostics, and changes on demand.
 
-use cue_semantics::diagnostics::Edit;
+use cue_semantics::diagnostics::{Edit, Fix, apply_edits};
 use cue_semantics::source::Version;
 use cue_semantics::{load, migrate};
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command};
@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::{commands, refactorings};
 use crate::ide::actions;
+use crate::ide::lines::Lines;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::{convert, paths};
 
@@ -42,6 +43,7 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
             found.extend(diagnostic.fixes.iter().filter_map(|offered| {
                 Some(CodeAction {
                     diagnostics: Some(vec![convert::diagnostic(snapshot, diagnostic)]),
+                    command: selection(snapshot, offered),
                     is_preferred: snapshot.abilities.preferred_actions.then_some(offered.preferred),
                     ..action(&offered.title, fix, &offered.edits)?
                 })
@@ -85,6 +87,18 @@ pub fn code_action(snapshot: &Snapshot, params: &CodeActionParams) -> Option<Vec
         offer(upgrade, commands::UPGRADE, title, &|| migrate::would_upgrade_text(db, instance, file, newest));
     }
     Some(found.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+}
+
+fn selection(snapshot: &Snapshot, fix: &Fix) -> Option<Command> {
+    let (placeholder, file) =
+        (fix.placeholder.filter(|_| snapshot.abilities.shows_documents)?, fix.edits.first()?.file);
+    let lines = Lines::new(apply_edits(file.text(&snapshot.db), &fix.edits).into());
+    let [start, end] = [placeholder.start(), placeholder.end()].map(|offset| {
+        let (line, character) = lines.position(offset, snapshot.abilities.unit);
+        lsp_types::Position { line, character }
+    });
+    let select = commands::Select { uri: snapshot.uri_to_edit(file)?, range: lsp_types::Range { start, end } };
+    Some(Command::new("Select the value".into(), commands::SELECT.into(), Some(vec![json!(select)])))
 }
 
 /// Kinds form a tree: `source` covers `source.organizeImports`.

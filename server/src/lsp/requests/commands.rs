@@ -1,6 +1,6 @@
 //! The commands of `workspace/executeCommand`. Each takes one object.
 
-use lsp_types::{Position, Url};
+use lsp_types::{Position, Range, Url};
 use serde_json::{Value, json};
 
 use crate::ide;
@@ -11,8 +11,16 @@ use crate::lsp::snapshot::Snapshot;
 pub const EXPORT: &str = "cue-analyzer.export";
 pub const EXPLICIT_OPEN: &str = "cue-analyzer.explicitopen";
 pub const UPGRADE: &str = "cue-analyzer.upgrade";
+/// Follows a fix, to put the cursor on its placeholder. A snippet in an edit would do, but few editors take one.
+pub const SELECT: &str = "cue-analyzer.select";
 /// The client runs this one, if it lists it in the capability `experimental.commands`.
 pub const TIDY: &str = "cue-analyzer.tidy";
+
+#[derive(serde::Deserialize, serde::Serialize)]
+pub struct Select {
+    pub uri: Url,
+    pub range: Range,
+}
 
 /// With a position or a path it exports that field, and otherwise the package.
 #[derive(serde::Deserialize)]
