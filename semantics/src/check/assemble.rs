@@ -60,12 +60,29 @@ pub(super) fn assemble(
     found
 }
 
-/// Adds what was found in dormant code, unless that text is marked already.
+/// Adds what was found in dormant code, unless that text is marked already. It fails however it comes to run, so the
+/// errors of those who run it today become one, there.
 pub(super) fn add_dormant(db: &dyn Db, instance: Instance, findings: &[&Finding], found: &mut Vec<Diagnostic>) {
     let mut marked: FxHashSet<_> = found.iter().map(|it| (it.file, it.range)).collect();
     let placed = findings.iter().filter_map(|finding| place(db, instance, finding));
-    found.extend(placed.filter(|it| marked.insert((it.file, it.range))));
+    for warning in placed.filter(|it| marked.insert((it.file, it.range))) {
+        let is_caused = |error: &mut Diagnostic| {
+            let is_here = |related: &Related| (related.file, related.range) == (warning.file, warning.range);
+            warning.code == Code::Dormant && error.severity == Severity::Error && error.related.iter().any(is_here)
+        };
+        let caused: Vec<Diagnostic> = found.extract_if(.., is_caused).collect();
+        found.push(match caused.into_iter().next() {
+            Some(first) => moved_to(first, warning),
+            None => warning,
+        });
+    }
     sort(db, found);
+}
+
+fn moved_to(mut error: Diagnostic, cause: Diagnostic) -> Diagnostic {
+    error.related.retain(|related| (related.file, related.range) != (cause.file, cause.range));
+    error.related.push(Related { file: error.file, range: error.range, message: "it is used here".to_owned() });
+    Diagnostic { file: cause.file, range: cause.range, fixes: cause.fixes, ..error }
 }
 
 fn sort(db: &dyn Db, found: &mut [Diagnostic]) {

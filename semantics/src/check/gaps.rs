@@ -220,7 +220,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         .evaluate(field)
         .arms()
         .is_some_and(|split| split.arms.iter().all(|arm| written_literals(arm.0).any(|it| is_data(arm.0, it.1))));
-    let is_unmet = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Unmet(_));
+    let is_unmet = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Unmet(_) | FaultKind::WrongMatches { .. });
     let value = eval.evaluate(field);
     let is_unmet_data = value.incomplete().is_some_and(is_unmet)
         && eval.value_side(value).is_some_and(|it| scene.is_data(it.origin) && gives_value(it.origin.expr));

@@ -77,6 +77,8 @@ impl Lowerer<'_> {
         }
         let declared = self.scopes.names().chain(self.package_names.into_iter().flatten()).map(Name::text);
         let known = declared.chain(PREDECLARED.iter().copied()).chain(["true", "false", "null"]);
+        let own = token.parent_ancestors().find_map(ast::Field::cast).and_then(|field| field.label()?.name());
+        let known = known.filter(|&name| own.as_ref().is_none_or(|own| own != name));
         match nearest(text, known).map(str::to_owned) {
             Some(meant) => {
                 self.report(range, Code::Unresolved, format!("{message}; did you mean `{meant}`?"));
@@ -174,6 +176,11 @@ mod tests {
             "Import it",
             "pathpkg \"path\"\na: {path: _, b: pathpkg.Base(\"\")}",
         );
+    }
+
+    #[test]
+    fn a_field_is_not_suggested_as_its_own_value() {
+        check("a: name: nmae //! unresolved nmae -mean\nb: port: b.prot //! undefined-field prot -mean");
     }
 
     #[test]

@@ -257,6 +257,7 @@ fn no_choice<'a>(
 ) -> Finding {
     let mut seen = rustc_hash::FxHashSet::default();
     choices.retain(|choice| seen.insert(choice.clone()));
+    choices.retain(|choice| !types_of(choice).iter().any(|name| seen.contains(*name)));
     let given = scene.eval.show(value.shown);
     let strings =
         choices.iter().filter(|choice| choice.starts_with('"') && given.starts_with('"') && !choice.contains('…'));
@@ -302,11 +303,26 @@ fn whole_value<'a>(
     }
 }
 
+/// The types that make a literal needless as a choice, as `bool` does the default in `*false | bool`.
+fn types_of(choice: &str) -> &'static [&'static str] {
+    match choice {
+        "true" | "false" => &["bool"],
+        _ if choice.starts_with('"') => &["string"],
+        _ if choice.parse::<i64>().is_ok() => &["int", "number"],
+        _ => &[],
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::testing::{check, fix};
 
     const SHAPES: &str = "#C: {kind: \"circle\", radius: int}\n#S: {kind: \"square\", side: int}\n";
+
+    #[test]
+    fn a_default_is_not_listed_beside_its_type() {
+        check("#A: on: *false | bool\na: #A & {on: \"yes\"} //! empty-disjunction \"yes\" be␣bool, -false");
+    }
 
     #[test]
     fn leads_with_the_arm_that_was_meant() {

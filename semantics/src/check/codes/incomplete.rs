@@ -99,7 +99,9 @@ pub(crate) fn cause<'a>(scene: Scene<'a, '_>, fault: &'a Fault<'a>) -> String {
         FaultKind::NotConcrete(other) => {
             format!("it needs {}, which is only known to be {}", subject(other), scene.eval.render(other, 0))
         }
-        FaultKind::WrongMatches { .. } => "it does not match its schemas yet".to_owned(),
+        FaultKind::WrongMatches { matched, wanted, .. } => {
+            format!("it matches {matched} of the schemas of `matchN`, but must match {}", scene.eval.render(wanted, 0))
+        }
         FaultKind::Unmet(constraint) => {
             format!("it does not satisfy {}", scene.eval.show(Shown::Constraint(constraint)))
         }
@@ -128,6 +130,7 @@ mod tests {
         check("#A: {_in!: int, n: int, out: _in + n}\na: #A & {n: 1} //! incomplete a `_in`\nb: #A & {n: 1, _in: 2}");
         check("#A: {n: int, o?: int}\na: #A & {n: 1}\nb: a.o + 1 //! incomplete o optional");
         check("#B: m: int\n#A: {n: int, b: #B}\na: #A & {n: 1} //! incomplete a `b.m`");
+        check("a: matchN(1, [{n!: int}, {m!: int}]) & {k: 1} //! incomplete a matchN");
         check("import \"list\"\na: list.UniqueItems & [{n: 1}, {n: 1}] //! incomplete a UniqueItems");
     }
 

@@ -63,6 +63,7 @@ mod tests {
         check(
             "#A: {l: [...int], m: [0] + l} //! invalid [0]␣+␣l list.Concat\na: #A & {l: [1]}\nb: #A & {l: [2]}\nc: a.m",
         );
+        check("a: [string]: {s: string, n: s + 1} //! invalid s␣+␣1 @2\na: b: s: \"x\"\na: c: s: \"y\"");
         let template = "-- t/t.cue --\npackage t\n#T: {n: int, m: 1 / 0} //! invalid 1␣/␣0";
         check(&format!("{}-- a.cue --\nimport \"m.test/t\"\na: t.#T & {{n: 1}}\n{template}", crate::testing::MODULE));
     }

@@ -84,12 +84,15 @@ impl<'a> Search<'a> {
         };
         if is_hiding {
             let name = shorten(&field.name.to_string(), 60);
-            let message = format!(
-                "`{name}` here refers to this very field, not to the outer `{name}`; give the outer one an alias, or name it with `let`"
-            );
+            let has_it = |scope: &Scope<'_>| matches!(scope, Scope::Loop(it) if it.variables.iter().any(|it| it.0 == field.name));
+            let is_variable = self.scopes.iter().any(has_it);
+            let meant = match is_variable {
+                true => "the loop variable; give that another name".to_owned(),
+                false => format!("the outer `{name}`; give the outer one an alias, or name it with `let`"),
+            };
+            let message = format!("`{name}` here refers to this very field, not to {meant}");
             let mut finding = Finding::new(Code::SelfReference, Mark::exact(field.value.site), message);
-            let is_variable = |scope: &Scope<'_>| matches!(scope, Scope::Loop(it) if it.variables.iter().any(|it| it.0 == field.name));
-            if !self.scopes.iter().any(is_variable) {
+            if !is_variable {
                 finding.remedies.push(Remedy::NameOuter(field.value.site));
             }
             self.found
@@ -106,7 +109,7 @@ mod tests {
     fn needs_an_outer_field_of_that_name() {
         check("name: 1\na: name: name //! self-reference name @1");
         check("a: name: name");
-        check("a: [for n in [1] {n: n}] //! self-reference n @1");
+        check("a: [for n in [1] {n: n}] //! self-reference n loop @1");
         check("a: {n: 1, {m: 2} & {n: n}}");
     }
 

@@ -77,7 +77,14 @@ fn worded<'a>(scene: Scene<'a, '_>, expr: &'a Expr, owners: &[Value<'a>], label:
     let mut remedy = None;
     let predicate = match (label, base.filter(|base| base.is_list())) {
         (Label::Name(name), _) => {
-            let better = meant(owners, name).or_else(|| with_same_stem(owners, name));
+            let is_other = |better: &&Name| {
+                let mut is_own = false;
+                for owner in owners {
+                    scene.eval.declarations(owner, better, |it| is_own |= it.value.expr.site == expr.site);
+                }
+                !is_own
+            };
+            let better = meant(owners, name).or_else(|| with_same_stem(owners, name)).filter(is_other);
             let spelt = |better: &Name| match &expr.kind {
                 ExprKind::Index(pair) => matches!(pair.1.kind, ExprKind::String(_)).then(|| quote(better.text())),
                 _ => Some(better.to_string()),
