@@ -6,6 +6,8 @@ const CUE: &[&str] = &[
     "let m = 2\n[N=string]: name: N\na: b: {c: m * 3, (\"d\"): >=c & <10.5 & 7}\ne: a.b | null\ne: {}\n",
     "#T: close({k: \"a\", s: matchN(1, [int, bool])}) | {k: \"b\"}\nt: #T & {k: \"a\", s: 1}\nu: '''\n\tx\n\t'''\n_h: [1, ...int][0]\n",
     "a: *1 | 2\nb: a + c\nc: 3\nif b > 2 {d: [a, b]}\ne: {d[0], #f: 1}\n",
+    "@experiment(functions)\n_f: func(_~n: int, by!: int = 2) -> int: n * by\n#T: func(int, ...) -> int\na: (_f & #T)(1, by: 3)\nb: _f(by: a, ...)(2)\n",
+    "@experiment(openlists)\n#P: [int, int]\na: #P... & [1] & [_, 2, 3]\nb: #[a[0], #{c: close([1])}]\n",
 ];
 const DATA: &[&str] = &[
     "{\"a\": [1, -2.5e3, null], \"é\": {\"b\": \"\\u00e9\"}}\n",
@@ -14,7 +16,8 @@ const DATA: &[&str] = &[
 ];
 const PIECES: &[&str] = &[
     "{", "}", "[", "]", "(", ")", "\"", "'", "\\(", ":", ",", ".", "...", "?", "!", "&", "|", "*", "=", "#", "_", "-",
-    "\n", "\r\n", "\t", " ", "//", "@", "a", "b", "0", "1e9", "é", "😀", "_|_", "if ", "for ", "let ",
+    "\n", "\r\n", "\t", " ", "//", "@", "a", "b", "0", "1e9", "é", "😀", "_|_", "if ", "for ", "let ", "func(", "->",
+    "~", "#[",
 ];
 
 fn damaged(samples: &[&str], seed: u64) -> String {

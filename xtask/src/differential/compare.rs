@@ -98,10 +98,6 @@ impl Judge {
             return Ok(Verdict::Crash);
         };
         let findings: Vec<Value> = findings.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        // Shrinking often leaves text that is no program at all.
-        if findings.iter().any(|finding| finding["code"] == "syntax") {
-            return Ok(Verdict::BothReject);
-        }
         // `cue vet -c=false` does not ask for required fields; the exports below do.
         let is_error = |finding: &Value| finding["severity"] == "error" && finding["code"] != "missing-field";
         match (self.cue(&["vet", "-c=false"])?, findings.iter().any(is_error)) {

@@ -3,6 +3,8 @@
 //! Every label has one kind wherever it stands, and atoms come from a small set, so about half of the programs are
 //! valid and the others fail for some deeper reason than a clash of kinds.
 
+mod functions;
+
 use super::program::{File, Node, Program};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,20 +41,30 @@ struct Generator {
     /// The experiments that the language version has unasked.
     stable: &'static [&'static str],
     experiments: Vec<&'static str>,
+    /// Those that a file may turn on, and how many files in a hundred do.
+    previews: Vec<(&'static str, u32)>,
+    /// The fields that can be called.
+    functions: Vec<(String, functions::Signature)>,
     is_schema: bool,
     names: u32,
 }
 
-pub fn program(seed: u64, is_classic: bool) -> Program {
+/// Every file has the experiments that are `wanted`, and some have the others.
+pub fn program(seed: u64, is_classic: bool, wanted: &[String]) -> Program {
     let stable: &[&str] = if is_classic { &[] } else { &["explicitopen", "aliasv2"] };
     let random = fastrand::Rng::with_seed(seed);
+    let previews = if is_classic { ["explicitopen", "aliasv2", "try"] } else { ["functions", "openlists", "try"] };
+    let previews = previews.map(|name| (name, if wanted.iter().any(|it| it == name) { 100 } else { 20 })).into();
+    let (scope, experiments, functions) = Default::default();
     let mut generator =
-        Generator { random, scope: Vec::new(), stable, experiments: Vec::new(), is_schema: false, names: 0 };
+        Generator { random, scope, stable, experiments, previews, functions, is_schema: false, names: 0 };
     let mut files = Vec::new();
     if generator.chance(25) {
         files.push(generator.file("lib/lib.cue", "lib", 2));
         generator.scope.retain(|path| !path.0.contains('_'));
         generator.scope.iter_mut().for_each(|path| path.0.insert_str(0, "lib."));
+        generator.functions.retain(|function| !function.0.contains('_'));
+        generator.functions.iter_mut().for_each(|function| function.0.insert_str(0, "lib."));
     }
     if generator.chance(25) {
         files.push(generator.file("b.cue", "p", 2));
@@ -117,14 +129,20 @@ impl Generator {
     }
 
     fn file(&mut self, path: &'static str, package: &'static str, count: usize) -> File {
-        self.experiments = ["explicitopen", "aliasv2", "try"].into_iter().filter(|_| self.chance(20)).collect();
-        self.experiments.retain(|experiment| !self.stable.contains(experiment));
+        self.experiments = self.previews.clone().into_iter().filter(|it| self.chance(it.1)).map(|it| it.0).collect();
         let mut declarations = Vec::new();
         for index in 0..count {
             self.is_schema = self.chance(if index * 2 < count { 65 } else { 10 });
             let prefix = if self.is_schema { self.pick("#D", &["#D", "#D", "_#D", "_t"]) } else { "x" };
             let name = self.name(prefix);
-            let kind = if self.chance(70) { Kind::Struct } else { self.label().1 };
+            if self.has("functions") && self.chance(40) {
+                declarations.push(self.function_field());
+            }
+            let kind = match self.random.u32(..100) {
+                0..25 if self.has("openlists") => self.pick(Kind::Ints, &[Kind::Structs]),
+                0..70 => Kind::Struct,
+                _ => self.label().1,
+            };
             let (value, paths) = self.value(kind, 3);
             declarations.push(field(&name, value));
             self.scope.extend(within(&name, paths).chain([(name.clone(), kind)]));
@@ -157,6 +175,9 @@ impl Generator {
 
     fn value(&mut self, kind: Kind, depth: u32) -> Value {
         let inner = depth.saturating_sub(1);
+        if depth > 0 && self.has("functions") && self.chance(18) {
+            return self.function_call(kind, inner);
+        }
         match if depth == 0 { self.random.u32(30..100) } else { self.random.u32(..100) } {
             0..18 => {
                 let (left, mut paths) = self.reference(kind).unwrap_or_else(|| self.constraint(kind, inner));
@@ -198,16 +219,24 @@ impl Generator {
             Kind::Int => self.one_of("1", &["1", "1", "1", "2", "3"]),
             Kind::Text => self.one_of("\"i\"", &["\"i\"", "\"i\"", "\"j\"", "\"k\""]),
             Kind::Bool => self.one_of("true", &["true", "false"]),
-            Kind::Struct => return self.literal(depth),
+            Kind::Struct => {
+                let (literal, paths) = self.literal(depth);
+                return (self.sealed(literal, 10), paths);
+            }
             Kind::Ints | Kind::Structs => {
                 let inner = if kind == Kind::Ints { Kind::Int } else { Kind::Struct };
                 let (first, paths) = self.value(inner, depth.saturating_sub(1));
-                let second = self.chance(25).then(|| self.value(inner, 0).0);
+                let second = self.chance(if self.has("openlists") { 45 } else { 25 }).then(|| self.value(inner, 0).0);
                 let paths = within("[0]", paths).chain([("[0]".to_owned(), inner)]).collect();
-                return (list([first].into_iter().chain(second).collect()), paths);
+                return (self.sealed(list([first].into_iter().chain(second).collect()), 20), paths);
             }
         };
         (node, Vec::new())
+    }
+
+    /// Now and then, a `#` before the literal.
+    fn sealed(&mut self, literal: Node, percent: u32) -> Node {
+        if self.has("openlists") && self.chance(percent) { Node::around("#", literal, "") } else { literal }
     }
 
     fn constraint(&mut self, kind: Kind, depth: u32) -> Value {
@@ -215,9 +244,7 @@ impl Generator {
         let node = match (kind, self.random.u32(..12)) {
             (_, 0) => Node::text("_"),
             (Kind::Int, 1) => Node::around("<=", self.operand(Kind::Int, 0), ""),
-            (Kind::Int, _) => {
-                self.one_of("int", &["int", "number", ">0", "<3", "!=2", "uint8", "(*1 | int)", "math.MultipleOf(1)"])
-            }
+            (Kind::Int, _) => self.one_of("int", &["int", "number", ">0", "<3", "!=2", "uint8", "(*1 | int)"]),
             (Kind::Text, _) => {
                 self.one_of("string", &["string", "=~\"^[ij]\"", "!=\"k\"", "(*\"i\" | string)", "strings.MinRunes(1)"])
             }
@@ -261,6 +288,8 @@ impl Generator {
             (Kind::Bool, _) => self.condition(),
             (Kind::Ints | Kind::Structs, 2) => Node::around("list.Concat(", list(vec![own, other]), ")"),
             (Kind::Ints | Kind::Structs, 3) => Node::around("", own, "[0:1]"),
+            (Kind::Ints | Kind::Structs, 4) if self.has("openlists") => Node::around("close(", own, ")"),
+            (Kind::Ints | Kind::Structs, 5) if self.has("openlists") => Node::around("(", own, "...)"),
             (Kind::Ints | Kind::Structs, _) => {
                 let (inner, name) = (if kind == Kind::Ints { Kind::Int } else { Kind::Struct }, self.name("v"));
                 let body = self.scoped([(name.clone(), inner)], |this| this.value(inner, depth).0);

@@ -25,6 +25,9 @@ struct Arguments {
     /// Write language version v0.17.0, with its experiments, instead of the current one
     #[arg(long)]
     classic: bool,
+    /// Turn these experiments on in every file, instead of in one of five
+    #[arg(long, value_delimiter = ',', value_name = "EXPERIMENTS")]
+    with: Vec<String>,
     /// Only name the seeds that differ
     #[arg(long)]
     no_shrink: bool,
@@ -34,13 +37,13 @@ struct Arguments {
 }
 
 pub fn run(arguments: &[&str]) -> Result {
-    let Arguments { seed, count, classic, no_shrink, bin } = clap::Parser::parse_from(arguments);
+    let Arguments { seed, count, classic, with, no_shrink, bin } = clap::Parser::parse_from(arguments);
     shell::require_reference()?;
     let language = if classic { "v0.17.0" } else { shell::REFERENCE };
     let judge = Judge::new(&bin.map_or_else(|| shell::build_server("release"), Ok)?, language)?;
     let mut tally: BTreeMap<Verdict, u64> = BTreeMap::new();
     for seed in (seed..).take(count) {
-        let program = generate::program(seed, classic);
+        let program = generate::program(seed, classic, &with);
         let verdict = judge.compare(&program)?;
         *tally.entry(verdict).or_default() += 1;
         if verdict.is_difference() && !no_shrink {

@@ -51,7 +51,7 @@ impl Node {
         Node { children, open: self.open.clone(), ..*self }
     }
 
-    fn print(&self) -> String {
+    pub fn print(&self) -> String {
         let children: Vec<String> = self.children.iter().map(Node::print).collect();
         format!("{}{}{}", self.open, children.join(self.separator), self.close)
     }
@@ -71,7 +71,7 @@ pub struct File {
     pub declarations: Node,
 }
 
-const IMPORTS: [&str; 6] = ["encoding/json", "list", "math", "strings", "struct", "generated.test/lib"];
+const IMPORTS: [&str; 5] = ["encoding/json", "list", "strings", "struct", "generated.test/lib"];
 
 impl File {
     pub fn source(&self) -> String {
