@@ -247,3 +247,9 @@ fn header_stops_at_the_first_field() {
     assert_eq!((header.attributes, header.package), (vec!["@if(x)".into()], Some("p".into())));
     assert_eq!(header.imports, ["a", "c", "d"]);
 }
+
+#[test]
+fn an_arrow_is_no_pair_of_operators() {
+    assert!(cue_syntax::parse("a: -> int").errors()[0].message.contains("`->`"));
+    assert_eq!(cue_syntax::parse("a: >-1").errors(), []);
+}

@@ -49,6 +49,9 @@ impl Parser<'_> {
         if !is_prefix_operator(self.kind()) {
             return self.postfix();
         }
+        if self.is_arrow_at(self.at) {
+            self.error_at(self.at, "`->` stands only before the result of a function");
+        }
         if !self.gives_up_at(self.depth) {
             self.node(UnaryExpr, |parser| {
                 parser.bump();

@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
             || self.label_ends_in_colon(index + 2)
     }
 
-    fn is_arrow_at(&self, index: usize) -> bool {
+    pub(super) fn is_arrow_at(&self, index: usize) -> bool {
         self.kind_at(index) == Minus && self.kind_at(index + 1) == Greater && self.touches_next(index)
     }
 

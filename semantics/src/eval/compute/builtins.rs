@@ -146,7 +146,7 @@ impl<'a> Calculator<'a> {
         if !alone.is_busy() && alone.arms().is_none() {
             let (operand, kinds) = (self.value_of(named, value, conjunct.env)?, Kinds::STRUCT | Kinds::LIST);
             if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(kinds)) {
-                return Err(self.invalid(value, conjunct.env, "the argument of `close` must be a concrete struct"));
+                return Err(self.stop(value, conjunct.env, FaultKind::NotConcrete(alone)));
             }
             self.require_kinds(operand, value, conjunct.env, kinds, "the argument of `close`")?;
         }

@@ -207,6 +207,16 @@ impl<'a> Disjunctions<'a> {
         {
             return false;
         }
+        match (self.unifier().next_by_tail(left), self.unifier().next_by_tail(right)) {
+            (Some(left), Some(right))
+                if optional_depth > 0 && !deeper(|| self.is_same_structure(left, right, optional_depth - 1)) =>
+            {
+                return false;
+            }
+            (Some(_), None) if right.can_grow() => return false,
+            (None, Some(_)) if left.can_grow() => return false,
+            _ => {}
+        }
         let twins_agree = |field: V<'a>| {
             self.twin(right, field)
                 .is_some_and(|twin| twin.presence.get() == field.presence.get() && deeper(|| is_same(field, twin)))

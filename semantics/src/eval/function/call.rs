@@ -115,6 +115,10 @@ impl<'a> Functions<'a> {
         let named = self.references().vertex_of(expr, env).map_err(|stop| self.absent_function(stop, expr, env))?;
         let value = self.scheduler().evaluate(named);
         let is_flaw = |error: &&Fault<'a>| self.extra(value).flaws.iter().any(|flaw| std::ptr::eq(flaw, *error));
+        // A literal that is called where it stands has no field to fail in.
+        if let (ExprKind::Function(_), Some(flaw)) = (&expr.kind, self.extra(value).flaws.first()) {
+            return Err(Stop::Fault(flaw));
+        }
         if value.is_function() && value.error.get().is_some_and(|error| is_flaw(&error)) {
             return Ok(value);
         }
@@ -240,8 +244,8 @@ impl<'a> Functions<'a> {
     }
 
     /// The frame of a body. A parameter without an argument is only its constraints.
-    fn frame(&self, callee: &Callee<'a>, arguments: &[Option<Conjunct<'a>>], caller: Env<'a>) -> Env<'a> {
-        let parameters = self.references().blank_trial(caller);
+    fn frame(&self, callee: &Callee<'a>, arguments: &[Option<Conjunct<'a>>], caller: Env<'a>, call: usize) -> Env<'a> {
+        let parameters = self.blank(caller, call);
         parameters.set(Flag::Expanded, true);
         for (index, own) in callee.own.function.parameters.iter().enumerate() {
             let presence = if own.presence == Presence::Optional { own.presence } else { Presence::Regular };
@@ -260,8 +264,14 @@ impl<'a> Functions<'a> {
     /// The frame of a body that nothing calls, and the vertex that the body is unified into.
     pub fn imagined_call(&self, function: &'a Function, env: Env<'a>) -> (Env<'a>, V<'a>) {
         let callee = Callee { own: Closure { function, env }, types: Vec::new() };
-        let frame = self.frame(&callee, &[], env);
+        let frame = self.frame(&callee, &[], env, address(function));
         (frame, self.unified(frame, &callee.results(), function.body.as_ref().map(|body| (body, frame))))
+    }
+
+    /// The body as a call of a function literal has evaluated it.
+    pub fn value_of_call(&self, call: &'a Expr, env: Env<'a>) -> Option<V<'a>> {
+        self.scheduler().evaluate(self.references().inline(call, env));
+        self.state().results.borrow().get(&(address(call), env.identity)).copied()
     }
 
     fn result(&self, callee: &Callee<'a>, arguments: &[Option<Conjunct<'a>>], at: Conjunct<'a>) -> Eval<'a, V<'a>> {
@@ -276,13 +286,19 @@ impl<'a> Functions<'a> {
         // A call that its own argument needs would otherwise start anew for ever.
 
         let outcome = self.unless_under_way(crate::ir::mix(key.0 as u64, key.1 as u64) as usize, || {
-            let frame = self.frame(callee, arguments, at.env);
+            let frame = self.frame(callee, arguments, at.env, key.0);
+            // An argument that cannot be computed yet does not hide a conflict in the others, or in the body.
+            let mut pending = None;
             for parameter in self.unifier().fields(frame.vertex) {
                 self.require_whole(parameter)?;
-                self.calculator().require_sound(self.scheduler().evaluate(parameter))?;
+                match self.calculator().require_sound(self.scheduler().evaluate(parameter)) {
+                    Err(Stop::Fault(fault)) if fault.class() == Class::Incomplete => pending = pending.or(Some(fault)),
+                    outcome => outcome?,
+                }
             }
             let result = self.unified(frame, &callee.results(), function.body.as_ref().map(|body| (body, frame)));
-            self.require_whole(result).map(|()| result)
+            self.require_whole(result)?;
+            pending.map_or(Ok(result), |fault| Err(Stop::Fault(fault)))
         });
         let result = outcome.unwrap_or_else(|| Err(self.stop(at.expr, at.env, FaultKind::StructuralCycle)))?;
         self.state().results.borrow_mut().insert(key, result);

@@ -3,8 +3,8 @@
 use cue_library::Kinds;
 
 use super::Functions;
-use crate::eval::model::{Callable, Conjunct, Context, Env, Eval, FaultKind, FunctionPart, V, address};
-use crate::ir::{Builtin, Expr, ExprKind, Function, LibraryMember, Parameter, Presence};
+use crate::eval::model::{Callable, Conjunct, Context, Env, Eval, FaultKind, FunctionPart, Label, V, Vertex, address};
+use crate::ir::{Builtin, Expr, ExprKind, Function, LibraryMember, Parameter, Presence, mix};
 
 /// A function literal with the frame that it captured.
 #[derive(Clone, Copy)]
@@ -39,7 +39,13 @@ impl<'a> Functions<'a> {
             let alone =
                 self.unified(conjunct.env, &[(&parameter.constraint, conjunct.env)], Some((default, conjunct.env)));
             // It is the literal's mistake, and a call that gives the argument does not meet it.
-            if let Some(error) = self.validator().validate(alone).error {
+            let is_known = || {
+                self.scheduler()
+                    .evaluate(self.references().inline(&parameter.constraint, conjunct.env))
+                    .incomplete()
+                    .is_none()
+            };
+            if let Some(error) = self.validator().validate(alone).error.filter(|_| is_known()) {
                 self.extra(vertex).flaws.push(self.arena, error);
             }
         }
@@ -65,6 +71,12 @@ impl<'a> Functions<'a> {
         problem.map_or(Ok(()), |problem| Err(self.invalid(conjunct.expr, conjunct.env, problem)))
     }
 
+    /// Each arm of a disjunction makes its calls anew. Their keys must agree, or a disjunction in a body would be a new
+    /// one in each arm, without end.
+    pub(super) fn blank(&self, env: Env<'a>, purpose: usize) -> V<'a> {
+        self.arena.alloc(Vertex::new(Some(env.vertex), Label::Inline, mix(mix(env.key, purpose as u64), u64::MAX)))
+    }
+
     /// A value apart from any field: constraints, and data for them.
     pub(super) fn unified(
         &self,
@@ -72,7 +84,7 @@ impl<'a> Functions<'a> {
         constraints: &[(&'a Expr, Env<'a>)],
         data: Option<(&'a Expr, Env<'a>)>,
     ) -> V<'a> {
-        let vertex = self.references().blank_trial(env);
+        let vertex = self.blank(env, data.map_or(0, |data| address(data.0)).wrapping_add(1));
         let schemas = constraints.iter().map(|&(expr, env)| Conjunct::new(expr, env, Context::default().as_schema()));
         let data = data.map(|(expr, env)| Conjunct::new(expr, env, Context::default()));
         schemas.chain(data).for_each(|conjunct| vertex.conjuncts.push(self.arena, conjunct));

@@ -179,3 +179,6 @@ passed: _passed.sent //= {"to":{"p":1}}
 // A field that only a sibling's pattern lets in is as closed as the definition beside it.
 _wrapper: part: #Plain
 viaPattern: {_wrapper, part: [string]: {}} & {part: z: deep: 1} //= error
+
+// `close` waits for a struct where there is only a validator.
+closedValidator: close(matchN(1, [{}])) //= incomplete

@@ -11,6 +11,12 @@ notByDefault: _scale(3, int) //= incomplete
 wrongKind: _scale("3") //= error
 lacking: _scale() //= error
 
+// An argument that is still to come hides no conflict. A default is judged where its literal stands.
+_later: int
+waiting: _scale(_later + 1) //= incomplete
+wrongAnyway: (func(int) -> int: "a")(_later + 1) //= error
+wrongDefault: (func(n: <3 = 5): n)(1) //= error
+
 // `!` and `?` take a label, and `_~` takes none.
 _greet: func(_~name: string, mark!: string, title?: string): {
 	if title != _|_ {text: "\(title) \(name)\(mark)"}
@@ -44,6 +50,10 @@ fits: _apply(func(n: int) -> int: n + 1) //= 3
 tooNarrow: _apply(func(n: >1 & int) -> int: n) //= error
 undeclaredResult: _apply(func(n: int): n) //= error
 calledType: (func(int) -> int)(1) //= error
+
+// A call may be embedded, and give a choice.
+embeddedChoice: {j: 1, (func(n: int): *{a: n} | {b: n})(j)} //= {"j":1,"a":1}
+choiceAsArgument: {j: 1, (func(s: _): s)(*{a: j} | {b: j})} //= {"j":1,"a":1}
 
 // It may call itself once.
 _sum: func(n: int) -> int: [if n == 0 {0}, if n > 0 {n + _sum(n-1)}][0]

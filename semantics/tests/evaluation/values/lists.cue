@@ -18,6 +18,10 @@ reopened: #Pair... & [1, 2, 3] //= [1,2,3]
 withTail: #Many & [1] & [_, 2] //= [1,2]
 called: close([1]) & [1, 2] //= error
 
+// A tail still says what may follow, so it keeps alternatives apart.
+twoTails: ([...int] | [...string]) & [] //= incomplete
+tailOrNone: ([...int] | [1]) & [1] //= incomplete
+
 // `#` closes one level.
 fixed: #[1] & [1, 2] //= error
 fixedInside: #[[1]] & [[1, 2]] //= [[1,2]]
