@@ -35,6 +35,12 @@ return {
     ['cue-analyzer.tidy'] = function(command)
       require('cue_analyzer.tidy').run(vim.uri_to_fname(command.arguments[1].uri))
     end,
+    ---@param command lsp.Command
+    ---@param context { client_id: integer }
+    ['cue-analyzer.showInstances'] = function(command, context)
+      local client = assert(vim.lsp.get_client_by_id(context.client_id))
+      require('cue_analyzer.why').instances(command.arguments[1].locations, client.offset_encoding)
+    end,
   },
 
   ---@param params lsp.InitializeParams
@@ -43,7 +49,7 @@ return {
     -- Neovim pulls diagnostics only for the buffer being edited. Pushed ones reach every file that an edit affects.
     params.capabilities = vim.deepcopy(params.capabilities)
     params.capabilities.textDocument.diagnostic = nil
-    params.capabilities.experimental = { commands = { 'cue-analyzer.tidy' } }
+    params.capabilities.experimental = { commands = { 'cue-analyzer.tidy', 'cue-analyzer.showInstances' } }
     -- So that even the first check follows the settings.
     params.initializationOptions = params.initializationOptions or vim.tbl_get(config, 'settings', 'cue-analyzer')
   end,

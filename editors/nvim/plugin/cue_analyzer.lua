@@ -13,6 +13,10 @@ end, {
   desc = 'Preview the CUE package, or with ! the field at the cursor, as JSON or YAML',
 })
 
+vim.api.nvim_create_user_command('CueWhy', function()
+  require('cue_analyzer.why').open()
+end, { desc = 'List where the CUE value at the cursor comes from' })
+
 ---@param command string
 ---@param force? boolean
 local function execute(command, force)

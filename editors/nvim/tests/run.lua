@@ -164,6 +164,23 @@ eventually('the module is upgraded', function()
   return text(old):find('#A...', 1, true) and squiggles(old) == ''
 end)
 
+open('a.cue', module('v0.18.0', { ['a.cue'] = 'package p\n\n#T: {n: int, twice: n * 2}\na: #T & {n: 21}' }))
+go_to('twice')
+vim.cmd('CueWhy')
+eventually('the chain is a tree', function()
+  return vim.bo.buftype == 'quickfix' and text(0):find('^42 in a .*\n      21  ')
+end)
+vim.cmd('cc 4 | cclose')
+assert(vim.fn.expand('<cword>') == '21', 'a step leads to its literal')
+go_to('#T')
+eventually('a lens counts the instances', function()
+  vim.lsp.codelens.refresh({ bufnr = 0 })
+  return vim.tbl_get(vim.lsp.codelens.get(0), 1, 'command', 'title') == '1 instance'
+end)
+vim.lsp.codelens.run()
+assert(vim.fn.getqflist()[1].lnum == 4, 'the lens leads to the instance')
+vim.cmd('cclose')
+
 local linked = module('v0.18.0', {
   ['shared/common.cue'] = 'package p\n\nport: 1',
   ['prod/a.cue'] = 'package p\n\na: port\nb: 1',

@@ -6,6 +6,7 @@ import { Previews } from "./preview";
 import { SECTION, Server } from "./server";
 import { Status } from "./status";
 import { tidy } from "./tidy";
+import { Chain, showInstances } from "./why";
 
 let server: Server | undefined;
 
@@ -14,6 +15,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const status = new Status();
   const running = new Server(context.extensionPath, log, status);
   const previews = new Previews(running);
+  const chain = new Chain(running);
   server = running;
 
   const onActiveFile = (command: string): unknown => {
@@ -27,6 +29,8 @@ export function activate(context: vscode.ExtensionContext): void {
     previewFieldYaml: () => previews.open("yaml", "field"),
     moveToExplicitOpen: () => onActiveFile("explicitopen"),
     upgradeModule: () => onActiveFile("upgrade"),
+    whyThisValue: () => chain.show(),
+    showInstances,
     tidy,
     restart: () => running.restart(),
     showLog: () => {
@@ -47,6 +51,7 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     status,
     previews,
+    chain,
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`${SECTION}.${name}`, run)),
     vscode.workspace.onDidOpenTextDocument(startFor),
     vscode.workspace.onDidSaveTextDocument(startFor),

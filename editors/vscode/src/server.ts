@@ -16,7 +16,8 @@ class Client extends lsp.LanguageClient {
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
     delete params.capabilities.textDocument?.diagnostic;
-    params.capabilities.experimental = { commands: vscode.workspace.isTrusted ? [`${SECTION}.tidy`] : [] };
+    const commands = vscode.workspace.isTrusted ? ["showInstances", "tidy"] : ["showInstances"];
+    params.capabilities.experimental = { commands: commands.map((name) => `${SECTION}.${name}`) };
   }
 }
 

@@ -100,6 +100,34 @@ function module(version, files) {
   return folder;
 }
 
+async function withTemplate() {
+  const folder = module("v0.18.0", {
+    "tenant/source.cue":
+      'package tenant\n\n#Source: {\n\tminutes: *1 | int\n\t// How often the repository is fetched.\n\tinterval: "\\(minutes)m"\n}\n',
+    "teams.cue":
+      'package p\n\nimport "m.test/tenant"\n\ndev: tenant.#Source & {minutes: 2}\nops: tenant.#Source & {minutes: 5}\n',
+    "hosts.cue": 'package p\n\n_env: string @tag(env)\nhosts: [for n in [1, 2] {"\\(_env)\\(n)"}]\n',
+  });
+  await step("a lens leads to the instances", async () => {
+    await editor.load(path.join(folder, "tenant", "source.cue"), folder);
+    await editor.until(find(".reference-zone-widget", "teams.cue"), () => find(".codelens-decoration a", "2 instances").click());
+  });
+  await step("hover lists the instances", () => hover(6, 3, '"5m" in ops'));
+  await step("a step of the chain leads to its literal", async () => {
+    await editor.command("CUE: Why This Value?");
+    await find(".customview-tree .monaco-list-row", '"2m" in dev').waitFor();
+    await find('.customview-tree .monaco-list-row[aria-level="4"]', "teams.cue:5").click();
+    await find(".tab.active", "teams.cue").waitFor();
+    await find(".statusbar-item", "Ln 5, Col 34").waitFor();
+  });
+  await step("the preview leads with the cause", async () => {
+    await editor.goTo(1, 1);
+    await editor.command("CUE: Preview the Package as YAML");
+    await find(".view-line", /hosts\.cue:3:\sthe\stag\s`env`/).waitFor();
+    await editor.command("View: Close All Editors");
+  });
+}
+
 function script(name, body) {
   const file = path.join(home, "bin", name);
   fs.mkdirSync(path.dirname(file), { recursive: true });
@@ -226,6 +254,7 @@ try {
   await editor.start({ codeServer, browser, vsix, home });
   await inFolder();
   await acrossVersions();
+  await withTemplate();
   await byTrust();
   await withOddDataFiles();
   await withoutFolder();

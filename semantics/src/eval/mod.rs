@@ -46,9 +46,9 @@ use disjunction::DisjunctionsState;
 use dormant::DormancyState;
 pub(crate) use dormant::{Suspicion, Trigger};
 use function::FunctionsState;
-pub use locate::LinkKind;
 use locate::LocatorState;
 pub(crate) use locate::{ANY_LABEL, ChainLink, each_route, route, sought_name};
+pub use locate::{FunctionPieces, LinkKind};
 use meter::Meter;
 use model::Task;
 pub(crate) use model::{

@@ -184,6 +184,12 @@ impl<'a> Renderer<'a> {
         }
         if value.is_struct() {
             let fields = self.order().fields_as_declared(value).into_iter().filter(|field| field.label.is_data());
+            let mut fields = fields.peekable();
+            if fields.peek().is_none() {
+                let mut allows_some = value.patterns().next().is_some();
+                value.all_declarations(|declaration| allows_some |= declaration.name.is_regular());
+                return if allows_some { "{…}" } else { "{}" }.to_owned();
+            }
             let field = |field: V<'a>| match depth {
                 0 => "…".to_owned(),
                 _ => format!("{}: {}", label_text(field), self.render_part(field, depth - 1)),
@@ -228,8 +234,30 @@ impl<'a> Renderer<'a> {
             (value.kinds() != implied || value.constraints().next().is_none()).then(|| value.kinds().to_string());
         let mut seen = rustc_hash::FxHashSet::default();
         let conditions = value.constraints().map(|constraint| self.constraint_text(constraint));
-        join_some(kinds.into_iter().chain(conditions.filter(|text| seen.insert(text.clone()))), " & ", MOST_ITEMS)
+        let mut conditions = Vec::from_iter(conditions.filter(|text| seen.insert(text.clone())));
+        let ranges = take_named_ranges(&mut conditions, value.kinds());
+        let kinds = kinds.filter(|_| !ranges.iter().any(|name| name.contains("int")));
+        join_some(kinds.into_iter().chain(ranges).chain(conditions), " & ", MOST_ITEMS)
     }
+}
+
+/// Takes out the pairs of bounds that a predeclared name such as `int32` stands for, and gives those names.
+fn take_named_ranges(conditions: &mut Vec<String>, kinds: Kinds) -> Vec<String> {
+    let integers = [8, 16, 32, 64, 128].into_iter().filter(|_| kinds == Kinds::INT && conditions.len() > 1);
+    let mut ranges = Vec::from_iter(integers.flat_map(|bits| {
+        let (signed, unsigned) = (i128::MAX >> (128 - bits), u128::MAX >> (128 - bits));
+        [
+            (format!("int{bits}"), format!(">={}", -signed - 1), format!("<={signed}")),
+            (format!("uint{bits}"), ">=0".to_owned(), format!("<={unsigned}")),
+        ]
+    }));
+    for (name, digits) in [("float32", "<=3.40282346638528859811"), ("float64", "<=1.79769313486231570814")] {
+        let high = conditions.iter().find(|it| it.starts_with(digits));
+        ranges.extend(high.map(|high| (name.to_owned(), high.replace("<=", ">=-"), high.clone())));
+    }
+    ranges.retain(|(_, low, high)| conditions.contains(low) && conditions.contains(high));
+    conditions.retain(|it| ranges.iter().all(|(_, low, high)| it != low && it != high));
+    ranges.into_iter().map(|range| range.0).collect()
 }
 
 fn marker(presence: Presence) -> &'static str {

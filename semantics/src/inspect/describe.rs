@@ -3,20 +3,20 @@
 use cue_syntax::TextRange;
 use rustc_hash::FxHashSet;
 
-use super::brief::brief;
-use super::explain::{arbitrary_name, follow, own_value};
+use super::brief::{Briefer, Viewpoint};
+use super::closedness::Closedness;
+use super::explain::{Status, arbitrary_name, follow, own_value, unreached};
+use super::names::labels_at_same_path;
 use super::why::{self, ChainStep};
-use super::{Step, quick_reader, route_to};
-use crate::check::{Scene, closing, locate, reference_text};
+use super::{Step, parse_path, quick_reader, route_to};
+use crate::check::{Scene, locate};
 use crate::db::Budget;
 use crate::db::{Db, File};
-use crate::eval::{ANY_LABEL, Access, Arena, ClosednessKind, Label, OpenerKind, Reader, Refusal, Value};
-use crate::eval::{Class, Gap};
-use crate::eval::{label_text, shorten};
-use crate::ir::{ExprKind, NameKind, Presence, Site};
-use crate::load::Instance;
+use crate::eval::{ANY_LABEL, Access, Arena, Class, Gap, Label, Reader, Value, join_some, label_text, shorten};
+use crate::ir::{DeclKind, Deferred, Expr, ExprKind, NameKind, Presence, Site};
+use crate::load::{self, Instance};
 
-const MOST_FIELDS: usize = 12;
+const MOST_FIELDS: usize = 9;
 const MOST_ARMS: usize = 8;
 const MOST_PLACES: usize = 8;
 
@@ -27,6 +27,8 @@ pub struct Description {
     /// Empty for the package and for a value that is no field.
     pub path: String,
     pub is_package: bool,
+    /// The file from which it is seen.
+    pub home: Option<File>,
     pub role: Option<Role>,
     /// On one line, and bounded.
     pub value: String,
@@ -49,7 +51,6 @@ pub struct Description {
 pub struct Role {
     pub name: NameKind,
     pub presence: Presence,
-    pub is_exported: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -65,7 +66,7 @@ pub enum Shape {
     Struct(Structure),
     List {
         len: usize,
-        is_open: bool,
+        closedness: Closedness,
     },
     /// A disjunction with a struct among its arms, and how many arms it has.
     Arms(Vec<ArmState>, usize),
@@ -95,61 +96,69 @@ pub struct ArmState {
     pub is_closed: Option<bool>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Closedness {
-    pub cause: Cause,
-    pub place: Option<Place>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// With words that complete "it is closed …", in which code stands between backquotes.
-    ClosedBy(String),
-    IsDefinition,
-    InDefinition(String),
-    Ellipsis,
-    PostfixEllipsis,
-    Pattern(String),
-    Validator,
-    SyntaxError,
-    NothingCloses,
-}
-
-impl Closedness {
-    pub fn is_closed(&self) -> bool {
-        matches!(self.cause, Cause::ClosedBy(_) | Cause::IsDefinition | Cause::InDefinition(_))
-    }
-}
-
 /// The field whose label is at a site, or what the expression there stands for.
 pub fn describe_site(db: &dyn Db, instance: Instance, site: Site) -> Option<Description> {
-    let (route, is_label) = route_to(db, instance, site)?;
     let arena = Arena::default();
     let eval = quick_reader(db, &arena);
-    let probe = eval.probe(instance, &route)?;
-    let vertex = match probe.expr.kind {
-        _ if is_label => probe.host,
-        ExprKind::Broken | ExprKind::Builtin(_) => None,
-        ExprKind::Struct(_) | ExprKind::List(_) => probe.host.or_else(|| eval.denoted(probe)),
-        _ => eval.denoted(probe),
-    };
-    let description = Describer { scene: Scene::new(db, &eval, instance), arena: &arena }.describe(vertex?);
-    Some(Description { is_first_round: probe.is_first_round, ..description })
+    Describer::new(Scene::new(db, &eval, instance), &arena, db.file_by_id(site.file)).at(site).map(|found| found.0)
+}
+
+/// The same for a user who will wait, and with the chain of a struct or list too.
+pub fn describe_fully(db: &dyn Db, instance: Instance, site: Site) -> Option<Description> {
+    let arena = Arena::default();
+    let eval = Reader::new(db, &arena, Access::Outline, instance.options(db).budget);
+    let scene = Scene::new(db, &eval, instance);
+    let (description, vertex) = Describer::new(scene, &arena, db.file_by_id(site.file)).at(site)?;
+    let reason = description.reason.or_else(|| Some(why::waits_for(scene, eval.export(vertex).err()?)));
+    Some(Description { chain: why::chain(scene, vertex), reason, ..description })
 }
 
 pub fn describe_path(db: &dyn Db, instance: Instance, path: &[Step]) -> Option<Description> {
     let arena = Arena::default();
     let eval = Reader::new(db, &arena, Access::Outline, Budget::default());
     let vertex = follow(db, &eval, &arena, instance, path).ok()?;
-    Some(Describer { scene: Scene::new(db, &eval, instance), arena: &arena }.describe(vertex))
+    let home = load::instance_files(db, instance).last().copied();
+    // `explain` has a reason of its own.
+    Some(Description { reason: None, ..Describer::new(Scene::new(db, &eval, instance), &arena, home).describe(vertex) })
 }
 
-struct Describer<'a, 'e> {
-    scene: Scene<'a, 'e>,
-    arena: &'a Arena,
+pub(super) struct Describer<'a, 'e> {
+    pub scene: Scene<'a, 'e>,
+    pub arena: &'a Arena,
+    pub briefer: Briefer<'a, 'e>,
 }
 
-impl<'a> Describer<'a, '_> {
+impl<'a, 'e> Describer<'a, 'e> {
+    fn new(scene: Scene<'a, 'e>, arena: &'a Arena, home: Option<File>) -> Self {
+        let from = home.map(|file| Viewpoint { db: scene.db, instance: scene.instance, file });
+        Describer { scene, arena, briefer: Briefer { eval: scene.eval, from } }
+    }
+
+    fn at(&self, site: Site) -> Option<(Description, Value<'a>)> {
+        let Scene { db, eval, instance, .. } = self.scene;
+        let (route, is_label) = route_to(db, instance, site)?;
+        let probe = eval.probe(instance, &route)?;
+        let vertex = match probe.expr.kind {
+            _ if is_label => probe.host,
+            ExprKind::Broken | ExprKind::Builtin(_) => None,
+            ExprKind::Struct(_) | ExprKind::List(_) => probe.host.or_else(|| eval.denoted(probe)),
+            _ => eval.denoted(probe),
+        }?;
+        let description = self.describe(vertex);
+        let is_body = |pair: &[&Expr]| match pair {
+            [Expr { kind: ExprKind::Struct(outer), .. }, inner] => outer
+                .decls
+                .iter()
+                .any(|it| matches!(&it.kind, DeclKind::Comprehension(it) if it.body.site == inner.site)),
+            _ => false,
+        };
+        let may_be_absent = is_label && vertex.is_rooted() && !vertex.in_definition && route.windows(2).any(is_body);
+        let steps = parse_path(&description.path).filter(|_| may_be_absent);
+        let absent = steps.filter(|steps| follow(db, eval, self.arena, instance, steps).err() == Some(Status::Absent));
+        let reason = absent.and_then(|steps| unreached(self.scene, self.arena, &steps)).or(description.reason);
+        Some((Description { is_first_round: probe.is_first_round, reason, ..description }, vertex))
+    }
+
     fn describe(&self, vertex: Value<'a>) -> Description {
         let eval = self.scene.eval;
         let value = own_value(eval, vertex);
@@ -160,11 +169,16 @@ impl<'a> Describer<'a, '_> {
             .filter(|constraint| constraint.arms().is_some())
             .and_then(|constraint| eval.default_of(constraint));
         // A struct is shown by its shape, which evaluates less.
-        let text = eval.render(vertex, u32::from(!value.is_struct()));
+        let text = if value.is_list() {
+            self.list_text(vertex, value)
+        } else {
+            eval.render(vertex, u32::from(!value.is_struct()))
+        };
         let sites = self.sites(vertex);
         Description {
             path: path(vertex),
             is_package: matches!(vertex.label, Label::Package),
+            home: self.briefer.from.map(|from| from.file),
             role: role(vertex),
             constraint: constraint
                 .map(|constraint| eval.describe(constraint))
@@ -185,14 +199,33 @@ impl<'a> Describer<'a, '_> {
             place_count: sites.len(),
             is_first_round: false,
             chain: if default.unwrap_or(value).atom().is_some() { why::chain(self.scene, vertex) } else { Vec::new() },
-            reason: value
-                .incomplete()
-                .filter(|fault| fault.class() == Class::Incomplete && !vertex.in_definition && !is_unknown)
-                .map(|fault| why::waits_for(self.scene, Gap::Fault(fault))),
+            reason: self.reason(vertex, default.unwrap_or(value)).filter(|_| !is_unknown),
         }
     }
 
-    fn place(&self, site: Site) -> Option<Place> {
+    fn reason(&self, vertex: Value<'a>, value: Value<'a>) -> Option<String> {
+        let root = match value.incomplete() {
+            _ if vertex.in_definition || !vertex.is_regular() || value.error().is_some() => None,
+            Some(fault) => (fault.class() == Class::Incomplete).then(|| why::root(self.scene, Gap::Fault(fault))),
+            None if value.is_concrete() => None,
+            None => Some(why::root(self.scene, Gap::NotConcrete(vertex))).filter(|root| root.is_news_at(vertex)),
+        };
+        Some(root?.sentence())
+    }
+
+    /// Structs in a list go by the name of their definition.
+    fn list_text(&self, vertex: Value<'a>, list: Value<'a>) -> String {
+        let eval = self.scene.eval;
+        let shown = |element: Value<'a>| self.briefer.definition_of(element).unwrap_or_else(|| eval.render(element, 0));
+        let tail = list.is_open_list().then(|| eval.new_element(list, list.list_len()));
+        if eval.elements(list).take(MOST_ARMS).chain(tail).all(|it| !eval.evaluate(it).is_struct()) {
+            return eval.render(vertex, 1);
+        }
+        let parts = eval.elements(list).map(shown).chain(tail.map(|tail| format!("...{}", shown(tail))));
+        format!("[{}]", join_some(parts, ", ", MOST_ARMS / 2))
+    }
+
+    pub fn place(&self, site: Site) -> Option<Place> {
         locate(self.scene.db, self.scene.instance, site)
     }
 
@@ -203,7 +236,11 @@ impl<'a> Describer<'a, '_> {
         let declared: FxHashSet<Site> = declarations.iter().map(|declaration| declaration.value.expr.site).collect();
         let others = vertex.conjuncts.iter().map(|conjunct| conjunct.expr.site).filter(|site| !declared.contains(site));
         let mut seen = FxHashSet::default();
-        let sites = declarations.iter().map(|declaration| declaration.site).chain(others);
+        let unmerged = |site: Site, value: &Expr| match (&value.kind, self.scene.eval.owner(site.file)) {
+            (ExprKind::Deferred(Deferred::Node(_)), Some(package)) => labels_at_same_path(self.scene.db, package, site),
+            _ => vec![site],
+        };
+        let sites = declarations.iter().flat_map(|it| unmerged(it.site, it.value.expr)).chain(others);
         sites.filter(|&site| !matches!(vertex.label, Label::Package) && seen.insert(site)).collect()
     }
 
@@ -227,15 +264,15 @@ impl<'a> Describer<'a, '_> {
         let Some(split) = value.arms() else {
             return match value {
                 _ if value.is_struct() => Shape::Struct(self.structure(value)),
-                _ if value.is_list() => Shape::List { len: value.list_len(), is_open: value.can_grow() },
+                _ if value.is_list() => Shape::List { len: value.list_len(), closedness: self.list_closedness(value) },
                 _ if value.error().is_some() => self.failed_arms(vertex, value),
                 _ => eval.only_fit(value).map_or(Shape::Other, Shape::OnlyFit),
             };
         };
         let arm_state = |&(arm, is_default): &(Value<'a>, bool)| {
-            let arm = eval.evaluate(arm);
+            let (name, arm) = (self.briefer.definition_of(arm), eval.evaluate(arm));
             let is_closed = arm.is_struct().then(|| eval.would_refuse(arm, arbitrary_name(self.arena)).is_some());
-            ArmState { value: eval.describe(arm), is_default, is_rejected: false, is_closed }
+            ArmState { value: name.unwrap_or_else(|| eval.describe(arm)), is_default, is_rejected: false, is_closed }
         };
         match eval.default_of(value) {
             Some(default) if default.is_list() => self.shape(default, default),
@@ -256,7 +293,7 @@ impl<'a> Describer<'a, '_> {
 
     fn rejected(&self, arms: &'a [crate::eval::Rejected<'a>]) -> impl Iterator<Item = ArmState> {
         arms.iter().map(|rejected| {
-            let written = reference_text(rejected.arm).or_else(|| {
+            let written = self.briefer.reference(rejected.arm).or_else(|| {
                 let (file, range) = self.place(rejected.arm.site)?;
                 let text = file.text(self.scene.db).get(std::ops::Range::<usize>::from(range))?;
                 Some(shorten(&text.split_whitespace().take(60).collect::<Vec<_>>().join(" "), 60))
@@ -283,16 +320,18 @@ impl<'a> Describer<'a, '_> {
         };
         fields.sort_by_key(rank);
         let pattern = |(pattern, filter): (&'a crate::ir::Pattern, _)| {
-            let written = reference_text(&pattern.value).or_else(|| self.pattern_value(value, filter));
+            let written = self.briefer.reference(&pattern.value).or_else(|| self.pattern_value(value, filter));
             (self.pattern_label(filter), written.unwrap_or_else(|| "…".into()))
         };
         let patterns: Vec<_> = value.patterns().take(MOST_FIELDS / 3).map(pattern).collect();
         let shown = fields
             .iter()
             .take(MOST_FIELDS - patterns.len())
-            .map(|&field| (label_text(field), brief(eval, field).unwrap_or_else(|| "…".into())));
-        let literals = value.literals().filter_map(|frame| Some(frame.literal()?.1));
-        let embeds = |decl: &crate::ir::Decl| matches!(&decl.kind, crate::ir::DeclKind::Embedding(embedded) if !matches!(embedded.kind, ExprKind::Deferred(_)));
+            .map(|&field| (label_text(field), self.briefer.brief(field).map_or("…".into(), |text| shorten(&text, 56))));
+        // How a dependency puts its schemas together is of no concern here.
+        let literals = value.literals().filter_map(|frame| frame.literal());
+        let literals = literals.filter(|it| self.scene.is_own(it.0.site)).map(|it| it.1);
+        let embeds = |decl: &crate::ir::Decl| matches!(&decl.kind, DeclKind::Embedding(embedded) if !matches!(embedded.kind, ExprKind::Deferred(_)));
         let mut explicit_open: Vec<bool> = literals
             .filter(|literal| literal.explicit_open || literal.decls.iter().any(embeds))
             .map(|literal| literal.explicit_open)
@@ -300,14 +339,14 @@ impl<'a> Describer<'a, '_> {
         explicit_open.sort_unstable();
         explicit_open.dedup();
         Structure {
-            closedness: self.closedness(value),
+            closedness: self.struct_closedness(value),
             explicit_open,
             field_count: fields.len() + value.patterns().count(),
             fields: shown.chain(patterns).collect(),
         }
     }
 
-    fn pattern_label(&self, filter: Option<Value<'a>>) -> String {
+    pub fn pattern_label(&self, filter: Option<Value<'a>>) -> String {
         format!("[{}]", filter.map_or_else(|| "string".to_owned(), |filter| self.scene.eval.render(filter, 0)))
     }
 
@@ -317,49 +356,9 @@ impl<'a> Describer<'a, '_> {
         let any = self.arena.name(crate::ir::Name::regular("…"));
         filter.is_none().then(|| eval.render(eval.imagined_child(value, any), 0))
     }
-
-    fn closedness(&self, value: Value<'a>) -> Closedness {
-        let eval = self.scene.eval;
-        let stranger = arbitrary_name(self.arena);
-        let (cause, site) = match eval.would_refuse(value, stranger) {
-            Some(Refusal::By(closer)) => {
-                let closing = closing(self.scene, value, stranger, closer);
-                (Cause::ClosedBy(closing.reason), Some(closing.site))
-            }
-            Some(Refusal::InDefinition) => {
-                let definition = value.lineage().find(|outer| outer.label.is_definition());
-                let site = definition.and_then(|definition| Some(self.scene.declarations(definition).first()?.site));
-                match definition.filter(|definition| definition.depth < value.depth) {
-                    Some(outer) => (Cause::InDefinition(path(outer)), site),
-                    None => (Cause::IsDefinition, None),
-                }
-            }
-            None => self
-                .opening(value, stranger.text())
-                .map_or((Cause::NothingCloses, None), |found| (found.0, Some(found.1))),
-        };
-        Closedness { cause, place: site.and_then(|site| self.place(site)) }
-    }
-
-    fn opening(&self, value: Value<'a>, stranger: &'a str) -> Option<(Cause, Site)> {
-        let eval = self.scene.eval;
-        let nodes = value.literals().filter_map(|frame| frame.context.closedness).flat_map(|node| node.chain());
-        let mut postfixes = nodes.filter(|node| node.kind == ClosednessKind::Open);
-        let postfix = postfixes.next().map(|node| (Cause::PostfixEllipsis, node.expr.site));
-        let opener = value.openers().next().map(|opener| match opener.kind {
-            OpenerKind::Ellipsis => (Cause::Ellipsis, opener.site),
-            OpenerKind::Validator => (Cause::Validator, opener.site),
-            OpenerKind::Broken => (Cause::SyntaxError, opener.site),
-        });
-        let accepts = |filter: Value<'a>| eval.accepts(filter, crate::eval::Atom::String(stranger));
-        let pattern = || value.patterns().find(|pattern| pattern.1.is_none_or(accepts));
-        opener
-            .or_else(|| pattern().map(|(pattern, filter)| (Cause::Pattern(self.pattern_label(filter)), pattern.site)))
-            .or(postfix)
-    }
 }
 
-fn path(vertex: Value<'_>) -> String {
+pub(super) fn path(vertex: Value<'_>) -> String {
     let is_field = matches!(vertex.label, Label::Name(_) | Label::Index(_));
     let text = if is_field { crate::eval::path_text(vertex) } else { String::new() };
     text.replace(&format!("\"{ANY_LABEL}\""), ANY_LABEL)
@@ -367,7 +366,5 @@ fn path(vertex: Value<'_>) -> String {
 
 fn role(vertex: Value<'_>) -> Option<Role> {
     let Label::Name(name) = vertex.label else { return None };
-    let is_data = |outer: Value<'_>| outer.label.is_data() && outer.presence() != Presence::Optional;
-    let is_exported = vertex.is_rooted() && vertex.lineage().all(is_data);
-    (name.text() != ANY_LABEL).then(|| Role { name: name.kind(), presence: vertex.presence(), is_exported })
+    (name.text() != ANY_LABEL).then(|| Role { name: name.kind(), presence: vertex.presence() })
 }

@@ -91,7 +91,7 @@ pub(super) fn follow<'a>(
 }
 
 /// Why a path leads to no field: the last value on its way is incomplete, or lacks the next.
-fn unreached<'a>(scene: Scene<'a, '_>, arena: &'a Arena, path: &[Step]) -> Option<String> {
+pub(super) fn unreached<'a>(scene: Scene<'a, '_>, arena: &'a Arena, path: &[Step]) -> Option<String> {
     let Scene { db, eval, instance, .. } = scene;
     let reached =
         |length: usize| Some((follow(db, eval, arena, instance, path.get(..length)?).ok()?, path.get(length)?));

@@ -1,10 +1,13 @@
 //! Questions about values: what `explain`, `export` and the editor features ask of the evaluator.
 
 mod brief;
+mod causes;
 mod closed;
+mod closedness;
 mod describe;
 mod explain;
 mod hints;
+mod instances;
 mod names;
 mod offers;
 mod partial;
@@ -14,19 +17,23 @@ mod why;
 
 use cue_library::Data;
 
-pub use crate::eval::LinkKind;
+pub use crate::eval::{FunctionPieces, LinkKind};
+pub use closedness::{Cause, Closedness};
 pub use describe::{
-    ArmState, Cause, Closedness, DefaultState, Description, Place, Role, Shape, Structure, describe_path, describe_site,
+    ArmState, DefaultState, Description, Place, Role, Shape, Structure, describe_fully, describe_path, describe_site,
 };
 pub use explain::{Explanation, Status, explain};
 pub use hints::{Hint, hints};
-pub use names::{Meeting, Search, declarations, governing_definitions, meetings_in_file, meetings_in_package};
+pub use instances::{InstanceGroup, Instances, Wanted, instances};
+pub use names::{
+    Meeting, Search, declarations, function_at, governing_definitions, meetings_in_file, meetings_in_package,
+};
 pub use offers::{Choice, Filler, Member, Selector, allowed_fields, choices, possible_values, selectable_fields};
 pub(crate) use offers::{allowed_fields_on, choices_on};
 pub use partial::partial_export;
 pub use path::{Step, parse_path};
 pub(crate) use redundant::{Redundant, redundant_fields};
-pub use why::ChainStep;
+pub use why::{ChainStep, origins};
 
 use crate::check;
 use crate::db::Budget;
@@ -98,5 +105,8 @@ fn export_value<'a>(
     value: Value<'a>,
 ) -> Result<Data, Vec<Diagnostic>> {
     let data = eval.export(value).ok().filter(|_| eval.failed_requirement(value, true).is_none());
-    data.ok_or_else(|| check::export_diagnostics(db, eval, instance, value))
+    data.ok_or_else(|| {
+        let found = check::export_diagnostics(db, eval, instance, value);
+        causes::lead_with_roots(check::Scene::new(db, eval, instance), value, found)
+    })
 }

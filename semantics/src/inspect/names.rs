@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{quick_reader, route_to};
 use crate::db::{Db, File};
-use crate::eval::{Access, Arena, Atom, Label, Reader, Value, each_route, sought_name};
+use crate::eval::{Access, Arena, Atom, FunctionPieces, Label, Reader, Value, each_route, sought_name};
 use crate::ir::{Deferred, Expr, ExprKind, Field, Name, Site};
 use crate::load::{self, Instance};
 use crate::lower;
@@ -58,8 +58,9 @@ pub fn declarations(db: &dyn Db, instance: Instance, site: Site) -> Vec<Site> {
     distinct(patterns.map(|pattern| pattern.0.site).chain(labels.into_iter().flat_map(unmerged)))
 }
 
-/// The outline of a large package keeps one label for all the files that spell a path. These are all of them.
-fn labels_at_same_path(db: &dyn Db, instance: Instance, label: Site) -> Vec<Site> {
+/// The outline of a large package keeps one label for all the files that spell a path. These are all of them; last
+/// those that only lead on, as `a` in `a: b: 1`, and so have no docs.
+pub(super) fn labels_at_same_path(db: &dyn Db, instance: Instance, label: Site) -> Vec<Site> {
     fn fields(expr: &Expr) -> &[Field] {
         if let ExprKind::Struct(literal) = &expr.kind { &literal.fields } else { &[] }
     }
@@ -67,10 +68,11 @@ fn labels_at_same_path(db: &dyn Db, instance: Instance, label: Site) -> Vec<Site
     let steps = route.iter().zip(route.iter().skip(1));
     let path = steps.filter_map(|(outer, &inner)| fields(outer).iter().find(|field| std::ptr::eq(&field.value, inner)));
     let roots = load::instance_files(db, instance).iter().map(|&file| (label, lower::file_ir(db, instance, file)));
-    let found = path.fold(roots.collect(), |level: Vec<(Site, &Expr)>, step| {
+    let mut found = path.fold(roots.collect(), |level: Vec<(Site, &Expr)>, step| {
         let named = level.iter().flat_map(|outer| fields(outer.1)).filter(|field| field.name == step.name);
         named.map(|field| (field.site, &field.value)).collect()
     });
+    found.sort_by_key(|(_, value)| fields(value).len() == 1);
     found.into_iter().map(|(site, _)| site).collect()
 }
 
@@ -99,6 +101,15 @@ pub fn governing_definitions(db: &dyn Db, instance: Instance, site: Site) -> Vec
         level = level.iter().filter_map(|vertex| vertex.parent).collect();
     }
     Vec::new()
+}
+
+/// The literals of the function that an expression stands for or, if it is a literal itself, is unified with.
+pub fn function_at(db: &dyn Db, instance: Instance, site: Site) -> Option<FunctionPieces> {
+    let arena = Arena::default();
+    let eval = quick_reader(db, &arena);
+    let probe = eval.probe(instance, &route_to(db, instance, site)?.0)?;
+    let host = probe.host.filter(|_| matches!(probe.expr.kind, ExprKind::Function(_)));
+    Some(eval.function_pieces(host.or_else(|| eval.denoted(probe))?))
 }
 
 /// For each label and reference of a name in a file, what it stands for.

@@ -3,7 +3,7 @@
 use cue_library::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::brief::{brief, written_kinds};
+use super::brief::{Briefer, written_kinds};
 use super::{quick_reader, route_to};
 use crate::db::Db;
 use crate::eval::{Arena, Atom, Declaration, Label, Reader, Value, atom_text};
@@ -230,7 +230,7 @@ fn member<'a>(eval: &Reader<'a>, declaration: &Declaration<'a>, field: Option<Va
         presence,
         is_needed: presence == Presence::Required
             || presence == Presence::Regular && declaration.name.is_regular() && lacks_value,
-        detail: field.and_then(|field| brief(eval, field)),
+        detail: field.and_then(|field| Briefer { eval, from: None }.brief(field)),
         filler: match (value.and_then(literal), kinds) {
             (Some(text), _) => Filler::Only(text),
             (_, Some(Kinds::STRUCT)) => Filler::Struct,

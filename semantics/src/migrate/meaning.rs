@@ -265,7 +265,7 @@ impl<'a> Walk<'a, '_> {
             None if value.is_struct() => {
                 State::Struct { is_closed: step.judges_closedness && eval.would_refuse(value, self.stranger).is_some() }
             }
-            None if value.is_list() => State::Value(digest((value.list_len(), value.is_open_list()))),
+            None if value.is_list() => State::Value(digest((value.list_len(), self.can_grow(value)))),
             None => State::Value(value.atom().map_or_else(|| digest(eval.render(value, 0)), |atom| digest(atom.0))),
         };
         let step = Step { parent: Some(self.record(value, step, name, state)), ..step };
@@ -297,6 +297,11 @@ impl<'a> Walk<'a, '_> {
                 self.unfilled(other, step.to(u64::MAX), Some(self.stranger), true);
             }
         }
+    }
+
+    fn can_grow(&self, list: Value<'a>) -> bool {
+        let is_elastic = self.eval.list_pieces(list).iter().all(|piece| piece.has_tail || piece.is_extensible);
+        list.is_open_list() || is_elastic && !self.eval.refuses_element(list)
     }
 
     fn names(&self, value: Value<'a>) -> Vec<&'a Name> {

@@ -1,6 +1,6 @@
-//! Moves files to the explicitopen experiment, or to a newer language version, without changing what they mean.
+//! Moves files to an experiment, or to a newer language version, without changing what they mean.
 //!
-//! Most of a move is spelling (`upgrade`, `lists`). Embeddings are not: under the classic rules a literal may add fields
+//! Most of a move is spelling (`upgrade`, `lists`, `open_lists`). Embeddings are not: under the classic rules a literal may add fields
 //! beside a closed value that it embeds, and is then closed itself. The new rules want both said:
 //! `__closeAll({#A..., b: 1})`. No rewriting rule gets that right everywhere, so the evaluator judges. A first `plan`
 //! comes from how each embedding is used. The `drafts` are written into a scratch database, the packages' `meaning` is
@@ -11,6 +11,7 @@ mod drafts;
 mod lists;
 mod literals;
 mod meaning;
+mod open_lists;
 mod plan;
 mod search;
 #[cfg(test)]
@@ -67,16 +68,41 @@ pub fn would_open_text(db: &dyn Db, instance: Instance, file: File) -> bool {
 /// Moves those of `files` that are due, and leaves alone each that has an obstacle. All of `instances` mean the same
 /// afterwards.
 pub fn explicit_open(db: &Database, instances: &[Instance], files: &[File], progress: Progress<'_>) -> Outcome {
+    let files = files.iter().copied().filter(|&file| is_due(db, file));
+    to_experiment(db, instances, files, EXPERIMENT, progress, |file, attribute| {
+        Draft::new(db, file, file, vec![attribute])
+    })
+}
+
+/// The same for the openlists experiment.
+pub fn open_lists(db: &Database, instances: &[Instance], files: &[File], progress: Progress<'_>) -> Outcome {
+    let has_it = |file| load::dialect(db, load::instance_of(db, file), file).has(Feature::OpenLists);
+    let files = files.iter().copied().filter(|&file| is_program(db, file) && !has_it(file));
+    to_experiment(db, instances, files, "openlists", progress, |file, attribute| {
+        let changes = [vec![attribute], open_lists::changes(db, file)].concat();
+        let mut draft = Draft::new(db, file, file, changes).keeping_embeddings();
+        draft.is_delicate = true;
+        draft
+    })
+}
+
+/// `draft` gets a file, and the change that turns the experiment on in it.
+fn to_experiment(
+    db: &Database,
+    instances: &[Instance],
+    files: impl Iterator<Item = File>,
+    experiment: &str,
+    progress: Progress<'_>,
+    draft: impl Fn(File, Change) -> Draft,
+) -> Outcome {
     let left_alone = |file, range, reason: &str| obstacle(file, range, format!("this file is left alone: {reason}"));
     let (mut obstacles, mut drafts) = (Vec::new(), Vec::new());
-    for file in once_each(db, files.iter().copied().filter(|&file| is_due(db, file))) {
-        let too_old = || load::dialect(db, load::instance_of(db, file), file).switch(EXPERIMENT);
+    for file in once_each(db, files) {
+        let too_old = || load::dialect(db, load::instance_of(db, file), file).switch(experiment);
         match unreadable(db, file).or_else(|| Some((TextRange::default(), too_old()?))) {
             Some((range, reason)) => obstacles.push(left_alone(file, range, &reason)),
-            None => {
-                let attribute = lower::experiment_edit(&source::parsed(db, file).file(), file.text(db), EXPERIMENT);
-                drafts.push(Draft::new(db, file, file, vec![attribute]));
-            }
+            None => drafts
+                .push(draft(file, lower::experiment_edit(&source::parsed(db, file).file(), file.text(db), experiment))),
         }
     }
     let mut drafts = Drafts::new(db, db.scratch(), drafts);
@@ -86,7 +112,7 @@ pub fn explicit_open(db: &Database, instances: &[Instance], files: &[File], prog
     // Leaving one file alone often ends the other losses too.
     while let Some(loss) = search.run(&mut drafts).into_iter().next() {
         let (file, range) = drafts.place(loss.draft, loss.literal);
-        obstacles.push(left_alone(file, range, &format!("under explicitopen {}", loss.message)));
+        obstacles.push(left_alone(file, range, &format!("under {experiment} {}", loss.message)));
         drafts.withdraw(loss.draft);
     }
     drafts.outcome(obstacles)

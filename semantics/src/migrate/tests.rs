@@ -1,4 +1,4 @@
-use super::{Outcome, explicit_open, hints, upgrade, would_upgrade_text};
+use super::{Outcome, explicit_open, hints, open_lists, upgrade, would_upgrade_text};
 use crate::db::Database;
 use crate::load::instance_of;
 use crate::source::Version;
@@ -175,4 +175,37 @@ fn an_upgrade_is_offered_where_it_would_change_the_text() {
         let file = db.fixture_file("a.cue");
         assert_eq!(would_upgrade_text(&db, instance_of(&db, file), file, Version::CURRENT), expected, "{text}");
     }
+}
+
+fn with_open_lists(version: &str, text: &str) -> Result<String, String> {
+    let db = Database::from_fixture(&format!("{}-- a.cue --\n{text}", module(version)));
+    let file = db.fixture_file("a.cue");
+    let outcome = open_lists(&db, &[instance_of(&db, file)], &[file], &|_, _| {});
+    let moved = || outcome.rewrites[0].1.strip_prefix("@experiment(openlists)\n\n").unwrap().trim_end().to_owned();
+    obstacles(&db, &outcome).pop().map_or_else(|| Ok(moved()), Err)
+}
+
+#[test]
+fn lists_stay_closed_under_openlists() {
+    for (before, after) in [
+        (
+            "a: [[1], [...int]]\nb: [string]: [for x in [1] {x}]",
+            "a: #[#[1], [...int]]\nb: [string]: #[for x in [1] {x}]",
+        ),
+        (
+            "import \"list\"\na: list.Concat([[1]])\nb: a[:1]",
+            "import \"list\"\na: close(list.Concat([#[1]]))\nb: close(a[:1])",
+        ),
+        ("a: [1, 2][0] + len([1])", "a: [1, 2][0] + len([1])"),
+        ("#: [1]\nclose: #[0:1]", "#: #[1]\nclose: __close((#)[0:1])"),
+    ] {
+        assert_eq!(with_open_lists("v0.18.0", before).as_deref(), Ok(after));
+    }
+}
+
+#[test]
+fn a_list_that_would_open_keeps_its_file_from_openlists() {
+    let stored = "import \"strings\"\n_split: strings.Split\na: _split(\"x\", \"\")";
+    assert!(with_open_lists("v0.18.0", stored).unwrap_err().contains("under openlists `a` would"));
+    assert!(with_open_lists("v0.17.0", "a: [1]").unwrap_err().contains("v0.18.0"));
 }

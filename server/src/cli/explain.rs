@@ -78,7 +78,7 @@ fn tree(db: &Database, explanation: &Explanation) -> String {
         format!(
             "{}← {}{}  {file}:{line}:{column}\n",
             "  ".repeat(step.depth),
-            ide::hover::link_words(step.kind),
+            ide::why::link_words(step.kind),
             step.text
         )
     };

@@ -36,23 +36,26 @@ pub struct Arguments {
 enum Experiment {
     /// Embedding is plain unification, and `...` after a value opens it
     Explicitopen,
+    /// Lists are open unless something closes them, as `#[...]` does
+    Openlists,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let loaded = arguments.input.load()?;
     let is_done = match arguments.to {
         Some(target) => upgrade(&loaded, target, arguments)?,
-        None => explicit_open(&loaded, arguments.check)?,
+        None => to_experiment(&loaded, arguments.exp, arguments.check)?,
     };
     if is_done && !loaded.is_partial { Ok(()) } else { Err(Failure::Reported) }
 }
 
-fn explicit_open(loaded: &Loaded, only_checks: bool) -> Result<bool, Failure> {
+fn to_experiment(loaded: &Loaded, experiment: Option<Experiment>, only_checks: bool) -> Result<bool, Failure> {
     let db = &*loaded.db;
     let mut files: Vec<File> = loaded.instances.iter().flat_map(|&it| load::instance_files(db, it)).copied().collect();
     files.retain(|&file| !settings::of_file(db, file).excludes(file.path(db)));
-    let outcome =
-        find(loaded, only_checks, |progress| migrate::explicit_open(db, &loaded.instances, &files, progress))?;
+    let migration =
+        if matches!(experiment, Some(Experiment::Openlists)) { migrate::open_lists } else { migrate::explicit_open };
+    let outcome = find(loaded, only_checks, |progress| migration(db, &loaded.instances, &files, progress))?;
     let is_moved = |(file, text): &&(File, String)| {
         only_checks
             || Pending::new(db, *file, text).and_then(|it| it.write()).map_err(|it| failed(loaded, *file, &it)).is_ok()

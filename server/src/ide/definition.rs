@@ -15,7 +15,7 @@ pub fn definition(source: &Source<'_>, offset: TextSize) -> Option<(TextRange, V
     let here = (source.file, token.text_range());
     let mut places = match token.parent()?.kind() {
         SyntaxKind::PackageClause => package_clauses(source, source.instance),
-        SyntaxKind::LabelledArg => Vec::from_iter(super::functions::labelled_parameter(source, &token)),
+        SyntaxKind::LabelledArg => super::functions::labelled_parameters(source, &token),
         _ => match Symbol::of(source, &token)? {
             Symbol::Local(import) if import.token.parent() == token.parent() => {
                 let imported = load::resolve_import(source.db, source.instance, source.file, &import.import_path()?)?;

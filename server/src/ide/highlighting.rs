@@ -18,6 +18,7 @@ pub enum Role {
     Variable,
     Function,
     Keyword,
+    Parameter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,9 +49,16 @@ fn highlight(source: &Source<'_>, token: &SyntaxToken) -> Option<Highlight> {
         kind if kind.is_keyword() => (Role::Keyword, Vec::new()),
         SyntaxKind::Ident if parent == SyntaxKind::PackageClause => (Role::Package, vec![Trait::Declaration]),
         SyntaxKind::String if parent != SyntaxKind::Label => return None,
+        SyntaxKind::Ident if super::parameters::is_label(source, token) => {
+            (Role::Parameter, Vec::from_iter((parent == SyntaxKind::Param).then_some(Trait::Declaration)))
+        }
         _ => match Symbol::of(source, token)? {
             Symbol::Local(binding) => {
-                let role = if binding.kind == BindingKind::Import { Role::Package } else { Role::Variable };
+                let role = match binding.token.parent_ancestors().nth(1).map(|outer| outer.kind()) {
+                    _ if binding.kind == BindingKind::Import => Role::Package,
+                    Some(SyntaxKind::Param) => Role::Parameter,
+                    _ => Role::Variable,
+                };
                 (role, Vec::from_iter((binding.token == *token).then_some(Trait::Declaration)))
             }
             Symbol::Standard { package, name } => {
@@ -71,11 +79,22 @@ fn highlight(source: &Source<'_>, token: &SyntaxToken) -> Option<Highlight> {
                 let traits =
                     [is_label.then_some(Trait::Declaration), text.starts_with('_').then_some(Trait::Hidden), presence];
                 let is_definition = text.starts_with('#') || text.starts_with("_#");
-                (if is_definition { Role::Type } else { Role::Field }, traits.into_iter().flatten().collect())
+                let role = if is_definition { Role::Type } else { Role::Field };
+                (if is_function(token) { Role::Function } else { role }, traits.into_iter().flatten().collect())
             }
         },
     };
     Some(Highlight { range: token.text_range(), role, traits })
+}
+
+/// Whether the name is called, or labels a function literal.
+fn is_function(name: &SyntaxToken) -> bool {
+    name.parent_ancestors().nth(1).is_some_and(|outer| match outer.kind() {
+        SyntaxKind::Field if name.parent().is_some_and(|own| own.kind() == SyntaxKind::Label) => {
+            outer.children().any(|value| value.kind() == SyntaxKind::FuncLit)
+        }
+        kind => kind == SyntaxKind::CallExpr,
+    })
 }
 
 #[cfg(test)]
@@ -83,6 +102,18 @@ mod tests {
     use super::*;
     use crate::ide::source::slice;
     use crate::ide::testing::Fixture;
+
+    #[test]
+    fn functions_and_their_parameters() {
+        let fixture = Fixture::new("@experiment(functions)\nf: func(a: _, b~c: _): a + c\nx: f(a: 1)");
+        let source = fixture.source();
+        let shown = |one: &Highlight| format!("{} {:?}, ", slice(source.text(), one.range), one.role);
+        assert_eq!(
+            String::from_iter(highlights(&source, source.root().text_range()).iter().map(shown)),
+            "f Function, func Keyword, a Parameter, b Parameter, c Parameter, a Parameter, c Parameter, \
+             x Field, f Function, a Parameter, "
+        );
+    }
 
     #[test]
     fn names_are_told_apart() {

@@ -11,6 +11,13 @@ use super::source::Source;
 
 const MOST_DEFAULTS: usize = 3;
 
+/// The labels of arguments, each with the offset that it goes before.
+pub fn parameter_hints(source: &Source<'_>, shown: TextRange, switches: InlayHints) -> Vec<(TextSize, String)> {
+    let is_wanted =
+        switches.parameters && load::dialect(source.db, source.instance, source.file).has(Feature::Functions);
+    if is_wanted { super::functions::parameter_hints(source, shown) } else { Vec::new() }
+}
+
 /// Each text, and the offset that it follows.
 pub fn hints(source: &Source<'_>, shown: TextRange, switches: InlayHints) -> Vec<(TextSize, String)> {
     if !(switches.values || switches.defaults || switches.closedness) {
@@ -32,12 +39,6 @@ pub fn hints(source: &Source<'_>, shown: TextRange, switches: InlayHints) -> Vec
     };
     let mut found: Vec<_> =
         inspect::hints(source.db, source.instance, source.file, shown).into_iter().filter_map(place).collect();
-    let has_functions = load::dialect(source.db, source.instance, source.file).has(Feature::Functions);
-    found.extend(if switches.values && has_functions {
-        super::functions::parameter_hints(source, shown)
-    } else {
-        Vec::new()
-    });
     found.sort_by_key(|hint| hint.0);
     found
 }
@@ -68,7 +69,7 @@ mod tests {
 
     #[test]
     fn each_kind_has_its_switch() {
-        let all = InlayHints { values: true, defaults: true, closedness: true };
+        let all = InlayHints::default();
         check("#A:‹closed› {p: *1 | int, q: p‹= 1 by default›}\n#B:‹open› {...}", all);
         check("#A:‹closed› p: *1 | int\nx: #A & {}‹by default p: 1›\ny: 1 + 2‹= 3›", all);
         check("a: [for x in [1, 2] {b: x}]", all);

@@ -15,6 +15,7 @@ mod functions;
 pub mod highlighting;
 pub mod hints;
 pub mod hover;
+pub mod instances;
 pub mod lines;
 pub mod links;
 pub mod markup;
@@ -22,6 +23,7 @@ pub mod migration;
 mod missing_import;
 pub mod moves;
 pub mod outline;
+mod parameters;
 pub mod ranges;
 pub mod references;
 pub mod rename;
@@ -32,6 +34,7 @@ mod symbol;
 #[cfg(test)]
 mod testing;
 pub mod usages;
+pub mod why;
 pub mod workspace;
 
 use cue_semantics::lower::bindings as scopes;

@@ -5,11 +5,14 @@ use cue_syntax::{SyntaxToken, TextSize};
 use super::source::{Source, tokens};
 use super::symbol::Symbol;
 use super::usages::{Finder, Purpose, Usage};
-use super::workspace;
+use super::{parameters, workspace};
 
 /// Throughout the module. Of a field, all that a rename would change.
 pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
     let token = source.token_at(offset)?;
+    if parameters::is_label(source, &token) {
+        return Some(parameters::family(source, &token).usages);
+    }
     Some(match Symbol::of(source, &token)? {
         Symbol::Field(_) => Finder::new(source, &token, Purpose::References).family().usages,
         symbol @ Symbol::Standard { .. } => {
@@ -23,9 +26,12 @@ pub fn references(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
 
 pub fn highlights(source: &Source<'_>, offset: TextSize) -> Option<Vec<Usage>> {
     let token = source.token_at(offset)?;
-    let mut usages = match Symbol::of(source, &token)? {
-        Symbol::Field(_) => Finder::new(source, &token, Purpose::Glance).references(),
-        symbol => in_scopes(source, &symbol),
+    let mut usages = match Symbol::of(source, &token) {
+        _ if parameters::is_label(source, &token) => {
+            parameters::usages(source, &token, &[(source.instance, source.file)])
+        }
+        Some(Symbol::Field(_)) => Finder::new(source, &token, Purpose::Glance).references(),
+        symbol => in_scopes(source, &symbol?),
     };
     usages.retain(|usage| usage.place.0 == source.file);
     Some(usages)
@@ -74,6 +80,11 @@ mod tests {
         let fixture = Fixture::new(text);
         let found = references(&fixture.source(), fixture.offset).unwrap();
         assert_eq!(Vec::from_iter(found.iter().map(|usage| usage.place)), fixture.marked);
+    }
+
+    #[test]
+    fn parameters() {
+        check("@experiment(functions)\n_f: func(«n»: int): «n»\n_g: func(n: int): n\na: _f($0«n»: _g(n: 1))");
     }
 
     #[test]

@@ -2,10 +2,11 @@
 
 use cue_library::stdlib::{self, Member};
 use cue_syntax::ast::{self, AstNode};
-use cue_syntax::{SyntaxKind, TextSize};
+use cue_syntax::{SyntaxKind, TextRange, TextSize};
 
-use super::functions::{Declared, call_around, one_line};
-use super::source::Source;
+use super::docs;
+use super::functions::{Callee, call_around, one_line, position_at};
+use super::source::{Source, slice};
 use super::symbol::Symbol;
 
 const PREDECLARED: [(&str, &str); 13] = [
@@ -39,7 +40,7 @@ pub struct Signature {
 }
 
 pub struct Help {
-    pub doc: &'static str,
+    pub doc: String,
     /// The likelier first: a validator can also be called without the value that it judges.
     pub signatures: Vec<Signature>,
     pub argument: usize,
@@ -66,10 +67,15 @@ impl Function {
 /// For the innermost call around the offset.
 pub fn help(source: &Source<'_>, offset: TextSize) -> Option<Help> {
     let call = call_around(source, offset)?;
-    let commas = call.arg_list()?.syntax().children_with_tokens().filter(|child| child.kind() == SyntaxKind::Comma);
-    let argument = commas.take_while(|comma| comma.text_range().end() <= offset).count();
-    let Symbol::Standard { package, name } = Symbol::of(source, &call.callee()?.syntax().last_token()?)? else {
-        return declared_help(source, &call, offset, argument);
+    let known = Callee::of(source, &call);
+    let is_here = |it: &ast::LabelledArg| {
+        let end = it.range().end().min(offset);
+        it.range().start() <= offset && !slice(source.text(), TextRange::new(end, offset)).contains([',', '\n'])
+    };
+    let labelled = call.labelled_args().find(is_here).and_then(|it| known.as_ref()?.index_of(it.name()?.text()));
+    let argument = labelled.unwrap_or_else(|| position_at(source, &call, offset));
+    let Some(Symbol::Standard { package, name }) = Symbol::of(source, &call.callee()?.syntax().last_token()?) else {
+        return declared_help(source, &call, &known?, argument);
     };
     let function = Function::named(package, &name)?;
     let (callee, rest) = function.signature.split_once('(')?;
@@ -84,17 +90,18 @@ pub fn help(source: &Source<'_>, offset: TextSize) -> Option<Help> {
         signatures.reverse();
     }
 
-    Some(Help { doc: function.doc, signatures, argument })
+    Some(Help { doc: function.doc.to_owned(), signatures, argument })
 }
 
-fn declared_help(source: &Source<'_>, call: &ast::CallExpr, offset: TextSize, place: usize) -> Option<Help> {
-    let declared = Declared::of(source, call)?;
-    let parameters: Vec<String> = declared.literal.params().map(|it| one_line(it.syntax())).collect();
-    let result = declared.literal.result().map_or(String::new(), |it| format!(" -> {}", one_line(it.syntax())));
-    let text = format!("{}({}){result}", one_line(call.callee()?.syntax()), parameters.join(", "));
-    let labelled = call.labelled_args().find(|it| it.range().contains_inclusive(offset));
-    let argument = labelled.and_then(|it| declared.index_of(it.name()?.text())).unwrap_or(place);
-    Some(Help { doc: "", signatures: vec![Signature { text, parameters }], argument })
+fn declared_help(source: &Source<'_>, call: &ast::CallExpr, callee: &Callee, argument: usize) -> Option<Help> {
+    let (own, parameters) =
+        (callee.declared.first()?, Vec::from_iter(callee.parameters.iter().map(|it| it.text.clone())));
+    let result = own.literal.result().map_or(String::new(), |it| format!(" -> {}", one_line(it.syntax())));
+    let name = call.callee().filter(|it| matches!(it, ast::Expr::Name(_) | ast::Expr::Selector(_)));
+    let text =
+        format!("{}({}){result}", name.map_or("func".to_owned(), |it| one_line(it.syntax())), parameters.join(", "));
+    let doc = callee.declared.iter().find_map(|it| docs::at(source.db, (it.file, it.literal.range())));
+    Some(Help { doc: doc.unwrap_or_default(), signatures: vec![Signature { text, parameters }], argument })
 }
 
 fn is_operand_of_unification(call: &ast::CallExpr) -> bool {

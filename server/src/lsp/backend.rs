@@ -11,6 +11,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
 use super::capabilities::Abilities;
 use super::client::Client;
+use super::instances::{self, Searches};
 use super::paths;
 use super::queue::{Lane, Queue};
 use super::requests::{actions, commands, diagnostics, navigation, reading, tokens, writing};
@@ -22,12 +23,13 @@ pub(super) struct Backend {
     queue: Queue,
     client: Client,
     lifecycle: Arc<Lifecycle>,
+    searches: Searches,
 }
 
 impl Backend {
     pub fn new(client: tower_lsp::Client, lifecycle: Arc<Lifecycle>) -> Backend {
         let client = Client::new(client);
-        Backend { queue: Queue::new(client.clone()), client, lifecycle }
+        Backend { queue: Queue::new(client.clone()), client, lifecycle, searches: Searches::default() }
     }
 
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
@@ -135,6 +137,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.searches.note_edit();
         self.queue.send(|state| state.change(params));
     }
 
@@ -175,7 +178,22 @@ impl LanguageServer for Backend {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.at(params.text_document_position_params, reading::hover).await
+        let at = params.text_document_position_params;
+        let Some(plain) = self.at(at.clone(), reading::hover).await? else { return Ok(None) };
+        let instances = match plain.template {
+            Some(is_large) => self.searches.paragraph(&self.queue, at, is_large).await,
+            None => None,
+        };
+        Ok(Some(plain.with(instances)))
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        let uri = params.text_document.uri;
+        self.queue.read(Lane::Quick, Some(uri.clone()), uri, instances::lenses).await
+    }
+
+    async fn code_lens_resolve(&self, lens: CodeLens) -> Result<CodeLens> {
+        self.queue.read(Lane::Idle, instances::document_of(&lens), lens, instances::resolve).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
@@ -301,6 +319,10 @@ impl LanguageServer for Backend {
                 let request: commands::Export = only_argument(params.arguments)?;
                 let about = request.position.map(|_| request.uri.clone());
                 self.queue.read(Lane::Slow, about, request, commands::export).await.map(Some)
+            }
+            commands::WHY => {
+                let request: commands::Why = only_argument(params.arguments)?;
+                self.queue.read(Lane::Slow, Some(request.uri.clone()), request, commands::why).await.map(Some)
             }
             commands::EXPLICIT_OPEN => {
                 migration::explicit_open(&self.queue, &self.client, only_argument(params.arguments)?)

@@ -27,6 +27,8 @@ pub(super) struct Abilities {
     pub snippets: bool,
     pub inserts_or_replaces: bool,
     pub runs_tidy: bool,
+    pub shows_instances: bool,
+    pub refreshes_lenses: bool,
     pub definition_links: bool,
     pub type_definition_links: bool,
     pub nested_symbols: bool,
@@ -69,6 +71,8 @@ impl Abilities {
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             inserts_or_replaces: has("/textDocument/completion/completionItem/insertReplaceSupport"),
             runs_tidy: list("/experimental/commands").contains(&commands::TIDY.into()),
+            shows_instances: list("/experimental/commands").contains(&commands::SHOW_INSTANCES.into()),
+            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             definition_links: has("/textDocument/definition/linkSupport"),
             type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
@@ -119,10 +123,11 @@ impl Abilities {
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: [commands::EXPORT].into_iter().chain(commands).map(String::from).collect(),
+                commands: [commands::EXPORT, commands::WHY].into_iter().chain(commands).map(String::from).collect(),
                 ..Default::default()
             }),
             hover_provider: Some(true.into()),
+            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(true) }),
             completion_provider: Some(CompletionOptions {
                 trigger_characters: characters(".@#\""),
                 ..Default::default()

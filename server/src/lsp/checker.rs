@@ -41,6 +41,12 @@ impl Checker {
             let mut check = || {
                 shown.update(&snapshot, edited.as_ref());
                 snapshot.client.hints.refresh_if_stale(&snapshot, edited.as_ref());
+                // A client asks again by itself for the document that it edited.
+                if snapshot.abilities.refreshes_lenses
+                    && snapshot.documents.keys().any(|uri| Some(uri) != edited.as_ref())
+                {
+                    snapshot.client.refresh_lenses();
+                }
             };
             let outcome = match attempt(&mut check) {
                 Err(Interruption::Abandoned) => attempt(check),

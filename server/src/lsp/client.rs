@@ -87,6 +87,11 @@ impl Client {
         self.runtime.spawn(async move { client.inlay_hint_refresh().await });
     }
 
+    pub fn refresh_lenses(&self) {
+        let client = self.inner.clone();
+        self.runtime.spawn(async move { client.code_lens_refresh().await });
+    }
+
     pub fn watch_files(&self) {
         // `@embed` can read a file of any name.
         self.register("workspace/didChangeWatchedFiles", json!({"watchers": [{"globPattern": "**/*"}]}));

@@ -11,7 +11,8 @@ use super::convert;
 use super::snapshot::Snapshot;
 use crate::ide;
 
-type Hints = Vec<(Position, String)>;
+/// Each with whether it is the label of an argument.
+type Hints = Vec<(Position, String, bool)>;
 
 /// For each document, the last answer.
 #[derive(Clone, Default)]
@@ -21,8 +22,12 @@ impl ShownHints {
     pub fn answer(&self, snapshot: &Snapshot, uri: &Url, range: Range) -> Option<Hints> {
         let source = snapshot.source(uri)?;
         let switches = settings::of_file(&snapshot.db, source.file).inlay_hints;
-        let found = ide::hints::hints(&source, snapshot.text_range(source.file, range), switches).into_iter();
-        let hints: Hints = found.map(|(at, text)| (convert::position(snapshot, source.file, at), text)).collect();
+        let shown = snapshot.text_range(source.file, range);
+        let labels = ide::hints::parameter_hints(&source, shown, switches).into_iter().map(|hint| (hint, true));
+        let found = ide::hints::hints(&source, shown, switches).into_iter().map(|hint| (hint, false)).chain(labels);
+        let hints: Hints = found
+            .map(|((at, text), is_label)| (convert::position(snapshot, source.file, at), text, is_label))
+            .collect();
         self.all().insert(uri.clone(), (range, hints.clone()));
         Some(hints)
     }

@@ -20,6 +20,7 @@ mod documents;
 mod frames;
 mod guard;
 mod hints;
+mod instances;
 mod migration;
 mod paths;
 mod progress;

@@ -24,6 +24,8 @@ pub(super) enum Lane {
     Quick,
     /// It may need a whole package checked, and waits until the changes on disk that we were told of are read.
     Slow,
+    /// The same, for what is only nice to have, and must not hold up diagnostics.
+    Idle,
 }
 
 /// Stops a worker when the client cancels, which drops the handler's future.
@@ -73,7 +75,11 @@ impl Queue {
                     let snapshot = state.snapshot();
                     let cancel = CancelOnDrop(snapshot.db.cancellation_token());
                     if version_in(state) == version && start_sender.send((version, cancel)).is_ok() {
-                        let pool = if lane == Lane::Quick { &state.quick } else { &state.slow };
+                        let pool = match lane {
+                            Lane::Quick => &state.quick,
+                            Lane::Slow => &state.slow,
+                            Lane::Idle => &state.idle,
+                        };
                         pool.run(move || _ = sender.send(reported(&snapshot, || answer(&snapshot, &params))));
                     }
                 });

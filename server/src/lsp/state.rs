@@ -34,6 +34,7 @@ pub(super) struct State {
     /// For requests that must not wait behind a check.
     pub quick: Pool,
     pub slow: Pool,
+    pub idle: Pool,
     pub watcher: Watcher,
     checker: Checker,
     /// The document that was last opened or edited, unless something else has changed since.
@@ -55,6 +56,7 @@ impl State {
             client,
             quick: Pool::new("request", 3),
             slow: Pool::new("diagnostics", 2),
+            idle: Pool::new("instances", 1),
             checker: Checker::new(),
             focus: None,
             next_check: None,

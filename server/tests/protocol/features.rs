@@ -52,3 +52,32 @@ fn the_move_to_explicitopen_is_an_action_whose_command_sends_the_edit() {
     let shown = editor.client.wait(|message| message["method"] == "window/showMessage").unwrap();
     assert!(shown["params"]["message"].as_str().unwrap().contains("already"));
 }
+
+#[test]
+fn a_template_leads_to_its_instances() {
+    let fixture =
+        "-- a.cue --\npackage p\n#T: {n: int, m: n * 2}\n-- b.cue --\npackage p\na: #T & {n: 1}\nb: #T & {n: 2}";
+    let mut editor = Editor::start(fixture, json!({"experimental": {"commands": ["cue-analyzer.showInstances"]}}));
+    let (uri, other) = (editor.open("a.cue"), editor.uri("b.cue"));
+    let mut ask = |method, params| editor.client.request(method, params).unwrap()["result"].clone();
+    let lens = ask("textDocument/codeLens", json!({"textDocument": {"uri": uri}}))[0].clone();
+    let command = &ask("codeLens/resolve", lens)["command"];
+    assert_eq!(command["title"], "2 instances");
+    assert_eq!(command["arguments"][0]["locations"][1], json!({"uri": other, "range": range((2, 0), (2, 1))}));
+
+    let position = json!({"line": 1, "character": 13});
+    let hovers = std::iter::repeat_with(|| {
+        ask("textDocument/hover", json!({"textDocument": {"uri": uri}, "position": position}))
+    });
+    let hover = hovers.map(|it| it["contents"]["value"].to_string()).find(|it| !it.contains("looked for")).unwrap();
+    assert!(hover.contains("- `4` in `b` (b.cue:3), from `2` (b.cue:3)"), "{hover}");
+
+    let why = ask(
+        "workspace/executeCommand",
+        json!({"command": "cue-analyzer.why", "arguments": [{"uri": uri, "position": position}]}),
+    );
+    assert_eq!(
+        why["steps"][3],
+        json!({"depth": 3, "text": "1", "location": {"uri": other, "range": range((1, 12), (1, 13))}})
+    );
+}

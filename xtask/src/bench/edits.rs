@@ -67,7 +67,7 @@ fn definitions(text: &str) -> Vec<usize> {
 }
 
 /// With the first file open, whose URI it gives.
-fn start(server: &Path, files: &[PathBuf], capabilities: Value) -> Result<(Client, String)> {
+pub fn start(server: &Path, files: &[PathBuf], capabilities: Value) -> Result<(Client, String)> {
     let (mut client, first) = (Client::spawn(server)?, files.first().ok_or("there is no CUE file")?);
     client.initialize(capabilities)?;
     client.open(&lsp_client::uri(first), &std::fs::read_to_string(first)?)?;
@@ -75,7 +75,7 @@ fn start(server: &Path, files: &[PathBuf], capabilities: Value) -> Result<(Clien
 }
 
 /// Those of the folder, then those of the folders in it.
-fn cue_files(folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn cue_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = |folder: &Path| Ok(std::fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect());
     let own: Result<Vec<PathBuf>> = entries(folder);
     let mut files = own?;

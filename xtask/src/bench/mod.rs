@@ -1,6 +1,7 @@
 //! Times cue-analyzer beside the `cue` on PATH, and prints a Markdown table.
 
 mod edits;
+mod requests;
 mod workloads;
 
 use std::path::{Path, PathBuf};
@@ -38,9 +39,9 @@ pub fn run(arguments: &[&str]) -> Result {
     shell::require_reference()?;
     let server = std::fs::canonicalize(bin.map_or_else(|| shell::build_server("release"), Ok)?)?;
     println!(
-        "| package | `cue vet` | `check` | faster | `cue` memory | our memory | edit | faster | schema edit | faster |"
+        "| package | `cue vet` | `check` | faster | `cue` memory | our memory | edit | faster | schema edit | faster | hover | completion |"
     );
-    println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |");
+    println!("| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: | --: |");
     for folder in &folders {
         let folder = std::fs::canonicalize(folder)?;
         measure(&folder.file_name().unwrap_or_default().to_string_lossy(), &folder, &server, runs)?;
@@ -70,9 +71,10 @@ fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<(Cos
     let theirs = fastest(Command::new("cue").args(["vet", "-c=false"]).current_dir(folder), runs)?;
     let ours = fastest(Command::new(server).arg("check").current_dir(folder), runs)?;
     let (edit, schema_edit) = (edits::of_data(folder, server)?, edits::of_schema(folder, server)?);
+    let [hover, completion] = requests::at_labels(folder, server)?;
     let millis = |time: Duration| time.as_secs_f64() * 1e3;
     println!(
-        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× | {:.1} ms | {:.0}× |",
+        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× | {:.1} ms | {:.0}× | {:.1} ms | {:.1} ms |",
         millis(theirs.time),
         millis(ours.time),
         theirs.time.div_duration_f64(ours.time),
@@ -82,6 +84,8 @@ fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<(Cos
         theirs.time.div_duration_f64(edit),
         millis(schema_edit),
         theirs.time.div_duration_f64(schema_edit),
+        millis(hover),
+        millis(completion),
     );
     Ok((ours, edit))
 }

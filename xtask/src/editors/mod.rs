@@ -22,7 +22,7 @@ struct Arguments {
     /// Test this server instead of building one
     #[arg(long)]
     bin: Option<PathBuf>,
-    /// Replace docs/screenshot.png with a new one
+    /// Replace the screenshots in docs with new ones
     #[arg(long)]
     screenshot: bool,
 }
@@ -47,11 +47,9 @@ pub fn test(arguments: &[&str]) -> Result {
     }
     if is_wanted("vscode") {
         vscode(&server, &output)?;
-        if arguments.screenshot {
-            std::fs::copy(
-                output.join("hover-says-closed.png"),
-                shell::repository().join("docs").join("screenshot.png"),
-            )?;
+        let shots = [("hover-says-closed.png", "screenshot.png"), ("hover-lists-the-instances.png", "instances.png")];
+        for (taken, kept) in shots.into_iter().filter(|_| arguments.screenshot) {
+            std::fs::copy(output.join(taken), shell::repository().join("docs").join(kept))?;
         }
     }
     Ok(())

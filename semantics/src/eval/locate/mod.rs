@@ -2,6 +2,7 @@
 
 mod candidates;
 mod chain;
+mod makeup;
 mod probe;
 mod watch;
 
@@ -10,6 +11,7 @@ use std::cell::Cell;
 use crate::eval::concern;
 pub use candidates::{Candidates, sought_name};
 pub use chain::{ChainLink, LinkKind};
+pub use makeup::{FunctionPieces, ListPiece};
 pub use probe::{ANY_LABEL, Probe, each_route, route};
 pub use watch::Sighting;
 use watch::Watch;

@@ -3,7 +3,7 @@
 use super::reader::Reader;
 use crate::eval::ChainLink;
 use crate::eval::Suspicion;
-use crate::eval::locate::{Candidates, Probe, Sighting};
+use crate::eval::locate::{Candidates, FunctionPieces, ListPiece, Probe, Sighting};
 use crate::eval::model::{Conjunct, Label, Shown, V};
 use crate::ir::Logic;
 use crate::ir::{Expr, Name};
@@ -76,6 +76,24 @@ impl<'a> Reader<'a> {
     /// Where a concrete value comes from.
     pub fn chain(&self, vertex: V<'a>) -> Vec<ChainLink> {
         self.0.locator().chain(vertex)
+    }
+
+    pub fn list_pieces(&self, list: V<'a>) -> Vec<ListPiece<'a>> {
+        self.0.locator().list_pieces(list)
+    }
+
+    /// Whether closedness would refuse one more element.
+    pub fn refuses_element(&self, list: V<'a>) -> bool {
+        self.0.locator().refuses_element(list)
+    }
+
+    /// The fields that a vertex takes from expressions, as `out` in `(#F & {in: 1}).out`.
+    pub fn selected_results(&self, vertex: V<'a>) -> Vec<V<'a>> {
+        self.0.locator().selected_results(vertex)
+    }
+
+    pub fn function_pieces(&self, vertex: V<'a>) -> FunctionPieces {
+        self.0.locator().function_pieces(vertex)
     }
 
     /// Follows a [`route`] through one of the instance's files.

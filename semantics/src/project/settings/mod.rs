@@ -67,11 +67,12 @@ pub struct InlayHints {
     pub values: bool,
     pub defaults: bool,
     pub closedness: bool,
+    pub parameters: bool,
 }
 
 impl Default for InlayHints {
     fn default() -> InlayHints {
-        InlayHints { values: true, defaults: true, closedness: true }
+        InlayHints { values: true, defaults: true, closedness: true, parameters: true }
     }
 }
 
@@ -248,6 +249,7 @@ impl Settings {
             ("budget", "file") => self.file_budget = Some(amount),
             ("inlayHints", "values") => self.inlay_hints.values = is_on,
             ("inlayHints", "defaults") => self.inlay_hints.defaults = is_on,
+            ("inlayHints", "parameters") => self.inlay_hints.parameters = is_on,
             ("inlayHints", "closedness") => self.inlay_hints.closedness = is_on,
             ("hints", "explicitopen") => self.hints_explicit_open = is_on,
             ("hints", "redundant") => self.hints_redundant = is_on,

@@ -72,6 +72,8 @@
 		defaults?: bool
 		// Whether a definition is closed or open.
 		closedness?: bool
+		// The parameter that an argument is given to.
+		parameters?: bool
 	}
 
 	// Further hints in an editor. All are off by default.

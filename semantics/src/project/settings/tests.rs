@@ -107,7 +107,10 @@ fn the_project_wins_over_the_editor() {
     let json = r#"{"inlayHints": {"values": false, "defaults": false}, "concrete": ["."], "tag": []}"#;
     for scope in [None, Some(Path::new(MemoryFileSystem::ROOT))] {
         set_from_editor(&mut db, scope, Some(json));
-        assert_eq!(of_file(&db, file).inlay_hints, InlayHints { values: true, defaults: false, closedness: true });
+        assert_eq!(
+            of_file(&db, file).inlay_hints,
+            InlayHints { values: true, defaults: false, ..InlayHints::default() }
+        );
         assert_eq!(diagnostics(&db, file).len(), 1);
         assert!(matches!(&editor_problems(&db, scope)[..], [only] if only.contains("`tags`")));
         set_from_editor(&mut db, scope, None);

@@ -7,7 +7,7 @@ use cue_semantics::load::Instance;
 use cue_syntax::{TextSize, literal};
 
 use super::{Item, ItemKind, snippet_text};
-use crate::ide::docs::Docs;
+use crate::ide::docs::{self, Allowance};
 use crate::ide::source::Source;
 
 /// For a label that has its colon.
@@ -41,9 +41,9 @@ pub fn choice_item(choice: inspect::Choice) -> Item {
 
 /// The members by name, with their constraints and docs.
 pub fn member_items(db: &Database, instance: Instance, members: &[Member]) -> Vec<Item> {
-    let mut docs = Docs::new(db);
+    let mut allowance = Allowance::default();
     let item = |member: &Member| {
-        let is_read = db.file_by_id(member.site.file).is_some_and(|file| docs.reads(file));
+        let is_read = db.file_by_id(member.site.file).is_some_and(|file| allowance.covers(db, file));
         let place = is_read.then(|| inspect::place(db, instance, member.site)).flatten();
         let presence = match member.presence {
             _ if member.is_needed => Some("(required)"),
@@ -54,7 +54,7 @@ pub fn member_items(db: &Database, instance: Instance, members: &[Member]) -> Ve
         let kind = if member.name.is_definition() { ItemKind::Definition } else { ItemKind::Field };
         Item {
             detail: (!detail.is_empty()).then(|| detail.join(" ")),
-            doc: place.and_then(|place| docs.at(place)),
+            doc: place.and_then(|place| docs::at(db, place)),
             ..Item::new(label(&member.name), kind)
         }
     };

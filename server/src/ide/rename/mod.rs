@@ -21,13 +21,17 @@ use crate::ide::scopes::{Binding, BindingKind};
 use crate::ide::source::{Source, slice};
 use crate::ide::symbol::{Symbol, is_predeclared};
 use crate::ide::usages::{Family, Finder, Purpose, Usage, spells};
-use crate::ide::workspace;
+use crate::ide::{parameters, workspace};
 
 /// The reason, for the user.
 pub type Refusal = String;
 
 /// The range of the name at the offset, and its text without quotes.
 pub fn prepare(source: &Source<'_>, offset: TextSize) -> Result<Option<(TextRange, String)>, Refusal> {
+    if let Some(label) = source.token_at(offset).filter(|token| parameters::is_label(source, token)) {
+        require_own_parameter(source, &label, &parameters::usages(source, &label, &[(source.instance, source.file)]))?;
+        return Ok(Some((label.text_range(), label.text().to_owned())));
+    }
     let Some((token, symbol)) = subject(source, offset)? else { return Ok(None) };
     let name = match symbol {
         Symbol::Local(binding) => binding.name(),
@@ -40,10 +44,12 @@ pub fn prepare(source: &Source<'_>, offset: TextSize) -> Result<Option<(TextRang
 }
 
 pub fn rename(source: &Source<'_>, offset: TextSize, new: &str) -> Result<Option<Vec<Edit>>, Refusal> {
-    let Some((token, symbol)) = subject(source, offset)? else { return Ok(None) };
-    let (edits, family) = match symbol {
-        Symbol::Local(binding) => (local_edits(source, binding, new)?, None),
-        _ => field_edits(source, &token, new)?,
+    let label = source.token_at(offset).filter(|token| parameters::is_label(source, token));
+    let (edits, family) = match (label, subject(source, offset)?) {
+        (Some(label), _) => parameter_edits(source, &label, new)?,
+        (_, Some((_, Symbol::Local(binding)))) => (local_edits(source, binding, new)?, None),
+        (_, Some((token, _))) => field_edits(source, &token, new)?,
+        (None, None) => return Ok(None),
     };
     for in_file in edits.chunk_by(|left, right| left.file == right.file) {
         if in_file.iter().all(|edit| is_source(source.db, edit.file)) {
@@ -91,6 +97,33 @@ fn local_edits(source: &Source<'_>, binding: Binding, new: &str) -> Result<Vec<E
         false => source.edit(range, new),
     };
     Ok(in_scopes(source, &Symbol::Local(binding)).into_iter().map(edit).collect())
+}
+
+fn parameter_edits(
+    source: &Source<'_>,
+    label: &SyntaxToken,
+    new: &str,
+) -> Result<(Vec<Edit>, Option<Family>), Refusal> {
+    let is_reserved = literal::is_keyword(new) || matches!(new, "_" | "func") || new.starts_with("__");
+    if !literal::is_identifier(new) || is_reserved || new.contains('#') {
+        return Err(format!("`{new}` cannot be the name of a parameter"));
+    }
+    let family = parameters::family(source, label);
+    coverage::require_all_read(source.db, &family, label.text())?;
+    require_one_text(source, &family.usages)?;
+    require_own_parameter(source, label, &family.usages)?;
+    let edit = |&Usage { place: (file, range), .. }: &Usage| Edit { file, range, text: new.to_owned() };
+    Ok((family.usages.iter().map(edit).collect(), Some(family)))
+}
+
+fn require_own_parameter(source: &Source<'_>, label: &SyntaxToken, usages: &[Usage]) -> Result<(), Refusal> {
+    match usages.iter().find(|usage| workspace::is_dependency(source.db, source.instance, usage.place.0)) {
+        Some(usage) => {
+            Err(format!("`{}` is declared by a dependency, at {}", label.text(), place_name(source.db, usage.place)))
+        }
+        None if usages.iter().any(|usage| usage.is_declaration) => Ok(()),
+        None => Err(format!("no function of yours can be found that has the parameter `{}`", label.text())),
+    }
 }
 
 fn field_edits(source: &Source<'_>, token: &SyntaxToken, new: &str) -> Result<(Vec<Edit>, Option<Family>), Refusal> {

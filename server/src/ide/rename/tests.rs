@@ -128,3 +128,26 @@ fn what_cannot_be_changed_or_read_is_named() {
         assert!(said.contains(reason), "{said}");
     }
 }
+
+#[test]
+fn a_parameter_goes_with_its_labels() {
+    let check = |text: &str| check(&format!("@experiment(functions)\n{text}"));
+    check("_f: func(«n»: int): «n» + self.«n»\n_g: _f\na: _g(«n»: 1)\nn: _f(«n»: 2, ...)()");
+    check("_f: func(«n»~m: int): m\na: _f(«n»: 1)");
+    check("_f: func(n~«m»: int): «m»\na: _f(n: 1)");
+    check("#T: func(«n»: int) -> int\n_f: #T & (func(«n»: int) -> int: «n»)\na: _f(«n»: 1)");
+    self::check(&format!(
+        "{}-- a.cue --\n@experiment(functions)\npackage p\nimport \"m.test/s\"\na: s.#F(«n»: 1)\n\
+         -- s/s.cue --\n@experiment(functions)\npackage s\n#F: func(«n»!: int): «n»",
+        MODULE.replace("v0.17", "v0.18")
+    ));
+}
+
+#[test]
+fn a_parameter_s_refusals() {
+    let refusal = |text: &str, new| renamed(&format!("@experiment(functions)\n{text}"), new);
+    assert!(refusal("k: 1\n_f: func($0n: int): n + k", "k").contains("another `k`"));
+    assert!(refusal("_f: func($0n: int, k: int): 1", "k").contains("already"));
+    assert!(refusal("import \"strings\"\na: strings.ToUpper($0s: \"\")", "t").contains("no function of yours"));
+    assert!(refusal("_do: func(f: _): f(n: 1)\na: _do(func($0n: int): n)", "k").contains("would break"));
+}

@@ -13,8 +13,10 @@ pub const EXPLICIT_OPEN: &str = "cue-analyzer.explicitopen";
 pub const UPGRADE: &str = "cue-analyzer.upgrade";
 /// Follows a fix, to put the cursor on its placeholder. A snippet in an edit would do, but few editors take one.
 pub const SELECT: &str = "cue-analyzer.select";
-/// The client runs this one, if it lists it in the capability `experimental.commands`.
+pub const WHY: &str = "cue-analyzer.why";
+/// The client runs these, if it lists them in the capability `experimental.commands`.
 pub const TIDY: &str = "cue-analyzer.tidy";
+pub const SHOW_INSTANCES: &str = "cue-analyzer.showInstances";
 
 #[derive(serde::Deserialize, serde::Serialize)]
 pub struct Select {
@@ -55,4 +57,20 @@ pub fn export(snapshot: &Snapshot, request: &Export) -> Value {
     let position = now.offset.map(|offset| ("position", json!(convert::position(snapshot, source.file, offset))));
     let about = now.path.map(|path| ("path", json!(path))).into_iter().chain(position);
     about.filter(|_| request.follow).chain([(answer.0, json!(answer.1))]).collect()
+}
+
+#[derive(serde::Deserialize)]
+pub struct Why {
+    pub uri: Url,
+    position: Position,
+}
+
+/// `{"steps": [...]}`, which is empty where there is no value.
+pub fn why(snapshot: &Snapshot, request: &Why) -> Value {
+    let source = snapshot.source(&request.uri);
+    let steps = source.and_then(|source| ide::why::steps(&source, snapshot.offset(source.file, request.position)));
+    let step = |ide::why::Step { depth, text, place }| {
+        Some(json!({"depth": depth, "text": text, "location": convert::location(snapshot, place.0, place.1)?}))
+    };
+    json!({"steps": Value::from_iter(steps.into_iter().flatten().filter_map(step))})
 }

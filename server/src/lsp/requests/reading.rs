@@ -4,37 +4,57 @@ use lsp_types::*;
 
 use crate::ide::markup::Style;
 use crate::ide::ranges::{self, Fold};
-use crate::ide::{data, hover};
+use crate::ide::{data, hover, instances};
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
-pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Hover> {
+/// A hover without its instances.
+pub struct PlainHover {
+    text: hover::Text,
+    kind: MarkupKind,
+    range: Range,
+    /// If it may have instances, whether its package is large.
+    pub template: Option<bool>,
+}
+
+impl PlainHover {
+    pub fn with(self, instances: Option<String>) -> Hover {
+        let contents = HoverContents::Markup(MarkupContent { kind: self.kind, value: self.text.with(instances) });
+        Hover { contents, range: Some(self.range) }
+    }
+}
+
+pub fn styled<T>(snapshot: &Snapshot, write: impl FnOnce(Style<'_>) -> T) -> T {
     let link = |file| snapshot.uri(file).map(String::from);
-    let (style, kind) = match snapshot.abilities.markdown_hover {
-        true => (Style::Markdown(&link), MarkupKind::Markdown),
-        false => (Style::Plain, MarkupKind::PlainText),
-    };
-    let (file, (range, value)) = snapshot.either(
-        at,
-        |source, offset| hover::hover(source, offset, style),
-        |db, file, offset| data::hover(db, file, offset, style),
-    )?;
-    Some(Hover {
-        contents: HoverContents::Markup(MarkupContent { kind, value }),
-        range: Some(convert::range(snapshot, file, range)),
-    })
+    write(if snapshot.abilities.markdown_hover { Style::Markdown(&link) } else { Style::Plain })
+}
+
+pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<PlainHover> {
+    let mut template = None;
+    let (file, (range, text)) = styled(snapshot, |style| {
+        snapshot.either(
+            at,
+            |source, offset| {
+                template = instances::subject(source, offset).map(|_| instances::is_large(source));
+                hover::hover(source, offset, style)
+            },
+            |db, file, offset| data::hover(db, file, offset, style).map(|(range, text)| (range, text.into())),
+        )
+    })?;
+    let kind = if snapshot.abilities.markdown_hover { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Some(PlainHover { text, kind, range: convert::range(snapshot, file, range), template })
 }
 
 pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
     let hints = snapshot.client.hints.answer(snapshot, &params.text_document.uri, params.range)?;
-    let hint = |(position, text): (_, String)| InlayHint {
+    let hint = |(position, text, is_label): (_, String, bool)| InlayHint {
         position,
         label: text.into(),
-        padding_left: Some(true),
-        kind: None,
+        padding_left: Some(!is_label),
+        kind: is_label.then_some(InlayHintKind::PARAMETER),
         text_edits: None,
         tooltip: None,
-        padding_right: None,
+        padding_right: is_label.then_some(true),
         data: None,
     };
     Some(hints.into_iter().map(hint).collect())

@@ -8,13 +8,14 @@ use crate::ide::highlighting::{self, Highlight, Role, Trait};
 use crate::lsp::convert;
 use crate::lsp::snapshot::Snapshot;
 
-const ROLES: [(Role, SemanticTokenType); 6] = [
+const ROLES: [(Role, SemanticTokenType); 7] = [
     (Role::Package, SemanticTokenType::NAMESPACE),
     (Role::Type, SemanticTokenType::TYPE),
     (Role::Field, SemanticTokenType::PROPERTY),
     (Role::Variable, SemanticTokenType::VARIABLE),
     (Role::Function, SemanticTokenType::FUNCTION),
     (Role::Keyword, SemanticTokenType::KEYWORD),
+    (Role::Parameter, SemanticTokenType::PARAMETER),
 ];
 
 const TRAITS: [(Trait, SemanticTokenModifier); 5] = [

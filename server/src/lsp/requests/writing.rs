@@ -64,7 +64,7 @@ pub fn signature_help(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> O
     let parameter = |text| ParameterInformation { label: ParameterLabel::Simple(text), documentation: None };
     let signature = |Signature { text, parameters }| SignatureInformation {
         label: text,
-        documentation: Some(Documentation::String(help.doc.to_owned())),
+        documentation: Some(Documentation::String(help.doc.clone())),
         parameters: Some(parameters.into_iter().map(parameter).collect()),
         active_parameter: None,
     };
