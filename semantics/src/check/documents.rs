@@ -5,10 +5,13 @@ use cue_library::document::Format;
 
 use super::finding::Report;
 use super::marks::Scene;
+use super::records::Plan;
+use super::walk::MOST_FINDINGS;
 use super::walk::Walker;
 use super::{Budget, assemble, codes};
 use crate::db::{Db, File};
 use crate::diagnostics::{Diagnostic, Related};
+use crate::eval::Value;
 use crate::eval::{Access, Arena, FaultKind, Reader};
 use crate::ir::{Expr, ExprKind};
 use crate::load::{self, Instance};
@@ -79,12 +82,71 @@ fn check_documents(
         other => other.unwrap_or_default(),
     };
     let instance = load::instance_of_files(db, vec![file], &[]);
-    let check_some = |documents: &[Expr]| {
+    let under = Under { db, instance, schema, expression: expression.as_ref(), budget };
+    let mut reports = Vec::new();
+    for documents in documents.chunks(DOCUMENTS_PER_ARENA) {
         let arena = Arena::default();
-        let eval = Reader::new(db, &arena, Access::Outline, budget);
-        let schema = Vec::from_iter(eval.schema(schema, expression.as_ref()));
-        let check = |data| Walker::new(db, &eval, instance, true).value(eval.document(instance, &schema, data));
-        documents.iter().map(check).collect::<Vec<_>>()
-    };
-    documents.chunks(DOCUMENTS_PER_ARENA).flat_map(check_some).collect()
+        let eval = under.reader(&arena);
+        for data in documents {
+            match under.whole(&eval, data, &[]) {
+                Report { plan: Some(plan), .. } => reports.extend(under.in_slices(data, plan)),
+                report => reports.push(report),
+            }
+        }
+    }
+    reports
+}
+
+/// A schema, and how documents are checked against it.
+struct Under<'a> {
+    db: &'a dyn Db,
+    /// That of the data file.
+    instance: Instance,
+    schema: Instance,
+    expression: Option<&'a Expr>,
+    budget: Budget,
+}
+
+impl<'a> Under<'a> {
+    fn reader(&self, arena: &'a Arena) -> Reader<'a> {
+        Reader::new(self.db, arena, Access::Outline, self.budget)
+    }
+
+    fn start<'e>(&self, eval: &'e Reader<'a>, data: &'a Expr) -> (Walker<'a, 'e>, Value<'a>) {
+        let schema = Vec::from_iter(eval.schema(self.schema, self.expression));
+        (Walker::new(self.db, eval, self.instance, true), eval.document(self.instance, &schema, data))
+    }
+
+    fn whole(&self, eval: &Reader<'a>, data: &'a Expr, plans: &'a [Plan]) -> Report {
+        let (walker, document) = self.start(eval, data);
+        walker.dealing(document, plans).value(document)
+    }
+
+    fn in_slices(&self, data: &Expr, first: Plan) -> Vec<Report> {
+        let mut plans = vec![first];
+        let mut rest = loop {
+            let arena = Arena::default();
+            match self.whole(&self.reader(&arena), data, &plans.clone()) {
+                Report { plan: Some(plan), .. } => plans.push(plan),
+                report => break report,
+            }
+        };
+        let (slices, mut found) = (std::mem::take(&mut rest.slices), rest.findings.len());
+        let mut reports = vec![rest];
+        for slice in &slices {
+            let arena = Arena::default();
+            let eval = self.reader(&arena);
+            let (mut walker, document) = self.start(&eval, data);
+            walker.earlier_findings = found;
+            let report = walker.slice(document, slice);
+            // The last slice that is checked says why the others are not.
+            let is_last = report.ran_out || found > MOST_FINDINGS;
+            found += report.findings.len();
+            reports.push(report);
+            if is_last {
+                break;
+            }
+        }
+        reports
+    }
 }

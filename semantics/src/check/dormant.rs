@@ -1,11 +1,9 @@
 //! Checks the dormant code of each file, in a query and an arena of its own.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
 use super::codes::dormant;
 use super::finding::Finding;
 use super::marks::Scene;
-use crate::db::{Budget, Cancelled, Database, Db, File, in_parallel};
+use crate::db::{Budget, Database, Db, File, in_parallel};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::eval::{Access, Arena, Reader};
 use crate::ir::Logic;
@@ -34,8 +32,7 @@ pub(super) fn findings<'db>(
 }
 
 fn attempt(db: &Database, instance: Instance, budget: Budget, file: File, wanted: Logic) -> &[Finding] {
-    catch_unwind(AssertUnwindSafe(|| survey_file(db, instance, budget, file, wanted)))
-        .unwrap_or_else(|cause| if cause.is::<Cancelled>() { resume_unwind(cause) } else { &[] })
+    super::schedule::unless_it_panics(|| survey_file(db, instance, budget, file, wanted)).unwrap_or_default()
 }
 
 #[salsa::tracked(returns(copy))]
@@ -46,7 +43,7 @@ fn has_dormant_code(db: &dyn Db, instance: Instance, file: File) -> bool {
 #[salsa::tracked(returns(deref))]
 fn survey_file(db: &dyn Db, instance: Instance, budget: Budget, file: File, wanted: Logic) -> Vec<Finding> {
     let arena = Arena::default();
-    let eval = Reader::new(db, &arena, Access::Outline, budget.share(BUDGET_PARTS));
+    let eval = Reader::new(db, &arena, Access::Declarations, budget.share(BUDGET_PARTS));
     let suspicions = eval.survey(instance, lower::file_ir(db, instance, file), wanted);
     eval.refill();
     suspicions.into_iter().filter_map(|it| dormant::finding(Scene::new(db, &eval, instance), it)).collect()

@@ -1,6 +1,7 @@
 //! Diagnostics before they have ranges.
 
 use super::intent::Omission;
+use super::records::{Plan, Slice};
 use crate::diagnostics::{Code, Severity};
 use crate::ir::Site;
 
@@ -13,6 +14,10 @@ pub(super) struct Report {
     pub steps: u64,
     /// The steps or the memory of its budget were used up.
     pub ran_out: bool,
+    /// The walk gave up, and should be made again under this plan too.
+    pub plan: Option<Plan>,
+    /// The records that it left out.
+    pub slices: Vec<Slice>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -18,6 +18,7 @@ mod marks;
 mod newest;
 #[cfg(test)]
 mod panic_tests;
+mod records;
 mod schedule;
 mod walk;
 

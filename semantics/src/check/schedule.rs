@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Options;
 use super::finding::Report;
+use super::records::{Plan, Slice};
 use super::walk::Walker;
 use crate::db::{Cancelled, Database, Db, in_parallel};
 use crate::eval::{Access, Arena, Reader};
@@ -29,7 +30,7 @@ const MOST_RUNAWAYS: usize = 2;
 const SHARE_AFTER_RUNAWAYS: u64 = 64;
 
 /// The reports that cover these units, which come in the order in which to start them. A panic costs only its own
-/// batch, which then has no report.
+/// job, which then has no report.
 pub(super) fn run<'db>(
     db: &'db Database,
     instance: Instance,
@@ -38,23 +39,38 @@ pub(super) fn run<'db>(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Option<&'db Report>> {
     let batches = batches(db, instance, options, units);
+    let mut reports = run_jobs(db, options, &batches, progress, |db, options, it| attempt(db, instance, options, it));
+    let slices: Vec<&Slice> = reports.iter().flatten().flat_map(|report| &report.slices).collect();
+    reports.extend(run_jobs(db, options, &slices, progress, |db, options, &slice| {
+        unless_it_panics(|| check_slice(db, instance, *options, slice.clone()))
+    }));
+    reports
+}
+
+fn run_jobs<'db, Job: Sync>(
+    db: &'db Database,
+    options: &Options,
+    jobs: &[Job],
+    progress: &(dyn Fn(usize, usize) + Sync),
+    check: impl for<'any> Fn(&'any Database, &Options, &Job) -> Option<&'any Report> + Sync,
+) -> Vec<Option<&'db Report>> {
     let reduced = Options { budget: options.budget.share(SHARE_AFTER_RUNAWAYS), ..*options };
     let in_force = |runaways: usize| if runaways < MOST_RUNAWAYS { options } else { &reduced };
     let is_runaway = |report: Option<&Report>| usize::from(report.is_some_and(|report| report.ran_out));
     let (runaways, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    in_parallel(db, &batches, 1, |db, batch| {
-        let report = attempt(db, instance, in_force(runaways.load(Ordering::Relaxed)), batch);
+    in_parallel(db, jobs, 1, |db, job| {
+        let report = check(db, in_force(runaways.load(Ordering::Relaxed)), job);
         runaways.fetch_add(is_runaway(report), Ordering::Relaxed);
-        progress(done.fetch_add(1, Ordering::Relaxed) + 1, batches.len());
+        progress(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len());
     });
-    // The threads could only guess how many of the earlier batches would run out.
+    // The threads could only guess how many of the earlier jobs would run out.
     let mut runaways = 0;
-    let report = |batch: &Vec<u64>| {
-        let report = attempt(db, instance, in_force(runaways), batch);
+    let report = |job: &Job| {
+        let report = check(db, in_force(runaways), job);
         runaways += is_runaway(report);
         report
     };
-    batches.iter().map(report).collect()
+    jobs.iter().map(report).collect()
 }
 
 fn batches(db: &Database, instance: Instance, options: &Options, units: &[u64]) -> Vec<Vec<u64>> {
@@ -90,25 +106,43 @@ fn batch_count(db: &Database, instance: Instance, options: &Options, family: &[u
     }
     let first = Some(first.steps).filter(is_heavy)?;
     let second = steps(family.get(1..2)?).filter(is_heavy)?;
-    let own = steps(family.get(..2)?)?.saturating_sub(first).max(1);
-    let size = Some(second.saturating_sub(own)).filter(is_heavy)? / own;
+    let own = steps(family.get(..2)?)?.saturating_sub(first.max(second)).max(1);
+    let size = Some(first.min(second).saturating_sub(own)).filter(is_heavy)? / own;
     // A power of two seldom changes, and then every batch is checked again.
     (size > 1).then(|| (family.len() as u64 / size).next_power_of_two())
 }
 
 fn attempt<'db>(db: &'db Database, instance: Instance, options: &Options, units: &[u64]) -> Option<&'db Report> {
-    match catch_unwind(AssertUnwindSafe(|| check_units(db, instance, *options, units.to_vec()))) {
-        Ok(report) => Some(report),
+    let mut plans = Vec::new();
+    loop {
+        let report = unless_it_panics(|| check_units(db, instance, *options, units.to_vec(), plans.clone()))?;
+        match &report.plan {
+            Some(plan) => plans.push(plan.clone()),
+            None => return Some(report),
+        }
+    }
+}
+
+pub(super) fn unless_it_panics<T>(query: impl FnOnce() -> T) -> Option<T> {
+    match catch_unwind(AssertUnwindSafe(query)) {
+        Ok(result) => Some(result),
         Err(cause) if cause.is::<Cancelled>() => resume_unwind(cause),
         Err(_) => None,
     }
 }
 
 #[salsa::tracked(no_eq)]
-fn check_units(db: &dyn Db, instance: Instance, options: Options, units: Vec<u64>) -> Report {
+fn check_units(db: &dyn Db, instance: Instance, options: Options, units: Vec<u64>, plans: Vec<Plan>) -> Report {
     let arena = Arena::default();
-    let evaluator = Reader::new(db, &arena, Access::Outline, options.budget);
-    let mut walker = Walker::new(db, &evaluator, instance, options.concrete);
+    let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
+    let mut walker = Walker::new(db, &eval, instance, options.concrete).dealing(eval.root(instance), &plans);
     units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()).for_each(|unit| walker.unit(unit));
-    Report { steps: evaluator.steps(), ran_out: evaluator.has_run_out(), ..walker.report }
+    walker.finish()
+}
+
+#[salsa::tracked(no_eq)]
+fn check_slice(db: &dyn Db, instance: Instance, options: Options, slice: Slice) -> Report {
+    let arena = Arena::default();
+    let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
+    Walker::new(db, &eval, instance, options.concrete).slice(eval.root(instance), &slice)
 }

@@ -6,6 +6,7 @@ use super::codes::{self, empty_disjunction, limit, undefined_field};
 use super::finding::{Finding, Report};
 use super::gaps::{self, Standing};
 use super::marks::Scene;
+use super::records::{self, Dealer, Plan, Portion, Step};
 use crate::db::Db;
 use crate::diagnostics::Code;
 use crate::eval::Class;
@@ -15,7 +16,7 @@ use crate::load::Instance;
 use crate::outline::{Scope, Unit};
 
 /// More findings than this in one unit help nobody.
-const MOST_FINDINGS: usize = 2_000;
+pub(super) const MOST_FINDINGS: usize = 2_000;
 /// Looking for what was meant costs time, and a unit with more mistakes than this has another problem.
 const MOST_ADVISED: usize = 100;
 /// Warnings of a limit must not crowd out the errors.
@@ -25,6 +26,9 @@ pub(super) struct Walker<'a, 'e> {
     pub scene: Scene<'a, 'e>,
     pub concrete: bool,
     pub report: Report,
+    /// What the other slices of one document have found.
+    pub earlier_findings: usize,
+    dealer: Dealer,
     root: Value<'a>,
     /// Shared values that were searched for gaps on behalf of an exported field.
     borrowed: FxHashSet<u64>,
@@ -45,6 +49,8 @@ impl<'a, 'e> Walker<'a, 'e> {
             scene,
             concrete,
             report: Report::default(),
+            earlier_findings: 0,
+            dealer: Dealer::default(),
             root,
             borrowed: FxHashSet::default(),
             lacking: FxHashMap::default(),
@@ -78,7 +84,53 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     pub fn value(mut self, vertex: Value<'a>) -> Report {
         self.visit(vertex, Standing::of(true), None);
-        self.report
+        self.finish()
+    }
+
+    pub fn finish(self) -> Report {
+        let (steps, ran_out) = (self.scene.eval.steps(), self.scene.eval.has_run_out());
+        let slices = self.dealer.slices.into_iter().filter(|slice| !slice.is_empty()).collect();
+        Report { steps, ran_out, slices, ..self.report }
+    }
+
+    /// Leaves out the records of the planned gatherings below `top`, and looks for more of those.
+    pub fn dealing(mut self, top: Value<'a>, plans: &'a [Plan]) -> Self {
+        let found = plans.iter().map(|plan| (plan, self.reach(top, &plan.path).map(|found| found.0)));
+        self.dealer = Dealer::new(self.scene.eval, &found.collect::<Vec<_>>());
+        self
+    }
+
+    pub fn slice(mut self, top: Value<'a>, slice: &'a [Portion]) -> Report {
+        let eval = self.scene.eval;
+        for portion in slice {
+            let Some((gathering, standing)) = self.reach(top, &portion.path) else { continue };
+            let fields = portion.names.iter().filter_map(|name| eval.lookup(gathering, name).ok().flatten());
+            let elements = portion.indexes.clone().map(|index| eval.new_element(gathering, index as usize));
+            let limits = self.limits;
+            for record in fields.chain(elements) {
+                if self.limits == limits || self.deserves_a_try(record) {
+                    self.visit_record(gathering, record, standing);
+                }
+            }
+        }
+        self.finish()
+    }
+
+    /// The evaluated value at a path that an earlier walk has taken.
+    fn reach(&self, top: Value<'a>, path: &'a [Step]) -> Option<(Value<'a>, Standing<'a>)> {
+        let eval = self.scene.eval;
+        let (mut vertex, mut standing) = (top, Standing::of(true));
+        for step in path {
+            vertex = match step {
+                Step::Name(name) => self.field_of_node(vertex, name)?,
+                Step::Index(index) => eval.element(eval.evaluate(vertex), *index as usize)?,
+            };
+            if !eval.open(vertex).is(vertex) {
+                eval.unshare(vertex);
+            }
+            standing = standing.of_child(vertex);
+        }
+        Some((eval.evaluate(vertex), standing))
     }
 
     /// Nothing if the node is a disjunction, whose fields all belong to the node's own unit.
@@ -94,10 +146,13 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     fn visit(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
-        if self.report.findings.len() > MOST_FINDINGS {
+        let found = self.earlier_findings + self.report.findings.len();
+        if self.report.plan.is_some() {
+            return;
+        } else if found > MOST_FINDINGS {
             return self.note_cut(vertex);
         }
-        self.scene.is_terse = self.report.findings.len() > MOST_ADVISED;
+        self.scene.is_terse = found > MOST_ADVISED;
         if !vertex.is_regular() {
             if let Some(fault) = eval.requirement_error(vertex, self.concrete).filter(|_| standing.stand_in.is_none()) {
                 return self.error(vertex, fault);
@@ -125,16 +180,9 @@ impl<'a, 'e> Walker<'a, 'e> {
         let is_split =
             vertex.arms().is_some() || vertex.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)));
         if !is_split {
-            let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
-            for child in eval.fields(vertex).filter(is_own).chain(eval.elements(vertex)) {
-                if self.limits > limits && !self.deserves_a_try(child) {
-                    match child.label {
-                        Label::Index(_) => break,
-                        _ => continue,
-                    }
-                }
-                eval.admit(vertex, child);
-                deeper(|| self.visit(child, standing.of_child(child), None));
+            self.visit_children(vertex, standing, others);
+            if self.report.plan.is_some() {
+                return;
             }
             if self.limits == limits {
                 eval.run_through_validators(vertex);
@@ -148,6 +196,55 @@ impl<'a, 'e> Walker<'a, 'e> {
         if standing.is_exported && vertex.error().is_none() {
             self.exported(vertex, standing);
         }
+    }
+
+    fn visit_children(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
+        let (eval, limits) = (self.scene.eval, self.limits);
+        let may_deal = self.dealer.is_active() && standing.stand_in.is_none();
+        let gathering = may_deal.then(|| records::gathering(eval, vertex)).flatten();
+        let is_dealt = gathering.as_ref().is_some_and(|(path, _)| self.dealer.takes_elements(vertex, path));
+        let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(*count, eval.steps()));
+        let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
+        let mut at_top = Vec::from_iter(eval.fields(vertex).take_while(|_| may_deal && vertex.is(self.root)));
+        at_top.sort_by_key(|field| records::is_derived(field));
+        let fields = at_top.iter().copied().chain(eval.fields(vertex).skip(at_top.len())).filter(is_own);
+        for child in fields.chain(eval.elements(vertex).take(if is_dealt { 0 } else { usize::MAX })) {
+            if self.limits > limits && !self.deserves_a_try(child) {
+                match child.label {
+                    Label::Index(_) => break,
+                    _ => continue,
+                }
+            }
+            let Some((path, _)) = &gathering else {
+                eval.admit(vertex, child);
+                deeper(|| self.visit(child, standing.of_child(child), None));
+                continue;
+            };
+            if !self.dealer.takes_field(child, path) {
+                self.visit_record(vertex, child, standing);
+                let gauge = gauge.as_mut().filter(|_| self.limits == 0 && !is_dealt);
+                if let Some(plan) = gauge.and_then(|gauge| gauge.note(eval.steps(), path)) {
+                    return self.report.plan = Some(plan);
+                }
+            }
+        }
+        self.dealer.end_gauge(gauge);
+    }
+
+    /// A record that only repeats an exported field of the package is checked where that one stands.
+    fn visit_record(&mut self, gathering: Value<'a>, record: Value<'a>, standing: Standing<'a>) {
+        let eval = self.scene.eval;
+        eval.admit(gathering, record);
+        if !eval.repeated_field(record).is_some_and(|field| self.is_exported_in_place(field)) {
+            deeper(|| self.visit(record, standing.of_child(record), None));
+        }
+    }
+
+    fn is_exported_in_place(&self, value: Value<'a>) -> bool {
+        value.lineage().all(|outer| {
+            outer.is(self.root)
+                || outer.label.is_data() && outer.parent.is_some() && !matches!(outer.label, Label::Inline)
+        })
     }
 
     fn warn_of_sealed(&mut self, vertex: Value<'a>, value: Value<'a>, standing: Standing<'a>) {
@@ -234,10 +331,6 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     /// Looks for gaps in a value that `vertex` exports, unless that value is exported where it stands.
     fn borrow(&mut self, vertex: Value<'a>, target: Value<'a>, standing: Standing<'a>) {
-        let is_judged_there = target.lineage().all(|outer| {
-            outer.is(self.root)
-                || outer.label.is_data() && outer.parent.is_some() && !matches!(outer.label, Label::Inline)
-        });
         // Data that leaves out a whole struct lacks what is in it, just as if its schema stood inline.
         let is_left_out = target.in_definition
             && standing.stand_in.is_none()
@@ -250,7 +343,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
         let is_bare_schema = target.in_definition && !self.concrete;
         let is_composite = self.scene.eval.evaluate(target).atom().is_none();
-        if is_composite && !is_judged_there && !is_bare_schema && self.borrowed.insert(target.key) {
+        if is_composite && !self.is_exported_in_place(target) && !is_bare_schema && self.borrowed.insert(target.key) {
             deeper(|| self.visit(target, standing.standing_in(vertex, target), None));
         }
     }

@@ -18,6 +18,8 @@ const LEAST_REFILL_STEPS: u64 = 256;
 /// Only one evaluation at a time holds more than this, or many cores would multiply the budget.
 const HEAVY_BYTES: usize = 384 << 20;
 
+const FIRST_SUSPICIOUS_PART: u64 = 64;
+
 static HEAVY_TURN: ReentrantMutex<()> = ReentrantMutex::new(());
 
 pub struct Meter {
@@ -27,6 +29,8 @@ pub struct Meter {
     step_ceiling: Cell<u64>,
     memory_ceiling: Cell<u64>,
     refills: Cell<u32>,
+    /// Once this part of the budget is used, it asks whether an imported field is to blame; 0 for never.
+    suspicious_part: Cell<u64>,
     exhausted: Cell<Option<Limit>>,
     heavy_turn: OnceCell<ReentrantMutexGuard<'static, ()>>,
 }
@@ -40,9 +44,14 @@ impl Meter {
             step_ceiling: Cell::new(budget.steps),
             memory_ceiling: Cell::new(budget.memory),
             refills: Cell::new(0),
+            suspicious_part: Cell::new(FIRST_SUSPICIOUS_PART),
             exhausted: Cell::new(None),
             heavy_turn: OnceCell::new(),
         }
+    }
+
+    pub(super) fn never_ask(&self) {
+        self.suspicious_part.set(0);
     }
 }
 
@@ -68,6 +77,8 @@ impl<'a> Evaluator<'a> {
             meter.exhausted.set(Some(Limit::Steps));
         } else if self.arena.bytes() as u64 > meter.memory_ceiling.get() {
             meter.exhausted.set(Some(Limit::Memory));
+        } else if self.is_suspicious() {
+            meter.exhausted.set(self.program().imported_runaway());
         }
         if let Some(limit) = meter.exhausted.get() {
             return Err(FaultKind::Limit(limit));
@@ -77,6 +88,18 @@ impl<'a> Evaluator<'a> {
         }
         meter.next_poll.set((meter.steps.get() + STEPS_BETWEEN_POLLS).min(meter.step_ceiling.get()));
         Ok(())
+    }
+
+    /// True once for each fourfold growth. Whoever has the heavy turn must not wait for a query that may need it.
+    fn is_suspicious(&self) -> bool {
+        let (meter, part) = (&self.meter, self.meter.suspicious_part.get());
+        let is_past = part > 1
+            && (meter.steps.get() > meter.budget.steps / part
+                || self.arena.bytes() as u64 > meter.budget.memory / part);
+        if is_past {
+            meter.suspicious_part.set(part / 4);
+        }
+        is_past && meter.heavy_turn.get().is_none() && meter.exhausted.get().is_none()
     }
 
     fn wait_for_heavy_turn(&self) -> ReentrantMutexGuard<'static, ()> {

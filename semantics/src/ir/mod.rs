@@ -258,4 +258,6 @@ pub enum Deferred {
     Node(u64),
     /// The expression at this node's own site.
     Fragment,
+    /// The same, as the shell of its file has it.
+    Declaration,
 }

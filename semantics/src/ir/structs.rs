@@ -72,6 +72,13 @@ impl StructLit {
         }
     }
 
+    /// The same literal with other values for its fields.
+    pub(crate) fn with_fields(&self, fields: Vec<Field>) -> StructLit {
+        let StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, .. } = *self;
+        let plain = StructLit::new(fields, self.decls.to_vec(), self.lets.to_vec());
+        StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, ..plain }
+    }
+
     /// False only if no field has this name.
     pub(crate) fn may_have(&self, name: &Name) -> bool {
         self.name_bits & name_bit(name) != 0

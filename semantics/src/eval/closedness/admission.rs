@@ -9,6 +9,7 @@
 use smallvec::SmallVec;
 
 use super::Closedness;
+use crate::eval::model::Choice;
 use crate::eval::model::{
     Atom, Class, ClosednessKind, ClosednessNode, Conjunct, Context, FaultKind, Flag, Label, Opener, OpenerKind, Source,
     Task, V, Work, deeper,
@@ -20,6 +21,15 @@ pub enum Refusal<'a> {
     By(&'a ClosednessNode<'a>),
     /// The struct lies within a definition, so it is closed wherever it is used.
     InDefinition,
+}
+
+/// Whether this text can neither declare the field nor open the struct.
+fn is_silent_on(expr: &Expr, label: Label<'_>) -> bool {
+    let (ExprKind::Struct(literal), Label::Name(name)) = (&expr.kind, label) else { return false };
+    literal.decls.is_empty()
+        && literal.ellipsis.is_none()
+        && !literal.is_broken
+        && literal.fields_named(name).next().is_none()
 }
 
 impl<'a> Closedness<'a> {
@@ -201,7 +211,8 @@ impl<'a> Closedness<'a> {
             return;
         }
         let is_whole = !vertex.may_lack_parts();
-        let refuser = self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, closer));
+        let refuser =
+            self.refusers(vertex, child).find(|closer| is_whole || !self.may_yet_serve(vertex, child, closer));
         child.set(Flag::Admitted, is_whole || refuser.is_some());
         // `cue` lets a field pass while a value of its own cannot be evaluated.
         let is_literal = |conjunct: Conjunct<'a>| {
@@ -227,15 +238,20 @@ impl<'a> Closedness<'a> {
     }
 
     /// Whether some unfinished work could still give this node evidence.
-    fn may_yet_serve(&self, vertex: V<'a>, closer: &'a ClosednessNode<'a>) -> bool {
+    fn may_yet_serve(&self, vertex: V<'a>, child: V<'a>, closer: &'a ClosednessNode<'a>) -> bool {
         let serves = |context: Context<'a>| {
             closer.chain().any(|node| node.is_opened)
                 || closer.is_served_by(context.closedness)
                 || closer.shared_embedding(context.closedness).is_some()
         };
+        // So each of many one-of groups is decided by itself, and not as their product.
+        let is_silent =
+            |choice: &Choice<'a>| (0..choice.len()).all(|index| is_silent_on(choice.expr(index), child.label));
         let has_server = |owner: V<'a>| {
+            let is_open =
+                |choice: &&Choice<'a>| choice.chosen.get().is_none() && !(owner.is(vertex) && is_silent(choice));
             owner.open_tasks().any(|task| !task.is_done() && serves(task.conjunct.context))
-                || owner.choices().any(|choice| choice.chosen.get().is_none() && serves(choice.conjunct.context))
+                || owner.choices().filter(is_open).any(|choice| serves(choice.conjunct.context))
         };
         let feeds = |task: &'a Task<'a>| match task.work {
             _ if !vertex.is_within(task.vertex) => true,

@@ -63,7 +63,7 @@ impl<'a> Disjunctions<'a> {
             Arms::Listed(arms) => arms.get(index as usize).map_or(Source::Expr, |arm| Source::Vertex(arm)),
             Arms::Written(_) => Source::Expr,
         };
-        let is_sole = choice.is_sole && vertex.has(Flag::IsArm) && self.access == Access::Outline;
+        let is_sole = choice.is_sole && vertex.has(Flag::IsArm) && self.access != Access::Files;
         self.unifier().add_to(vertex, conjunct.with_source(source), is_sole);
     }
 

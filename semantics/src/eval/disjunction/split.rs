@@ -18,6 +18,9 @@ use crate::ir::{Expr, mix};
 /// With more undecided arms than this, it pays to look into them before they multiply.
 const WEED_FROM: usize = 4;
 
+/// A schema with more valid arms than this, which would still multiply, is not spelt out. Only data needs that.
+const MOST_SCHEMA_ARMS: usize = 64;
+
 /// A split under way.
 struct Trial<'a> {
     base: V<'a>,
@@ -28,6 +31,11 @@ struct Trial<'a> {
     is_circular: bool,
     /// An outer task that may yet rule out some arm.
     blocker: Option<&'a Task<'a>>,
+}
+
+/// Whether the arm is a struct with several more choices to make, and no default could single out one outcome.
+fn will_multiply(arm: V<'_>) -> bool {
+    arm.undecided() > 1 && arm.is_struct() && !arm.choices().any(Choice::is_marked)
 }
 
 impl<'a> Disjunctions<'a> {
@@ -128,6 +136,12 @@ impl<'a> Disjunctions<'a> {
             self.drop_incomplete_partials(&mut next, trial.rejected.get(rejected_before..).unwrap_or_default());
             if next.len() > WEED_FROM {
                 self.weed_partials(trial, &mut next)?;
+            }
+            if base.in_definition
+                && next.len() > MOST_SCHEMA_ARMS
+                && next.iter().all(|partial| will_multiply(partial.0))
+            {
+                return Err(self.stop(at.expr, at.env, FaultKind::Unknown));
             }
             frontier = next;
         }

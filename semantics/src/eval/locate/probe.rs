@@ -117,8 +117,8 @@ impl<'a> Locator<'a> {
                 (ExprKind::Unify(operands), Source::Expr) => {
                     pending.extend(operands.iter().map(|operand| conjunct.part(operand)));
                 }
-                (ExprKind::Deferred(Deferred::Fragment), Source::Expr) => {
-                    let loaded = self.program().load_deferred(conjunct.env, conjunct.expr, Deferred::Fragment);
+                (&ExprKind::Deferred(deferred @ (Deferred::Fragment | Deferred::Declaration)), Source::Expr) => {
+                    let loaded = self.program().load_deferred(conjunct.env, conjunct.expr, deferred);
                     pending.extend(loaded.map(|expr| conjunct.part(expr)));
                 }
                 _ => found.push(conjunct),

@@ -15,6 +15,8 @@ pub struct Task<'a> {
     pub state: Cell<State<'a>>,
     /// Its place among the running tasks; lower is further out.
     pub level: Cell<u32>,
+    /// While it runs, the task on whose behalf it does.
+    pub outer: Cell<Option<&'a Task<'a>>>,
     /// Counts its runs, so that those who wait on it can tell when to try again.
     pub run: Cell<u32>,
     pub forced: Cell<bool>,
@@ -35,7 +37,21 @@ impl<'a> Task<'a> {
         };
         let (state, level, run, forced) = (Cell::new(State::Pending), Cell::new(0), Cell::new(0), Cell::new(false));
         let (assumes_absence, tested, awaits) = (Cell::new(false), Cell::new(None), Cell::new(None));
-        Task { vertex, conjunct, work, stage, turn: 0, state, level, run, forced, assumes_absence, tested, awaits }
+        Task {
+            vertex,
+            conjunct,
+            work,
+            stage,
+            turn: 0,
+            state,
+            level,
+            outer: Cell::new(None),
+            run,
+            forced,
+            assumes_absence,
+            tested,
+            awaits,
+        }
     }
 
     pub fn is_done(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod documents;
 mod packages;
+mod runaways;
 
 use std::cell::RefCell;
 

@@ -21,6 +21,8 @@ pub enum Access {
     Files,
     /// Through the outline, so that only what is needed is read.
     Outline,
+    /// The same, and blocks of data are read one by one. A check needs this, to be rerun seldom.
+    Declarations,
 }
 
 /// Orders sites as their text stands, without depending on offsets.
@@ -56,6 +58,7 @@ impl<'a> Program<'a> {
                     .iter()
                     .for_each(|&file| add(lower::file_ir(self.db, instance, file))),
                 Access::Outline => outline::roots(self.db, instance).iter().for_each(add),
+                Access::Declarations => outline::declared_roots(self.db, instance).iter().for_each(add),
             }
             package
         })
@@ -107,12 +110,13 @@ impl<'a> Program<'a> {
     }
 
     pub fn load_deferred(&self, env: Env<'a>, expr: &'a Expr, deferred: Deferred) -> Option<&'a Expr> {
-        let key = match deferred {
-            Deferred::Node(key) => key,
-            Deferred::Fragment => expr.site.key,
-        };
         self.tally(QUERY_STEPS);
-        outline::piece(self.db, env.package.instance, key).as_ref()
+        let instance = env.package.instance;
+        match deferred {
+            Deferred::Node(key) => outline::piece(self.db, instance, key).as_ref(),
+            Deferred::Fragment => outline::piece(self.db, instance, expr.site.key).as_ref(),
+            Deferred::Declaration => outline::declaration(self.db, instance, expr.site).as_ref(),
+        }
     }
 
     pub fn load_injected(&self, env: Env<'a>, expr: &'a Expr, injection: &Injection) -> Injected<'a> {

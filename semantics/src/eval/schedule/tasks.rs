@@ -159,6 +159,7 @@ impl<'a> Scheduler<'a> {
         self.state().level.set(self.state().level.get() + 1);
         let own_outer = running.replace(Some(task));
         task.level.set(self.state().level.get());
+        task.outer.set(outer);
         task.state.set(State::Running);
         task.forced.set(false);
         let outcome = loop {

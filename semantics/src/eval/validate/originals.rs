@@ -76,6 +76,20 @@ impl<'a> Validator<'a> {
         .then_some(original)
     }
 
+    /// The field that a vertex names, if it is nothing but that name. Neither of the two is evaluated.
+    pub fn repeated_field(&self, vertex: V<'a>) -> Option<V<'a>> {
+        let only = vertex.conjuncts.first().filter(|_| vertex.conjuncts.len() == 1 && vertex.error.get().is_none())?;
+        let named = if let ExprKind::Struct(literal) = &only.expr.kind { sole_embedding(literal)? } else { only.expr };
+        if !is_reference(named) || !matches!(only.source, Source::Expr) || only.context.is_schema {
+            return None;
+        }
+        if !vertex.has(Flag::Expanded) {
+            self.unifier().expand(vertex);
+        }
+        let target = self.references().named_by(self.unbraced(vertex, only))?;
+        (!relies_on_place(target) && !target.is_within(vertex) && !vertex.is_within(target)).then_some(target)
+    }
+
     /// A copy tries all arms again, those that failed in the original too.
     fn has_chosen_alike(&self, copy: V<'a>, original: V<'a>) -> bool {
         let chosen = |vertex: V<'a>| vertex.choices().map(|choice| (choice.key, choice.chosen.get()));

@@ -191,6 +191,11 @@ impl<'a> Reader<'a> {
         self.0.validator().original_of(vertex)
     }
 
+    /// The field that a vertex names, if it is nothing but that name. Neither of the two is evaluated.
+    pub fn repeated_field(&self, vertex: V<'a>) -> Option<V<'a>> {
+        self.0.validator().repeated_field(vertex)
+    }
+
     /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
     /// except within an arm of a disjunction or a value that has a validator, and where `is_final` asks for data.
     pub fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {

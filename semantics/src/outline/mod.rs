@@ -7,6 +7,10 @@
 //!
 //! The outline itself is rebuilt after every edit, which is cheap: it looks at the files' top layers only.
 
+mod declarations;
+
+pub(crate) use declarations::{declaration, declared_roots};
+
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,0 +1,202 @@
+//! Cuts a unit further, at labels that only evaluation shows.
+//!
+//! A *gathering* is a struct or list of many *records* of one kind: they come by one pattern, loop, tail or definition.
+//! The walk times the first few in counted steps. If the rest would cost far more than all that they may share, it gives
+//! up and answers with a [`Plan`]. Walked again under that plan, the unit leaves the records out and deals them into
+//! *slices*, each of which is checked in an arena of its own. So an edit to one record reruns one slice, a cold check
+//! uses every core, and only a slice's values are held at a time.
+//!
+//! Other gatherings with the same labels, such as `manifests` beside `apps`, join the same slices, since each of their
+//! records mostly needs its namesake.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::eval::{Label, Reader, Value, sought_name};
+use crate::ir::{Element, Expr, ExprKind, Name};
+
+const FEWEST_RECORDS: usize = 12;
+/// Gatherings are only looked for so far below the top.
+const MOST_DEPTH: u32 = 6;
+/// Each plan costs another walk of what came before its gathering.
+const MOST_PLANS: usize = 4;
+/// A slice takes at least so many steps: about a millisecond.
+const SLICE_STEPS: u64 = 10_000;
+/// A slice's own work is at least so many times what it may have to repeat.
+const OWN_WORK: u64 = 3;
+const FEWEST_SLICES: u64 = 4;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Step {
+    Name(Name),
+    Index(u32),
+}
+
+/// The gathering at this path is cut into slices of so many records.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Plan {
+    pub path: Vec<Step>,
+    size: u32,
+}
+
+/// Some records of one gathering.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Portion {
+    pub path: Vec<Step>,
+    pub names: Vec<Name>,
+    pub indexes: Range<u32>,
+}
+
+pub(super) type Slice = Vec<Portion>;
+
+/// What one walk knows of its gatherings. The default cuts nothing.
+#[derive(Default)]
+pub(super) struct Dealer {
+    may_plan: bool,
+    /// The slice of each label of a planned struct.
+    names: FxHashMap<u64, usize>,
+    /// The size of the slices of each planned list, by its key.
+    lists: FxHashMap<u64, u32>,
+    pub slices: Vec<Slice>,
+}
+
+impl Dealer {
+    /// `plans` come with the evaluated gatherings that they speak of.
+    pub fn new<'a>(eval: &Reader<'a>, plans: &[(&Plan, Option<Value<'a>>)]) -> Dealer {
+        let mut dealer = Dealer { may_plan: plans.len() < MOST_PLANS, ..Dealer::default() };
+        for (plan, gathering) in plans.iter().filter_map(|&(plan, gathering)| Some((plan, gathering?))) {
+            dealer.lists.insert(gathering.key, plan.size);
+            let mut labels: Vec<u64> = eval.fields(gathering).map(|field| field.label.key()).collect();
+            labels.sort_unstable();
+            for together in labels.chunks(plan.size as usize) {
+                dealer.names.extend(together.iter().map(|&label| (label, dealer.slices.len())));
+                dealer.slices.push(Slice::new());
+            }
+        }
+        dealer
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.may_plan || !self.lists.is_empty()
+    }
+
+    /// Deals out the elements of a planned list, and says whether it was one.
+    pub fn takes_elements(&mut self, list: Value<'_>, path: &[Step]) -> bool {
+        let Some(&size) = self.lists.get(&list.key) else { return false };
+        let len = list.list_len() as u32;
+        let portion =
+            |start: u32| Portion { path: path.to_vec(), names: Vec::new(), indexes: start..len.min(start + size) };
+        self.slices.extend((0..len).step_by(size as usize).map(|start| vec![portion(start)]));
+        true
+    }
+
+    /// Deals out a field whose label is planned, and says whether it was one.
+    pub fn takes_field(&mut self, field: Value<'_>, path: &[Step]) -> bool {
+        let Label::Name(name) = field.label else { return false };
+        let Some(slice) = self.names.get(&name.key()).and_then(|&index| self.slices.get_mut(index)) else {
+            return false;
+        };
+        match slice.last_mut().filter(|portion| portion.path == path) {
+            Some(portion) => portion.names.push(name.clone()),
+            None => slice.push(Portion { path: path.to_vec(), names: vec![name.clone()], indexes: 0..0 }),
+        }
+        true
+    }
+
+    /// Only one gathering is measured at a time, the outermost.
+    pub fn start_gauge(&mut self, count: usize, steps: u64) -> Option<Gauge> {
+        std::mem::take(&mut self.may_plan).then_some(Gauge { count: count as u64, before: steps, first: 0, seen: 0 })
+    }
+
+    pub fn end_gauge(&mut self, gauge: Option<Gauge>) {
+        self.may_plan |= gauge.is_some();
+    }
+}
+
+/// Measures the records of one gathering while they are walked.
+pub(super) struct Gauge {
+    count: u64,
+    /// The steps of the whole walk before the first record, and after it. Any of them may be work that all records share.
+    before: u64,
+    first: u64,
+    seen: u64,
+}
+
+impl Gauge {
+    /// Notes one more record. A plan means that the walk should end here.
+    pub fn note(&mut self, steps: u64, path: &[Step]) -> Option<Plan> {
+        self.seen += 1;
+        if self.seen == 1 {
+            self.first = steps;
+        }
+        let later = Some(steps - self.first).filter(|&later| later >= SLICE_STEPS / 2)?;
+        let each = (later / (self.seen - 1)).max(1);
+        let shared = self.before + (self.first - self.before).saturating_sub(each);
+        // A power of two seldom changes, and then every slice is checked again.
+        let size = (SLICE_STEPS.max(shared * OWN_WORK) / each).max(1).next_power_of_two();
+        let is_worth_it = self.count.saturating_sub(self.seen) >= size * FEWEST_SLICES;
+        is_worth_it.then(|| Plan { path: path.to_vec(), size: size as u32 })
+    }
+}
+
+/// The path and the number of records of an evaluated value, if it is a gathering that a fresh walk can find again.
+pub(super) fn gathering<'a>(eval: &Reader<'a>, value: Value<'a>) -> Option<(Vec<Step>, usize)> {
+    if value.depth > MOST_DEPTH || value.atom().is_some() {
+        return None;
+    }
+    let (count, sample): (usize, Vec<Value<'a>>) = match value.list_len() {
+        0 => {
+            eval.fields(value).nth(FEWEST_RECORDS - 1)?;
+            let fields: Vec<_> = eval.fields(value).filter(|field| field.label.is_data()).collect();
+            (fields.len(), spread(fields.len())?.iter().filter_map(|&index| fields.get(index).copied()).collect())
+        }
+        len => (len, spread(len)?.iter().map(|&index| eval.new_element(value, index)).collect()),
+    };
+    let mut origins = sample.into_iter().map(origins);
+    let mut common = origins.next()?;
+    origins.for_each(|other| common.retain(|origin| other.contains(origin)));
+    if common.is_empty() {
+        return None;
+    }
+    let step = |outer: Value<'a>| match outer.label {
+        _ if outer.chosen_arms().next().is_some() => None,
+        Label::Name(name) => Some(Some(Step::Name(name.clone()))),
+        Label::Index(index) => Some(Some(Step::Index(index))),
+        Label::Package => Some(None),
+        Label::Inline => None,
+    };
+    let steps: Vec<Option<Step>> = value.lineage().map(step).collect::<Option<_>>()?;
+    Some((steps.into_iter().rev().flatten().collect(), count))
+}
+
+fn spread(count: usize) -> Option<[usize; 3]> {
+    (count >= FEWEST_RECORDS).then(|| [0, count / 2, count - 1])
+}
+
+/// The text that a record is made of, and the definitions that it names.
+fn origins(record: Value<'_>) -> SmallVec<[u64; 8]> {
+    let mut found = SmallVec::new();
+    for expr in record.conjuncts.iter().map(|conjunct| conjunct.expr) {
+        let operands = if let ExprKind::Unify(operands) = &expr.kind { operands } else { std::slice::from_ref(expr) };
+        found.push(expr.site.key);
+        found
+            .extend(operands.iter().filter_map(sought_name).filter(|name| name.is_definition()).map(|name| name.key()));
+    }
+    found
+}
+
+/// Whether the field is computed from others. Those come first in a walk, so that their gatherings are found first.
+pub(super) fn is_derived(field: Value<'_>) -> bool {
+    fn computes(expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Call(_) => true,
+            ExprKind::Unify(operands) => operands.iter().any(|it| crate::eval::deeper(|| computes(it))),
+            ExprKind::List(list) => matches!(list.elements.first(), Some(Element::Comprehension(_))),
+            ExprKind::Struct(literal) => literal.fields.is_empty() && !literal.decls.is_empty(),
+            _ => false,
+        }
+    }
+    field.conjuncts.iter().all(|conjunct| computes(conjunct.expr))
+}
