@@ -22,11 +22,13 @@ const FEWEST_RECORDS: usize = 12;
 const MOST_DEPTH: u32 = 6;
 /// Each plan costs another walk of what came before its gathering.
 const MOST_PLANS: usize = 4;
-/// A slice takes at least so many steps: about a millisecond.
+/// A slice takes at least so many steps: a millisecond or two.
 const SLICE_STEPS: u64 = 10_000;
 /// A slice's own work is at least so many times what it may have to repeat.
 const OWN_WORK: u64 = 3;
 const FEWEST_SLICES: u64 = 4;
+/// At most what a round of a loop takes to declare its field. A slice of a keyed loop runs only its own rounds.
+const ROUND_STEPS: u64 = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Step {
@@ -106,8 +108,12 @@ impl Dealer {
     }
 
     /// Only one gathering is measured at a time, the outermost.
-    pub fn start_gauge(&mut self, count: usize, steps: u64) -> Option<Gauge> {
-        std::mem::take(&mut self.may_plan).then_some(Gauge { count: count as u64, before: steps, first: 0, seen: 0 })
+    pub fn start_gauge<'a>(&mut self, eval: &Reader<'a>, gathering: Value<'a>, count: usize) -> Option<Gauge> {
+        std::mem::take(&mut self.may_plan).then(|| {
+            let (count, before) = (count as u64, eval.steps());
+            let spared = if eval.is_keyed_loop(gathering) { count * ROUND_STEPS } else { 0 };
+            Gauge { count, before, repeated: before.saturating_sub(spared), first: 0, seen: 0 }
+        })
     }
 
     pub fn end_gauge(&mut self, gauge: Option<Gauge>) {
@@ -118,9 +124,11 @@ impl Dealer {
 /// Measures the records of one gathering while they are walked.
 pub(super) struct Gauge {
     count: u64,
-    /// The steps of the whole walk before the first record, and after it. Any of them may be work that all records share.
+    /// The steps of the whole walk before the first record, and after it.
     before: u64,
     first: u64,
+    /// Those of the former that each slice may have to take again.
+    repeated: u64,
     seen: u64,
 }
 
@@ -133,7 +141,7 @@ impl Gauge {
         }
         let later = Some(steps - self.first).filter(|&later| later >= SLICE_STEPS / 2)?;
         let each = (later / (self.seen - 1)).max(1);
-        let shared = self.before + (self.first - self.before).saturating_sub(each);
+        let shared = self.repeated + (self.first - self.before).saturating_sub(each);
         // A power of two seldom changes, and then every slice is checked again.
         let size = (SLICE_STEPS.max(shared * OWN_WORK) / each).max(1).next_power_of_two();
         let is_worth_it = self.count.saturating_sub(self.seen) >= size * FEWEST_SLICES;

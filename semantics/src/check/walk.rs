@@ -95,7 +95,7 @@ impl<'a, 'e> Walker<'a, 'e> {
 
     /// Leaves out the records of the planned gatherings below `top`, and looks for more of those.
     pub fn dealing(mut self, top: Value<'a>, plans: &'a [Plan]) -> Self {
-        let found = plans.iter().map(|plan| (plan, self.reach(top, &plan.path).map(|found| found.0)));
+        let found = plans.iter().map(|plan| (plan, self.reach(top, &plan.path, None).map(|found| found.0)));
         self.dealer = Dealer::new(self.scene.eval, &found.collect::<Vec<_>>());
         self
     }
@@ -103,7 +103,7 @@ impl<'a, 'e> Walker<'a, 'e> {
     pub fn slice(mut self, top: Value<'a>, slice: &'a [Portion]) -> Report {
         let eval = self.scene.eval;
         for portion in slice {
-            let Some((gathering, standing)) = self.reach(top, &portion.path) else { continue };
+            let Some((gathering, standing)) = self.reach(top, &portion.path, Some(&portion.names)) else { continue };
             let fields = portion.names.iter().filter_map(|name| eval.lookup(gathering, name).ok().flatten());
             let elements = portion.indexes.clone().map(|index| eval.new_element(gathering, index as usize));
             let limits = self.limits;
@@ -116,21 +116,24 @@ impl<'a, 'e> Walker<'a, 'e> {
         self.finish()
     }
 
-    /// The evaluated value at a path that an earlier walk has taken.
-    fn reach(&self, top: Value<'a>, path: &'a [Step]) -> Option<(Value<'a>, Standing<'a>)> {
+    /// The evaluated value at a path that an earlier walk has taken. It may have only the `wanted` fields.
+    fn reach(&self, top: Value<'a>, path: &'a [Step], wanted: Option<&'a [Name]>) -> Option<(Value<'a>, Standing<'a>)> {
         let eval = self.scene.eval;
-        let (mut vertex, mut standing) = (top, Standing::of(true));
-        for step in path {
-            vertex = match step {
-                Step::Name(name) => self.field_of_node(vertex, name)?,
-                Step::Index(index) => eval.element(eval.evaluate(vertex), *index as usize)?,
-            };
+        let own = |vertex: Value<'a>| {
             if !eval.open(vertex).is(vertex) {
                 eval.unshare(vertex);
             }
+            vertex
+        };
+        let (mut vertex, mut standing) = (top, Standing::of(true));
+        for step in path {
+            vertex = match step {
+                Step::Name(name) => self.field_of_node(own(vertex), name)?,
+                Step::Index(index) => eval.element(eval.evaluate(own(vertex)), *index as usize)?,
+            };
             standing = standing.of_child(vertex);
         }
-        Some((eval.evaluate(vertex), standing))
+        Some((eval.evaluate(own(wanted.map_or(vertex, |names| eval.with_only(vertex, names)))), standing))
     }
 
     /// Nothing if the node is a disjunction, whose fields all belong to the node's own unit.
@@ -203,7 +206,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         let may_deal = self.dealer.is_active() && standing.stand_in.is_none();
         let gathering = may_deal.then(|| records::gathering(eval, vertex)).flatten();
         let is_dealt = gathering.as_ref().is_some_and(|(path, _)| self.dealer.takes_elements(vertex, path));
-        let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(*count, eval.steps()));
+        let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(eval, vertex, *count));
         let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
         let mut at_top = Vec::from_iter(eval.fields(vertex).take_while(|_| may_deal && vertex.is(self.root)));
         at_top.sort_by_key(|field| records::is_derived(field));

@@ -79,7 +79,7 @@ struct Evaluator<'a> {
     program: ProgramState<'a>,
     unifier: UnifierState<'a>,
     references: ReferencesState<'a>,
-    scheduler: SchedulerState,
+    scheduler: SchedulerState<'a>,
     closedness: ClosednessState,
     disjunctions: DisjunctionsState<'a>,
     calculator: CalculatorState<'a>,

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{plain, roots};
+use super::layers::plain;
+use super::roots;
 use crate::db::{Db, File};
 use crate::ir::{Deferred, Element, Expr, ExprKind, Field, ListLit, Site, StructLit};
 use crate::load::Instance;

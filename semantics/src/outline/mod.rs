@@ -5,9 +5,10 @@
 //! further nodes, or to *fragments* of the files. The evaluator reads each piece through a query of its own. So it
 //! reaches `a.b.c` without touching the files that declare `a.b.d`, and an edit reruns only those who read its piece.
 //!
-//! The outline itself is rebuilt after every edit, which is cheap: it looks at the files' top layers only.
+//! The outline itself is made of the files' `layers`, which hold no values, so most edits do not rebuild it.
 
 mod declarations;
+mod layers;
 
 pub(crate) use declarations::{declaration, declared_roots};
 
@@ -16,9 +17,11 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::db::Db;
+use crate::ir::Site;
 use crate::ir::{Deferred, Expr, ExprKind, Field, FileId, Name, Presence, StructLit, mix};
 use crate::load::{Instance, instance_files};
 use crate::lower::file_ir;
+use layers::{Entry, Sketch};
 
 /// A path is cut if what is written there weighs more than this, in fields and elements.
 const NODE_WEIGHT: u32 = 600;
@@ -41,8 +44,11 @@ pub(crate) enum Scope {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
-    roots: Vec<Expr>,
-    pieces: FxHashMap<u64, Expr>,
+    /// Nothing if the package is too light to be cut.
+    roots: Option<Vec<Expr>>,
+    nodes: FxHashMap<u64, Expr>,
+    /// The path of the node in which each fragment stands. A whole file has none.
+    homes: FxHashMap<u64, Arc<[Name]>>,
     units: FxHashMap<u64, Unit>,
     /// The key of each unit and its weight, the heaviest first.
     pub schedule: Vec<(u64, u32)>,
@@ -54,13 +60,12 @@ pub(crate) struct Outline {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn outline(db: &dyn Db, instance: Instance) -> Outline {
-    let files: Vec<&Expr> = instance_files(db, instance).iter().map(|&file| file_ir(db, instance, file)).collect();
-    let mut outline = Outline::default();
-    let key = instance.key(db);
-    outline.roots = outline.cut(&files, &mut Vec::new(), key).unwrap_or_else(|| {
+    let files: Vec<Sketch> = instance_files(db, instance).iter().map(|&file| layers::top(db, instance, file)).collect();
+    let (mut outline, key) = (Outline::default(), instance.key(db));
+    outline.roots = outline.cut(db, instance, &files, &[], key);
+    if outline.roots.is_none() {
         outline.add_unit(key, Unit { path: Vec::new(), scope: Scope::AllBut(FxHashSet::default()) }, &files);
-        files.iter().map(|&file| file.clone()).collect()
-    });
+    }
     outline.schedule.sort_by_key(|&(key, weight)| (std::cmp::Reverse(weight), key));
     outline
 }
@@ -68,13 +73,22 @@ pub(crate) fn outline(db: &dyn Db, instance: Instance) -> Outline {
 /// The conjuncts of a package's root.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn roots(db: &dyn Db, instance: Instance) -> Vec<Expr> {
-    outline(db, instance).roots.clone()
+    let whole = || instance_files(db, instance).iter().map(|&file| file_ir(db, instance, file).clone()).collect();
+    outline(db, instance).roots.clone().unwrap_or_else(whole)
 }
 
-/// A node or a fragment.
 #[salsa::tracked]
-pub(crate) fn piece(db: &dyn Db, instance: Instance, key: u64) -> Option<Expr> {
-    outline(db, instance).pieces.get(&key).cloned()
+pub(crate) fn node(db: &dyn Db, instance: Instance, key: u64) -> Option<Expr> {
+    outline(db, instance).nodes.get(&key).cloned()
+}
+
+#[salsa::tracked]
+pub(crate) fn fragment(db: &dyn Db, instance: Instance, site: Site) -> Option<Expr> {
+    let file = db.file_by_id(site.file)?;
+    match outline(db, instance).homes.get(&site.key) {
+        Some(path) => layers::values(db, instance, file, path.to_vec()).get(&site.key).cloned(),
+        None => Some(file_ir(db, instance, file).clone()).filter(|whole| whole.site == site),
+    }
 }
 
 #[salsa::tracked]
@@ -82,97 +96,103 @@ pub(crate) fn unit(db: &dyn Db, instance: Instance, key: u64) -> Option<Unit> {
     outline(db, instance).units.get(&key).cloned()
 }
 
-fn plain(expr: &Expr) -> Option<&StructLit> {
-    let ExprKind::Struct(literal) = &expr.kind else { return None };
-    let is_plain =
-        literal.decls.is_empty() && literal.lets.is_empty() && literal.ellipsis.is_none() && !literal.is_broken;
-    (is_plain && literal.fields.iter().all(|field| field.presence == Presence::Regular)).then_some(literal)
+fn weight(values: &[Sketch]) -> u32 {
+    values.iter().fold(0, |sum, value| sum.saturating_add(value.weight))
 }
 
-fn weight(exprs: &[&Expr]) -> u32 {
-    exprs.iter().fold(0, |sum, expr| sum.saturating_add(expr.weight()))
+fn deferred(value: Sketch) -> Expr {
+    Expr { site: value.site, kind: ExprKind::Deferred(Deferred::Fragment) }
+}
+
+/// The entries of these literals, those of one name together, in the order in which the names first appear.
+fn declared<'db>(db: &'db dyn Db, instance: Instance, literals: &[Sketch], path: &[Name]) -> Vec<Vec<&'db Entry>> {
+    let mut files: Vec<FileId> = literals.iter().map(|literal| literal.site.file).collect();
+    files.dedup();
+    let files = files.into_iter().filter_map(|id| db.file_by_id(id));
+    let mut declared: Vec<Vec<&Entry>> = Vec::new();
+    let mut positions: FxHashMap<&Name, usize> = FxHashMap::default();
+    for entry in files.flat_map(|file| layers::entries(db, instance, file, path.to_vec())) {
+        let position = *positions.entry(&entry.name).or_insert(declared.len());
+        match declared.get_mut(position) {
+            Some(same_name) => same_name.push(entry),
+            None => declared.push(vec![entry]),
+        }
+    }
+    declared
 }
 
 impl Outline {
     /// Makes a node of what the files write at `path`, if it is heavy, and returns the conjuncts that stand for it.
-    fn cut(&mut self, values: &[&Expr], path: &mut Vec<Name>, key: u64) -> Option<Vec<Expr>> {
-        let (literals, others): (Vec<&Expr>, Vec<&Expr>) = values.iter().partition(|value| plain(value).is_some());
-        let first = literals.first().filter(|_| weight(&literals) > NODE_WEIGHT && path.len() < MOST_NODE_DEPTH)?;
-        let mut declared: Vec<Vec<&Field>> = Vec::new();
-        let mut positions: FxHashMap<&Name, usize> = FxHashMap::default();
-        for field in literals.iter().filter_map(|value| plain(value)).flat_map(|literal| &literal.fields) {
-            let position = *positions.entry(&field.name).or_insert(declared.len());
-            match declared.get_mut(position) {
-                Some(same_name) => same_name.push(field),
-                None => declared.push(vec![field]),
-            }
+    fn cut(
+        &mut self,
+        db: &dyn Db,
+        instance: Instance,
+        values: &[Sketch],
+        path: &[Name],
+        key: u64,
+    ) -> Option<Vec<Expr>> {
+        if weight(values) <= NODE_WEIGHT || path.len() >= MOST_NODE_DEPTH {
+            return None;
         }
-        let (mut fields, mut family) = (Vec::new(), Vec::new());
-        let mut light: Vec<(&Name, Vec<&Expr>)> = Vec::new();
-        for same_name in &declared {
-            let Some(&first) = same_name.first() else { continue };
-            let values: Vec<&Expr> = same_name.iter().map(|field| &field.value).collect();
-            let child_key = mix(key, first.name.key());
-            path.push(first.name.clone());
-            let conjuncts = self.cut(&values, path, child_key);
-            path.pop();
-            let label_of = |value: &Expr| {
-                same_name.iter().find(|field| field.value.site == value.site).map_or(first.site, |field| field.site)
-            };
-            match conjuncts {
-                Some(conjuncts) => fields.extend(conjuncts.into_iter().map(|value| Field {
-                    site: label_of(&value),
-                    value,
-                    ..first.clone()
-                })),
-                None => {
-                    fields.extend(
-                        same_name.iter().map(|&field| Field { value: self.fragment(&field.value), ..field.clone() }),
-                    );
-                    match weight(&values) >= UNIT_WEIGHT / 2 {
-                        true => family.push(self.add_unit(
-                            child_key,
-                            Unit { path: path.clone(), scope: Scope::Only(vec![first.name.clone()]) },
-                            &values,
-                        )),
-                        false => light.push((&first.name, values)),
-                    }
-                }
+        let (literals, others): (Vec<Sketch>, Vec<Sketch>) = values.iter().partition(|value| value.is_plain);
+        let site = literals.first().filter(|_| weight(&literals) > NODE_WEIGHT)?.site;
+        let (home, mut names) = (Arc::<[Name]>::from(path), FxHashSet::default());
+        let (mut fields, mut family, mut light) = (Vec::new(), Vec::new(), Vec::new());
+        for same_name in declared(db, instance, &literals, path) {
+            let Some(&Entry { ref name, label: first_label, .. }) = same_name.first().copied() else { continue };
+            let values: Vec<Sketch> = same_name.iter().map(|entry| entry.value).collect();
+            let field =
+                |site: Site, value: Expr| Field { site, name: name.clone(), presence: Presence::Regular, value };
+            let child_key = mix(key, name.key());
+            names.insert(name.clone());
+            self.homes.extend(values.iter().map(|value| (value.site.key, home.clone())));
+            if let Some(conjuncts) =
+                self.cut(db, instance, &values, &[path, std::slice::from_ref(name)].concat(), child_key)
+            {
+                let label_of = |value: &Expr| {
+                    same_name
+                        .iter()
+                        .find(|entry| entry.value.site == value.site)
+                        .map_or(first_label, |entry| entry.label)
+                };
+                fields.extend(conjuncts.into_iter().map(|value| field(label_of(&value), value)));
+                continue;
+            }
+            fields.extend(same_name.iter().map(|entry| field(entry.label, deferred(entry.value))));
+            if weight(&values) >= UNIT_WEIGHT / 2 {
+                let unit = Unit { path: path.to_vec(), scope: Scope::Only(vec![name.clone()]) };
+                family.push(self.add_unit(child_key, unit, &values));
+            } else {
+                light.push((name, values));
             }
         }
         family.extend(self.add_light_units(light, path, key));
         family.sort_unstable();
         self.families.push(family);
-        let names = positions.into_keys().cloned().collect();
-        self.add_unit(mix(key, u64::MAX), Unit { path: path.clone(), scope: Scope::AllBut(names) }, &others);
+        self.add_unit(mix(key, u64::MAX), Unit { path: path.to_vec(), scope: Scope::AllBut(names) }, &others);
         let literal = StructLit::new(fields, Vec::new(), Vec::new());
-        self.pieces.insert(key, Expr { site: first.site, kind: ExprKind::Struct(Arc::new(literal)) });
-        let node = Expr { site: first.site, kind: ExprKind::Deferred(Deferred::Node(key)) };
-        Some(std::iter::once(node).chain(others.iter().map(|other| self.fragment(other))).collect())
+        self.nodes.insert(key, Expr { site, kind: ExprKind::Struct(Arc::new(literal)) });
+        let node = Expr { site, kind: ExprKind::Deferred(Deferred::Node(key)) };
+        Some(std::iter::once(node).chain(others.into_iter().map(deferred)).collect())
     }
 
     /// Fields are dealt into units by their names' hashes, so a new field disturbs only one.
-    fn add_light_units(&mut self, light: Vec<(&Name, Vec<&Expr>)>, path: &[Name], key: u64) -> Vec<u64> {
+    fn add_light_units(&mut self, light: Vec<(&Name, Vec<Sketch>)>, path: &[Name], key: u64) -> Vec<u64> {
         let total = light.iter().fold(0u32, |sum, field| sum.saturating_add(1 + weight(&field.1)));
         let count = u64::from((total / UNIT_WEIGHT).max(1).next_power_of_two());
-        let mut units: FxHashMap<u64, (Vec<Name>, Vec<&Expr>)> = FxHashMap::default();
+        let mut units: FxHashMap<u64, (Vec<Name>, Vec<Sketch>)> = FxHashMap::default();
         for (name, values) in light {
             let unit = units.entry(name.key() % count).or_default();
             unit.0.push(name.clone());
             unit.1.extend(values);
         }
-        let add = |(index, (names, values)): (u64, (Vec<Name>, Vec<&Expr>))| {
+        let add = |(index, (names, values)): (u64, (Vec<Name>, Vec<Sketch>))| {
             self.add_unit(mix(key, index), Unit { path: path.to_vec(), scope: Scope::Only(names) }, &values)
         };
         units.into_iter().map(add).collect()
     }
 
-    fn fragment(&mut self, value: &Expr) -> Expr {
-        self.pieces.insert(value.site.key, value.clone());
-        Expr { site: value.site, kind: ExprKind::Deferred(Deferred::Fragment) }
-    }
-
-    fn add_unit(&mut self, key: u64, unit: Unit, values: &[&Expr]) -> u64 {
+    fn add_unit(&mut self, key: u64, unit: Unit, values: &[Sketch]) -> u64 {
         self.units.insert(key, unit);
         self.schedule.push((key, weight(values)));
         for value in values {

@@ -107,3 +107,11 @@ fn searches_in_long_lists() {
     let each = "b: [for it in a {list.Contains(a, it) & true}]\nc: list.Contains(a, {id: n: 0}) & false";
     check(&format!("import \"list\"\na: [{records}]\n{each}"), &[]);
 }
+
+#[test]
+fn many_one_of_groups() {
+    let groups = repeated(16, "\n", |n| format!("{{}} | {{a{n}: int}} | {{b{n}: int}}"));
+    let data = repeated(16, "\n", |n| format!("a{n}: 1"));
+    check(&format!("#A: {{\n{groups}\n}}\nx: #A & {{\n{data}\n}}"), &[]);
+    check(&format!("#A: {{\n{groups}\n}}\nx: #A & {{\n{data}\nb9: 1\n}}"), &["empty-disjunction"]);
+}

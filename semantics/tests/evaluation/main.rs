@@ -3,6 +3,7 @@
 mod incremental;
 mod limits;
 mod meaning;
+mod records;
 mod values;
 
 use cue_semantics::check::{self, Options};

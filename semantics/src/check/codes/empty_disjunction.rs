@@ -124,7 +124,7 @@ fn explain<'a>(
     let mut found: Vec<_> =
         meant.failures.iter().flat_map(|failure| super::findings(scene, anchor, *failure)).collect();
     if let (true, Some(Failure::Fault(fault))) = (found.is_empty(), meant.failures.first()) {
-        let message = format!("{} fits no arm: {}", subject(vertex), super::incomplete::cause(scene, fault));
+        let message = format!("{} fits no alternative: {}", subject(vertex), super::incomplete::cause(scene, fault));
         return vec![whole_value(scene, anchor, vertex, disjunction, message)];
     }
     for finding in found.iter_mut().filter(|finding| candidates.len() > 1 && finding.code != Code::Cycle) {

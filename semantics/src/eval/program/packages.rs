@@ -113,8 +113,8 @@ impl<'a> Program<'a> {
         self.tally(QUERY_STEPS);
         let instance = env.package.instance;
         match deferred {
-            Deferred::Node(key) => outline::piece(self.db, instance, key).as_ref(),
-            Deferred::Fragment => outline::piece(self.db, instance, expr.site.key).as_ref(),
+            Deferred::Node(key) => outline::node(self.db, instance, key).as_ref(),
+            Deferred::Fragment => outline::fragment(self.db, instance, expr.site).as_ref(),
             Deferred::Declaration => outline::declaration(self.db, instance, expr.site).as_ref(),
         }
     }

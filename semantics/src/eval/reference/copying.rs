@@ -4,6 +4,8 @@
 //! A later reference only *rejoins* the first (`closer`). `cue` does the same, and it shows: `{#A, b: 1} & #A` is
 //! valid, because the embedding that comes first has relaxed `#A`.
 
+use rustc_hash::FxHashSet;
+
 use super::References;
 use super::cycles::leads_through;
 use super::resolve::enters_definition;
@@ -47,6 +49,8 @@ impl<'a> References<'a> {
         target: V<'a>,
         repeat: Repeat,
     ) -> Eval<'a, ()> {
+        let is_far = repeat == Repeat::No && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL);
+        let target = if is_far { self.past_wrappers(vertex, target) } else { target };
         if self.take_atom(vertex, reference, target)? {
             return Ok(());
         }
@@ -65,6 +69,27 @@ impl<'a> References<'a> {
             self.unifier().add(vertex, self.copy_for(&subscriber, target, conjunct, &mut grafts));
         }
         Ok(())
+    }
+
+    /// The end of a chain of fields such as `a: {b}`, which add nothing. It is walked only once.
+    fn past_wrappers(&self, vertex: V<'a>, start: V<'a>) -> V<'a> {
+        let is_settled = |it: V<'a>| {
+            !it.in_definition && it.feeders().next().is_none() && !it.lineage().any(|outer| self.may_grow(outer))
+        };
+        let ends = &self.state().wrapper_ends;
+        let (mut end, mut passed) = (start, FxHashSet::default());
+        loop {
+            end = ends.borrow().get(&address(end)).copied().unwrap_or(end);
+            let next = (is_settled(end) && passed.insert(address(end))).then(|| self.validator().repeated_field(end));
+            match next.flatten().filter(|&next| is_settled(next) && !vertex.is_within(next) && !next.is_within(vertex))
+            {
+                Some(next) => end = next,
+                None => break,
+            }
+        }
+        self.tally(passed.len());
+        ends.borrow_mut().extend(passed.into_iter().map(|link| (link, end)));
+        if vertex.is_within(end) { start } else { end }
     }
 
     /// Takes the target's atom if that is all there is to take, and says whether it was.

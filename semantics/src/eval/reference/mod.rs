@@ -23,6 +23,8 @@ concern!(References, references);
 pub struct ReferencesState<'a> {
     /// Vertices for expressions that are not fields, by the addresses of the expression and its environment.
     inlines: RefCell<FxHashMap<(usize, usize), V<'a>>>,
+    /// See `past_wrappers`.
+    wrapper_ends: RefCell<FxHashMap<usize, V<'a>>>,
 }
 
 impl<'a> References<'a> {

@@ -101,7 +101,7 @@ impl<'a> References<'a> {
                     Binding::Matched(Label::Index(index)) => {
                         self.unifier().element(frame.vertex, index as usize).ok_or_else(unknown)
                     }
-                    _ => Ok(frame.vertex),
+                    _ => Ok(self.scheduler().whole_of(frame.vertex)),
                 }
             }
             ExprKind::DynamicField { up, index } => {

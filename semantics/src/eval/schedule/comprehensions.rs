@@ -3,10 +3,12 @@
 use cue_library::Kinds;
 
 use super::Scheduler;
+use crate::eval::model::Vertex;
 use crate::eval::model::{
     Atom, Binding, Class, Conjunct, Env, Eval, FaultKind, Flag, Label, Operand, Stage, Stop, Task, V, Work, deeper,
     spelt_labels,
 };
+use crate::ir::Name;
 use crate::ir::{Clause, Comprehension, Expr, ExprKind, Presence};
 
 fn is_only_optional(body: &Expr) -> bool {
@@ -96,7 +98,7 @@ impl<'a> Scheduler<'a> {
             },
             Clause::Let(value) => go_on(bind(self.references().inline(value, env), Label::Inline)),
             Clause::For(source) => {
-                self.members(source, env)?.into_iter().try_for_each(|member| {
+                self.members(source, env, self.wanted_rounds(env.vertex, clauses))?.into_iter().try_for_each(|member| {
                     match (go_on(bind(member, member.label)), self.running.get()) {
                         // One iteration's error does not hide the others' results.
                         (Err(Stop::Fault(fault)), Some(task))
@@ -116,8 +118,8 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// What `for` iterates over.
-    fn members(&self, source: &'a Expr, env: Env<'a>) -> Eval<'a, Vec<V<'a>>> {
+    /// What `for` iterates over; of a struct, just the fields that are wanted.
+    fn members(&self, source: &'a Expr, env: Env<'a>, wanted: Option<&'a [Name]>) -> Eval<'a, Vec<V<'a>>> {
         let outer = self.state().loop_sources.replace(self.state().loop_sources.get() + 1);
         let container = self.calculator().container(source, env, Kinds::STRUCT | Kinds::LIST, "the source of `for`");
         self.state().loop_sources.set(outer);
@@ -134,6 +136,10 @@ impl<'a> Scheduler<'a> {
                 return Err(Stop::Fault(fault));
             }
             return Ok(self.unifier().elements(container).collect());
+        }
+        if let Some(names) = wanted {
+            let fields = names.iter().filter_map(|name| self.unifier().lookup(container, name).transpose());
+            return fields.filter(|field| field.is_err() || field.is_ok_and(Vertex::is_regular)).collect();
         }
         self.order().freeze(container);
         let mut members = self.order().fields_as_declared(container);

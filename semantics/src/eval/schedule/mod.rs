@@ -3,16 +3,24 @@
 mod bottom;
 mod comprehensions;
 mod feeders;
+mod rounds;
 mod tasks;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use crate::eval::model::V;
+use crate::ir::Name;
 
 use crate::eval::concern;
 
 concern!(Scheduler, scheduler);
 
 #[derive(Default)]
-pub struct SchedulerState {
+pub struct SchedulerState<'a> {
+    /// By the address of each twin that runs only some rounds: the whole field, and the labels of those.
+    partial: RefCell<FxHashMap<usize, (V<'a>, &'a [Name])>>,
     /// How many tasks are running.
     level: Cell<u32>,
     /// How many sources of `for` are being evaluated.
@@ -20,7 +28,7 @@ pub struct SchedulerState {
 }
 
 impl<'a> Scheduler<'a> {
-    fn state(&self) -> &SchedulerState {
+    fn state(&self) -> &SchedulerState<'a> {
         &self.0.scheduler
     }
 

@@ -86,6 +86,16 @@ impl<'a> Reader<'a> {
         self.0.scheduler().open(vertex)
     }
 
+    /// Whether the field is made of nothing but loops whose keys are its labels.
+    pub fn is_keyed_loop(&self, field: V<'a>) -> bool {
+        self.0.scheduler().is_keyed_loop(field)
+    }
+
+    /// A vertex that has at least these fields of `field`, and may be far cheaper.
+    pub fn with_only(&self, field: V<'a>, names: &'a [Name]) -> V<'a> {
+        self.0.scheduler().with_only(field, names)
+    }
+
     pub fn element(&self, vertex: V<'a>, index: usize) -> Option<V<'a>> {
         self.0.unifier().element(vertex, index)
     }

@@ -1,0 +1,113 @@
+//! Packages that gather many instances of a template, and long lists in data files.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use cue_semantics::check::{self, Budget, Options};
+use cue_semantics::db::{Database, MemoryFileSystem};
+use cue_semantics::load::instance_of;
+
+const APPS: usize = 40;
+const REST: &str = r#"
+-- cue.mod/module.cue --
+module: "m.test"
+language: version: "v0.18.0"
+-- app/app.cue --
+package app
+import "list"
+#App: {name!: string, size: *1 | int, ports: [for n in list.Range(0, 300, 1) {port: n + size}]}
+-- a.cue --
+package p
+import "m.test/team"
+apps: team.apps
+apps: {}
+texts: {for key, app in apps {(key): "\(app.name):\(app.ports[1].port)"}}
+all: [for app in apps {app}]
+"#;
+
+fn team() -> String {
+    let apps: String = (0..APPS).map(|n| format!("apps: a{n}: {{name: \"n{n}\", size: {n}}}\n")).collect();
+    format!("package team\nimport \"m.test/app\"\napps: [string]: app.#App\n{apps}")
+}
+
+fn database(team: &str) -> Database {
+    Database::logging(Arc::new(MemoryFileSystem::from_fixture(&format!("{REST}-- team/team.cue --\n{team}"))))
+}
+
+fn type_in(db: &mut Database, team: &str) {
+    db.set_unsaved(&Path::new(MemoryFileSystem::ROOT).join("team/team.cue"), Some(team.into()));
+}
+
+fn report(db: &Database) -> Vec<String> {
+    let found = crate::diagnostics(db, &Options::default());
+    found.iter().map(|one| format!("{:?} {} {}", one.range, one.code.as_str(), one.message)).collect()
+}
+
+fn executed(db: &Database, query: &str) -> usize {
+    db.take_executed().iter().filter(|name| *name == query).count()
+}
+
+#[test]
+fn an_edit_to_one_instance_checks_its_slice_alone() {
+    let mut db = database(&team());
+    assert_eq!(report(&db), [""; 0]);
+    assert!(executed(&db, "check_slice") >= 8);
+    type_in(&mut db, &team().replace("size: 17", "size: true"));
+    assert_eq!(report(&db).len(), 1);
+    assert_eq!(executed(&db, "check_slice"), 1);
+}
+
+#[test]
+fn no_instance_is_left_out() {
+    let misspelt = team().replace("size:", "szie:");
+    assert_eq!(report(&database(&misspelt)).iter().filter(|it| it.contains("not-allowed")).count(), APPS);
+}
+
+#[test]
+fn random_edits_give_what_a_fresh_database_gives() {
+    let replacements = [
+        ("size: ", "szie: "),
+        ("size: ", "size: true, #n: "),
+        ("name: ", "#name: "),
+        ("apps: a", "apps: b"),
+        ("}", ""),
+    ];
+    let (mut text, mut random) = (team(), fastrand::Rng::with_seed(0));
+    let mut db = database(&text);
+    for step in 0..8 {
+        let (old, new) = random.choice(replacements).unwrap();
+        let at = random.choice(Vec::from_iter(text.match_indices(old).map(|found| found.0))).unwrap();
+        text.replace_range(at..at + old.len(), new);
+        type_in(&mut db, &text);
+        assert_eq!(report(&db), report(&database(&text)), "step {step}");
+    }
+    assert!(!report(&db).is_empty());
+}
+
+#[test]
+fn a_long_list_is_checked_to_its_end_in_little_memory() {
+    let items = "{\"port\": 1},".repeat(20_000);
+    let fixture = format!("#D: [...{{port: int}}]\n-- d.json --\n[{items} {{\"prot\": 1, \"port\": 1}}]");
+    let db = Database::from_fixture(&fixture);
+    let (schema, budget) =
+        (instance_of(&db, db.fixture_file("a.cue")), Budget { memory: 8 << 20, ..Budget::default() });
+    let found = check::document_diagnostics(&db, schema, Some("#D"), db.fixture_file("d.json"), budget);
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.code.as_str())), ["not-allowed"]);
+}
+
+#[test]
+fn an_imported_runaway_is_evaluated_once() {
+    let user = "package p\nimport \"m.test/lib\"\nn: len(lib.all)\n";
+    let fixture = format!(
+        "-- cue.mod/module.cue --\nmodule: \"m.test\"\nlanguage: version: \"v0.18.0\"\n\
+         -- lib/lib.cue --\npackage lib\nimport \"list\"\n_r: list.Range(0, 200, 1)\n\
+         all: [for a in _r for b in _r for c in _r if a < 0 {{a}}]\n-- x/a.cue --\n{user}-- y/a.cue --\n{user}"
+    );
+    let db = Database::logging(Arc::new(MemoryFileSystem::from_fixture(&fixture)));
+    let options = Options { budget: Budget { steps: 200_000, ..Budget::default() }, ..Options::default() };
+    for name in ["x/a.cue", "y/a.cue"] {
+        let found = check::diagnostics(&db, instance_of(&db, db.fixture_file(name)), &options);
+        assert_eq!(Vec::from_iter(found.iter().map(|it| it.code.as_str())), ["limit"]);
+    }
+    assert_eq!(executed(&db, "limit_of"), 1);
+}
