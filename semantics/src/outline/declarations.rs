@@ -29,11 +29,11 @@ struct Shell {
 /// The conjuncts of a package's root, with a shell for each file that stands there whole.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn declared_roots(db: &dyn Db, instance: Instance) -> Vec<Expr> {
-    let shell_of = |root: &Expr| match db.file_by_id(root.site.file) {
-        Some(file) if !matches!(root.kind, ExprKind::Deferred(Deferred::Node(_))) => {
-            shell(db, instance, file).root.clone()
-        }
-        _ => root.clone(),
+    let shell_of = |root: &Expr| {
+        let file = db.file_by_id(root.site.file).filter(|_| !matches!(root.kind, ExprKind::Deferred(Deferred::Node(_))));
+        // The root of a settings file has its site in the schema.
+        let hollow = file.map(|file| &shell(db, instance, file).root).filter(|hollow| hollow.site == root.site);
+        hollow.unwrap_or(root).clone()
     };
     roots(db, instance).iter().map(shell_of).collect()
 }

@@ -22,7 +22,7 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn data(file: usize) -> String {
-    let tags = ["\"t\""; 60].join(", ");
+    let tags = ["\"t\""; 70].join(", ");
     format!("package p\nitems: i{file}: {{\n\tname: \"n{file}\"\n\tsize: 2\n\ttags: [{tags}]\n}}\n")
 }
 

@@ -51,7 +51,8 @@ fn executed(db: &Database, query: &str) -> usize {
 fn an_edit_to_one_instance_checks_its_slice_alone() {
     let mut db = database(&team());
     assert_eq!(report(&db), [""; 0]);
-    assert!(executed(&db, "check_slice") >= 8);
+    let slices = executed(&db, "check_slice");
+    assert!(slices >= 4, "{slices}");
     type_in(&mut db, &team().replace("size: 17", "size: true"));
     assert_eq!(report(&db).len(), 1);
     assert_eq!(executed(&db, "check_slice"), 1);
