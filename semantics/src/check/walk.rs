@@ -182,7 +182,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         }
         let is_split =
             vertex.arms().is_some() || vertex.errors().any(|fault| matches!(fault.kind, FaultKind::NoArm(_)));
-        if !is_split {
+        if !is_split && !vertex.is_inert() {
             self.visit_children(vertex, standing, others);
             if self.report.plan.is_some() {
                 return;

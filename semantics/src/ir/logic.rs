@@ -34,6 +34,19 @@ impl Logic {
 }
 
 impl Expr {
+    /// Whether it is what JSON could say, so that nothing in it can be wrong unless something is unified with it.
+    pub fn is_inert(&self) -> bool {
+        use ExprKind::{Block, Bool, Bytes, Null, Number, String};
+        match &self.kind {
+            Null | Bool(_) | Number(_) | String(_) | Block(_) | Bytes(_) => true,
+            ExprKind::Struct(literal) => literal.has_inert_members && !literal.is_broken,
+            ExprKind::List(list) => {
+                list.tail.is_none() && list.elements.iter().all(|it| matches!(it, Element::Value(it) if it.is_inert()))
+            }
+            _ => false,
+        }
+    }
+
     pub fn logic(&self) -> Logic {
         let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Struct(_));
         let is_equality = |op: BinaryOp| matches!(op, BinaryOp::Compare(it) | BinaryOp::CompareAlike(it) if matches!(it, Comparison::Equal | Comparison::NotEqual));

@@ -31,6 +31,8 @@ pub struct StructLit {
     pub(super) weight: u32,
     /// See [`Expr::logic`].
     pub(super) logic: Logic,
+    /// See [`Expr::is_inert`].
+    pub(super) has_inert_members: bool,
     /// The name keys of `fields` with their positions, sorted.
     index: Box<[(u64, u32)]>,
     /// A bit for each name of `fields`, by its key.
@@ -54,8 +56,16 @@ impl StructLit {
         let mut weigh = |expr: &Expr| weight = weight.saturating_add(expr.weight());
         fields.iter().map(|field| &field.value).chain(&lets).for_each(&mut weigh);
         decls.iter().for_each(|decl| decl.kind.for_each_expr(&mut weigh));
+        let repeats_a_name = match index.is_empty() {
+            true => {
+                fields.iter().zip(1..).any(|(field, next)| fields.iter().skip(next).any(|it| it.name == field.name))
+            }
+            false => index.array_windows().any(|[left, right]| left.0 == right.0),
+        };
+        let is_inert = |field: &Field| field.presence == Presence::Regular && field.value.is_inert();
         StructLit {
             weight,
+            has_inert_members: decls.is_empty() && lets.is_empty() && !repeats_a_name && fields.iter().all(is_inert),
             logic: Logic::of_members(&fields, &decls, &lets),
             has_regular_name: fields.iter().any(|field| field.name.is_regular()),
 

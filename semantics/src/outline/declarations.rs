@@ -30,7 +30,8 @@ struct Shell {
 #[salsa::tracked(returns(deref))]
 pub(crate) fn declared_roots(db: &dyn Db, instance: Instance) -> Vec<Expr> {
     let shell_of = |root: &Expr| {
-        let file = db.file_by_id(root.site.file).filter(|_| !matches!(root.kind, ExprKind::Deferred(Deferred::Node(_))));
+        let file =
+            db.file_by_id(root.site.file).filter(|_| !matches!(root.kind, ExprKind::Deferred(Deferred::Node(_))));
         // The root of a settings file has its site in the schema.
         let hollow = file.map(|file| &shell(db, instance, file).root).filter(|hollow| hollow.site == root.site);
         hollow.unwrap_or(root).clone()

@@ -196,8 +196,10 @@ impl<'a> Closedness<'a> {
         self.closers(vertex).iter().filter(is_own).all(|&closer| {
             let serves = |node: &'a ClosednessNode<'a>| node.any_place(|place| closer.is_served_below(place, depth));
             let is_served = |field: V<'a>| field.conjuncts.so_far().filter_map(|it| it.context.closedness).any(serves);
+            // Without that help, a closer that serves no part of the struct would not have been inherited.
             !closer.is_opened
-                && (self.unifier().fields(vertex).filter(|field| field.label.is_data()).all(is_served)
+                && (!vertex.closedness_leaves().any(serves)
+                    || self.unifier().fields(vertex).filter(|field| field.label.is_data()).all(is_served)
                     || vertex.openers().filter_map(|opener| opener.node).any(serves))
         })
     }

@@ -1,14 +1,22 @@
 //! Questions about a vertex that its present state answers, with nothing evaluated.
 
 use super::{
-    Choice, ClosednessNode, Conjunct, Declaration, Env, Feeder, Flag, ListPart, Opener, OpenerKind, Part, Task, V,
-    Vertex, Work, stronger,
+    Choice, ClosednessNode, Conjunct, Declaration, Env, Feeder, Flag, ListPart, Opener, OpenerKind, Part, Source, Task,
+    V, Vertex, Work, stronger,
 };
 use crate::ir::{Decl, DeclKind, Expr, Pattern, StructLit};
 
 impl<'a> Vertex<'a> {
     pub fn list_len(&'a self) -> usize {
         self.body.get().and_then(|body| body.lists.iter().map(ListPart::len).max()).unwrap_or(0)
+    }
+
+    /// Whether the evaluated vertex is one piece of [inert](Expr::is_inert) text, so that no check need look inside.
+    pub fn is_inert(&'a self) -> bool {
+        let Some(only) = self.conjuncts.first().filter(|it| matches!(it.source, Source::Expr)) else { return false };
+        // A deferred piece has the site of the literal that it stands for.
+        let loaded = || self.literals().next()?.literal().map(|it| it.0).filter(|it| it.site == only.expr.site);
+        self.conjuncts.len() == 1 && self.blocker().is_none() && loaded().unwrap_or(only.expr).is_inert()
     }
 
     /// Whether more elements could be added.

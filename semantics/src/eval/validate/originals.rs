@@ -118,7 +118,7 @@ impl<'a> Validator<'a> {
         let value = self.scheduler().evaluate(vertex);
         let is_unaided = |inner: V<'a>| deeper(|| self.is_unaided(top, inner));
         match value.arms() {
-            _ if value.key != vertex.key || value.is_scalar() => true,
+            _ if value.key != vertex.key || value.is_scalar() || value.is_inert() => true,
             Some(split) => split.arms.iter().all(|arm| arm.0.key != vertex.key || is_unaided(arm.0)),
             None => {
                 let mut children = self

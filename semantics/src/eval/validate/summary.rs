@@ -88,6 +88,9 @@ impl<'a> Validator<'a> {
                 self.disjunctions().default_of(vertex).map(|default| self.validate(default)).unwrap_or_default();
             return Summary { error: None, blocker: summary.blocker, ..default };
         }
+        if vertex.is_inert() {
+            return Summary { incomplete: vertex.incomplete(), ..summary };
+        }
         let is_decided = vertex.undecided() == 0 || vertex.has(Flag::IsArm);
         for child in self.unifier().fields(vertex).chain(self.unifier().elements(vertex)).take_while(|_| is_decided) {
             self.closedness().admit(vertex, child);
