@@ -1,6 +1,7 @@
 //! Limits on one evaluation. They count work and never time, so a busy machine gives the same result.
 
 use std::cell::{Cell, OnceCell};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use cue_library::stdlib::ELEMENT_SIZE;
@@ -15,12 +16,20 @@ const STEPS_BETWEEN_POLLS: u64 = 1024;
 /// Enough for a small field.
 const LEAST_REFILL_STEPS: u64 = 256;
 
-/// Only one evaluation at a time holds more than this, or many cores would multiply the budget.
-const HEAVY_BYTES: usize = 384 << 20;
+/// An evaluation may always hold this much without waiting for its turn.
+const LIGHT_BYTES: u64 = 16 << 20;
 
 const FIRST_SUSPICIOUS_PART: u64 = 64;
 
 static HEAVY_TURN: ReentrantMutex<()> = ReentrantMutex::new(());
+
+/// Only one evaluation at a time holds more than this, or many cores would multiply the budget. All others together,
+/// a hover and a preview among them, then hold about a quarter of it.
+fn heavy_bytes(budget: Budget) -> u64 {
+    static CORES: LazyLock<u64> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, |it| it.get() as u64));
+    (budget.memory / (4 * *CORES)).max(LIGHT_BYTES)
+}
 
 pub struct Meter {
     pub(super) budget: Budget,
@@ -83,7 +92,7 @@ impl<'a> Evaluator<'a> {
         if let Some(limit) = meter.exhausted.get() {
             return Err(FaultKind::Limit(limit));
         }
-        if self.arena.bytes() > HEAVY_BYTES {
+        if self.arena.bytes() as u64 > heavy_bytes(meter.budget) {
             meter.heavy_turn.get_or_init(|| self.wait_for_heavy_turn());
         }
         meter.next_poll.set((meter.steps.get() + STEPS_BETWEEN_POLLS).min(meter.step_ceiling.get()));

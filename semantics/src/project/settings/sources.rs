@@ -20,6 +20,8 @@ pub(crate) const SCHEMA: &str = include_str!("schema.cue");
 const DEFINITION: &str = "#Settings";
 /// Settings are a few lines of data, and are read before anything else can be answered.
 const STEPS: u64 = 200_000;
+/// So little that this evaluation, which others wait for, never waits for a heavy one.
+const MEMORY: u64 = 16 << 20;
 
 pub(super) struct Source {
     pub file: File,
@@ -89,7 +91,7 @@ pub(super) fn entries(db: &dyn Db, file: File) -> Vec<(String, Data)> {
         None => Some(lower::file_ir(db, instance, file).clone()),
     };
     let arena = Arena::default();
-    let eval = Reader::new(db, &arena, Access::Files, Budget { steps: STEPS, ..Budget::default() });
+    let eval = Reader::new(db, &arena, Access::Files, Budget { steps: STEPS, memory: MEMORY, ..Budget::default() });
     let Some(literal) = &literal else { return Vec::new() };
     let root = eval.evaluate(eval.document(instance, &[], literal));
     eval.fields(root).filter_map(|field| entry(&eval, field)).collect()
