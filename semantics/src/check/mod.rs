@@ -11,6 +11,7 @@ mod dormant;
 mod finding;
 mod fixes;
 mod gaps;
+mod home;
 mod hosts;
 mod intent;
 mod labels;

@@ -67,26 +67,10 @@ fn gather<'a>(scene: Scene<'a, '_>, vertex: Value<'a>, found: &mut Vec<Failure<'
     }
 }
 
-/// The same fault in a definition of another package of the module, which fails by itself, whoever uses it.
-fn as_template<'a, 'e>(scene: Scene<'a, 'e>, failure: Failure<'a>) -> Option<(Scene<'a, 'e>, &'a Fault<'a>)> {
-    let Failure::Fault(fault) = failure else { return None };
-    let site = fault.origin.expr.site;
-    let instance = scene.eval.owner(site.file).filter(|&owner| owner != scene.instance)?;
-    scene.db.file_by_id(site.file).filter(|&file| super::fixes::is_editable(scene.db, scene.instance, file))?;
-    let nodes = fault.vertex.conjuncts.iter().filter_map(|it| it.context.closedness).flat_map(|node| node.chain());
-    let templates = nodes.filter_map(|node| node.target).filter(|target| scene.eval.is_imported(target));
-    let mut own = templates.take(MOST_FAILURES).flat_map(|template| failures(scene, template));
-    own.find_map(|failure| match failure {
-        Failure::Fault(own) if own.origin.expr.site == site => Some((Scene { instance, ..scene }, own)),
-        _ => None,
-    })
-}
-
 /// The findings for a failure that shows at `field`, which may only inherit it.
 pub(super) fn findings<'a>(scene: Scene<'a, '_>, field: Value<'a>, failure: Failure<'a>) -> Vec<Finding> {
-    if let Some((scene, own)) = as_template(scene, failure) {
-        return findings(scene, own.vertex, Failure::Fault(own));
-    }
+    let traced = super::home::trace(scene, failure).map(|(scene, there)| (scene, there.vertex(), there));
+    let (scene, field, failure) = traced.unwrap_or((scene, field, failure));
     // A value that is no field of the package has no path, and no label to mark.
     let failed = failure.vertex();
     let is_inner = failed.is_rooted() && failed.is_within(field);

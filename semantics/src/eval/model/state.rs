@@ -15,8 +15,11 @@ impl<'a> Vertex<'a> {
     pub fn is_inert(&'a self) -> bool {
         let Some(only) = self.conjuncts.first().filter(|it| matches!(it.source, Source::Expr)) else { return false };
         // A deferred piece has the site of the literal that it stands for.
-        let loaded = || self.literals().next()?.literal().map(|it| it.0).filter(|it| it.site == only.expr.site);
-        self.conjuncts.len() == 1 && self.blocker().is_none() && loaded().unwrap_or(only.expr).is_inert()
+        let structs = self.literals().filter_map(|frame| frame.literal()).map(|it| it.0);
+        let mut loaded = structs.chain(self.list_conjuncts().map(|it| it.expr));
+        self.conjuncts.len() == 1
+            && self.blocker().is_none()
+            && loaded.next().is_some_and(|it| it.site == only.expr.site && it.is_inert())
     }
 
     /// Whether more elements could be added.

@@ -71,6 +71,12 @@ impl<'a> Program<'a> {
         packages.len() > 1 && top().is_some_and(|top| packages.iter().skip(1).any(|package| package.root.is(top)))
     }
 
+    /// The package that the vertex is a field of, if it is no part of an expression or a document.
+    pub fn package_of(&self, vertex: V<'a>) -> Option<Instance> {
+        let top = vertex.lineage().find(|outer| matches!(outer.label, Label::Package | Label::Inline))?;
+        self.state().packages.borrow().iter().find(|package| package.root.is(top)).map(|package| package.instance)
+    }
+
     fn package_frame(&self, package: &'a Package<'a>) -> Env<'a> {
         let (key, vertex) = (package.root.key, package.root);
         self.arena.alloc(Frame {

@@ -17,9 +17,7 @@ impl<'a> Program<'a> {
         let name = |outer: V<'a>| if let Label::Name(name) = outer.label { Some(name.clone()) } else { None };
         let mut path: Vec<Name> = field.lineage().take(field.depth as usize).map(name).collect::<Option<_>>()?;
         path.reverse();
-        let root = field.lineage().last()?;
-        let instance = self.state().packages.borrow().iter().find(|package| package.root.is(root))?.instance;
-        limit_of(self.db, instance, path, self.meter.budget)
+        limit_of(self.db, self.package_of(field)?, path, self.meter.budget)
     }
 }
 

@@ -66,6 +66,10 @@ impl<'a> Reader<'a> {
         self.0.program().is_imported(vertex)
     }
 
+    pub fn package_of(&self, vertex: V<'a>) -> Option<Instance> {
+        self.0.program().package_of(vertex)
+    }
+
     /// The value of an expression that stands at the top of a package.
     pub fn in_package(&self, instance: Instance, expr: &'a Expr) -> V<'a> {
         self.0.program().in_package(instance, expr)
