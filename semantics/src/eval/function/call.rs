@@ -112,7 +112,7 @@ impl<'a> Functions<'a> {
     /// The value that is called: a function, a function type, or a validator of the library.
     fn callee(&self, vertex: V<'a>, conjunct: Conjunct<'a>, call: &'a Call) -> Eval<'a, V<'a>> {
         let (expr, env) = (&call.callee, conjunct.env);
-        let named = self.references().vertex_of(expr, env).map_err(|stop| self.absent_function(stop, expr, env))?;
+        let named = self.references().vertex_of(expr, env)?;
         let value = self.scheduler().evaluate(named);
         let is_flaw = |error: &&Fault<'a>| self.extra(value).flaws.iter().any(|flaw| std::ptr::eq(flaw, *error));
         // A literal that is called where it stands has no field to fail in.
@@ -145,18 +145,6 @@ impl<'a> Functions<'a> {
             _ => {}
         }
         Err(self.invalid(expr, env, format!("{} is not a function", self.calculator().describe_operand(operand))))
-    }
-
-    /// A function that is not there is an error, though more unification could bring it.
-    fn absent_function(&self, stop: Stop<'a>, callee: &'a Expr, env: Env<'a>) -> Stop<'a> {
-        let Stop::Fault(fault) = stop else { return stop };
-        match fault.kind {
-            FaultKind::Undefined { base, label, .. } if !base.may_lack_parts() => {
-                self.stop(fault.origin.expr, env, FaultKind::Undefined { base, label, is_final: true })
-            }
-            FaultKind::Unfilled(_) => self.invalid(callee, env, "this field has no value, so it cannot be called"),
-            _ => stop,
-        }
     }
 
     fn add_builtin_call(

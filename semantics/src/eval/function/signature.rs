@@ -45,7 +45,9 @@ impl<'a> Functions<'a> {
                     .incomplete()
                     .is_none()
             };
-            if let Some(error) = self.validator().validate(alone).error.filter(|_| is_known()) {
+            let error = self.validator().validate(alone).error;
+            let error = error.or_else(|| self.validator().failed_requirement(alone, false));
+            if let Some(error) = error.filter(|_| is_known()) {
                 self.extra(vertex).flaws.push(self.arena, error);
             }
         }

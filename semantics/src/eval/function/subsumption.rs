@@ -3,7 +3,7 @@
 use cue_library::Kinds;
 
 use super::Functions;
-use crate::eval::model::{Atom, Label, Rule, V};
+use crate::eval::model::{Atom, Constraint, Label, Rule, V};
 use crate::ir::Comparison;
 
 /// Types may be recursive, and are compared only so far down.
@@ -52,6 +52,10 @@ impl<'a> Functions<'a> {
             (_, None, Some((atom, _))) => return self.unifier().accepts(general, atom),
             (Some(split), ..) => return split.arms.iter().any(|arm| below(arm.0, specific)),
             _ => {}
+        }
+        let is_validator = |it: &Constraint<'a>| !matches!(it.rule, Rule::Bound(..));
+        if general.constraints().chain(specific.constraints()).any(is_validator) {
+            return general.kinds().intersects(specific.kinds());
         }
         let holds = |wanted: (Comparison, Atom<'a>)| {
             wanted == (Comparison::NotEqual, Atom::Null) || bounds(specific).any(|own| implies(own, wanted))

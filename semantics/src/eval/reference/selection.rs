@@ -5,7 +5,7 @@ use cue_library::Kinds;
 use super::References;
 use super::sharing::{MOST_LINKS, is_closed_by_place};
 use crate::eval::model::{
-    Atom, Class, Env, Eval, Fault, FaultKind, Flag, Label, Link, Operand, Stop, V, deeper, is_reference,
+    Atom, Binding, Class, Env, Eval, Fault, FaultKind, Flag, Label, Link, Operand, Stop, V, deeper, is_reference,
 };
 use crate::ir::{Expr, ExprKind, Name, Presence};
 
@@ -139,14 +139,17 @@ impl<'a> References<'a> {
     }
 
     /// The `#G & {...}` of `(#F & {...}).out`, where `#F` has `out: (#G & {...}).out`. Only such an inner call is
-    /// checked in full before its result is taken, and not on behalf of a `for`.
+    /// checked in full before its result is taken, and not on behalf of a `for`. So is one in a function's body.
     fn is_nested_call(&self, operand: &Expr, env: Env<'a>) -> bool {
         let holder = env.vertex;
+        let is_in_template = || {
+            !holder.has(Flag::IsLet)
+                && !holder.has(Flag::NeverShare)
+                && env.literal().is_some_and(|(expr, _)| holds_directly(expr, operand))
+        };
         matches!((&operand.kind, holder.label), (ExprKind::Unify(_), Label::Inline))
-            && !holder.has(Flag::IsLet)
-            && !holder.has(Flag::NeverShare)
             && self.scheduler().loop_sources() == 0
-            && env.literal().is_some_and(|(expr, _)| holds_directly(expr, operand))
+            && (matches!(env.binding, Binding::Call(_)) || is_in_template())
     }
 
     /// `base` is the value of `named`.

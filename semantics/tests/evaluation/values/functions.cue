@@ -67,3 +67,13 @@ stored: _shout("a") //= "A"
 labelled: strings.Repeat(count: 2, s: "ab") //= "abab"
 compared: _shout != null //= true
 asValidator: 1 & _scale //= error
+
+// A function that is still to be given may be called. What a body selects from is judged whole.
+#Hook: {run!: func() -> int, result: run()}
+hooked: (#Hook & {run: func() -> int: 7}).result //= 7
+unhooked: {run?: _, result: run()}.result //= incomplete
+_template: {n: <3, out: 1}
+selected: (func(): (_template & {n: 5}).out)() //= error
+
+// A validator in a signature is given the benefit of the doubt.
+validated: ((func(=~"a") -> _) & (func(strings.MinRunes(1)) -> int: 1))("a") //= 1
