@@ -236,7 +236,9 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         let is_task = scene.db.file_by_id(mark.site.file).is_some_and(|file| load::is_tool(scene.db, file));
         return (!is_task).then_some(Gap { field, holder: field, literal: None, mark });
     }
-    if may_be_meant && intent::is_hook(value) {
+    if may_be_meant
+        && (intent::is_hook(value) || field.parent.is_some_and(|it| !is_written(it) && intent::is_task(scene, it)))
+    {
         return None;
     }
     let (holder, child) =

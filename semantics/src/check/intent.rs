@@ -66,6 +66,16 @@ pub(super) fn is_hook(value: Value<'_>) -> bool {
     value.kinds() == Kinds::ANY && value.arms().is_none() && value.incomplete().is_none()
 }
 
+/// Whether an imported schema marks the struct with a field such as `$id`, by which some program knows its tasks.
+pub(super) fn is_task<'a>(scene: Scene<'a, '_>, vertex: Value<'a>) -> bool {
+    let mut is_marked = false;
+    vertex.all_declarations(|it| {
+        let is_sigil = it.presence == Presence::Regular && it.name.text().starts_with('$');
+        is_marked |= is_sigil && !scene.is_own(it.site);
+    });
+    is_marked
+}
+
 /// Where schemas are written without `#`, a capital at the top of a package names one.
 pub(super) fn is_named_like_a_schema<'a>(scene: Scene<'a, '_>, holder: Value<'a>, field: Value<'a>) -> bool {
     matches!(holder.label, Label::Name(name) if name.text().starts_with(char::is_uppercase))
@@ -156,6 +166,13 @@ mod tests {
         check(&with_library(library, "a: lib.#Job & {n: 1}"));
         let library = "#Meta: {zone: string, name: string}\n#App: {n: int, meta: #Meta & {zone: \"z\"}}";
         check(&with_library(library, "a: lib.#App & {n: 1} //! incomplete a `meta.name`"));
+    }
+
+    #[test]
+    fn a_task_that_data_leaves_alone_gets_its_values_when_it_runs() {
+        let library = |id: &str| format!("#Plan: {{n: int, host: {{{id}: \"Host\", os: string}}}}");
+        check(&with_library(&library("$task"), "a: lib.#Plan & {n: 1}"));
+        check(&with_library(&library("kind"), "a: lib.#Plan & {n: 1} //! incomplete a `host.os`"));
     }
 
     #[test]

@@ -152,6 +152,8 @@ mod tests {
         check(&with_lamp("a: #Lamp | close({lumen: int})\na: {watts: 1, if on {lumen: 2}}\nif on {b: a.lumen}"));
         check(&with_lamp("#A: {in: {n: 1}, if in.extra != _|_ {}}\n#B: {#A, in: extra?: 1}"));
         check(&with_lamp("#A: {in: _, if in.anything != _|_ {}}\na: {#Lamp, watts: 1, if on {own: 1}}"));
+        check("#All: {[string]: {n: int}, lamp?: watts: int}\nall: #All & {[_]: {n: 1} & {watts: 2}, lamp: {}}");
+        check("#F: t: {{a: int, if on {c: 1}} | {b: int, if on {c: 1}}}\n#G: #F & {if on {t: a: 2}}\non: bool");
         check(&with_lamp("#A: {kind: string, if kind == \"x\" {x?: int}}\na: #A & {kind: \"y\", if on {x: 1}}"));
     }
 

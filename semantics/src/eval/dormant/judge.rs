@@ -74,7 +74,10 @@ impl<'a> Dormancy<'a> {
             spelt_labels(shape, &mut |label| is_spelt |= label == name);
             is_spelt && !is_present(shape)
         };
-        owner.literals().filter(counts).any(in_literal) || self.order().announced(owner).into_iter().any(from_outside)
+        let is_undecided = owner.choices().any(|choice| choice.chosen.get().is_none());
+        is_undecided
+            || owner.literals().filter(counts).any(in_literal)
+            || self.order().announced(owner).into_iter().any(from_outside)
     }
 
     /// The node that refuses a field of `owner`, whichever branches of the schema are taken.

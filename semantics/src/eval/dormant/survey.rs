@@ -264,7 +264,12 @@ impl<'a> Survey<'a, '_> {
             let any = eval.unifier().imagined_child(owner, eval.arena.name(Name::regular(ANY_LABEL)));
             self.with_own(any, value, place.env)
         };
-        self.visit(value, &Place { hosts: owners.iter().map(host).collect(), ..place });
+        // The label may be that of an optional field, which allows more than the pattern does.
+        let mut has_all_hosts = place.has_all_hosts;
+        for owner in owners {
+            owner.all_declarations(|it| has_all_hosts &= it.presence != Presence::Optional);
+        }
+        self.visit(value, &Place { hosts: owners.iter().map(host).collect(), has_all_hosts, ..place });
     }
 
     /// An imagined field or element with this text as its value too.
