@@ -13,6 +13,9 @@ use crate::eval::{deeper, sought_name};
 use crate::ir::{DeclKind, Expr, ExprKind, Field, Presence, Site, StructLit};
 use crate::load;
 
+/// A long chain of embeddings is followed only so far. Its later links are noted by the earlier ones.
+const MOST_BASES: usize = 16;
+
 /// How a vertex relates to the exported data.
 #[derive(Clone, Copy)]
 pub(super) struct Standing<'a> {
@@ -192,7 +195,8 @@ fn note_extensions<'a>(walker: &mut Walker<'a, '_>, value: Value<'a>) {
     let is_written = |vertex: Value<'a>, expr: &Expr| {
         vertex.literals().any(|frame| frame.literal().is_some_and(|own| std::ptr::eq(own.0, expr)))
     };
-    for target in value.targets().filter(|target| !target.in_definition && target.is_rooted() && value.is_struct()) {
+    let bases = value.targets().filter(|target| !target.in_definition && target.is_rooted() && value.is_struct());
+    for target in bases.take(MOST_BASES) {
         // What is still being typed may add anything.
         let mut own = value.literals().filter(|frame| !frame.context.is_applied).filter_map(|frame| frame.literal());
         if own.any(|(expr, it)| (it.is_broken || has_data(it)) && !is_written(eval.open(target), expr)) {

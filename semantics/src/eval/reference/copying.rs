@@ -19,6 +19,9 @@ use crate::ir::{Expr, ExprKind};
 /// From here on a scalar's target is evaluated first, or each link of a chain would copy all the others.
 const LONG_TRAIL: u32 = 16;
 
+/// From here on, fields that only embed another are passed over.
+const WRAPPED_TRAIL: u32 = 3;
+
 /// A repeated target is only looked for among so many.
 const TARGETS_SOUGHT: usize = 64;
 
@@ -49,7 +52,7 @@ impl<'a> References<'a> {
         target: V<'a>,
         repeat: Repeat,
     ) -> Eval<'a, ()> {
-        let is_far = repeat == Repeat::No && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL);
+        let is_far = repeat == Repeat::No && reference.context.trail.is_some_and(|trail| trail.len >= WRAPPED_TRAIL);
         let target = if is_far { self.past_wrappers(vertex, target) } else { target };
         if self.take_atom(vertex, reference, target)? {
             return Ok(());
