@@ -60,6 +60,8 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     files: Arc<Files>,
     executed: Option<Arc<Mutex<Vec<String>>>>,
+    /// The keys of the packages that have been parsed whole at some time. No query reads it.
+    pub(crate) preloaded: Arc<Mutex<rustc_hash::FxHashSet<u64>>>,
 }
 
 #[salsa::db]
@@ -94,7 +96,8 @@ impl Db for Database {
 
 impl Database {
     pub fn new(system: Arc<dyn FileSystem>) -> Database {
-        Database { storage: salsa::Storage::new(None), files: Arc::new(Files::new(system)), executed: None }
+        let files = Arc::new(Files::new(system));
+        Database { storage: salsa::Storage::new(None), files, executed: None, preloaded: Arc::default() }
     }
 
     /// A database for tests, which logs the queries that run.
@@ -112,7 +115,7 @@ impl Database {
                 tell(format!("{database_key:?}"));
             }
         })));
-        Database { storage, files: Arc::new(Files::new(system)), executed: None }
+        Database { storage, files: Arc::new(Files::new(system)), executed: None, preloaded: Arc::default() }
     }
 
     /// A database of its own over the same files, for trying out edits. What cancels this handle cancels it too.
@@ -127,7 +130,7 @@ impl Database {
                 origin.stop_if_cancelled();
             }
         })));
-        Database { storage, files: Arc::new(self.files.fresh_copy()), executed: None }
+        Database { storage, files: Arc::new(self.files.fresh_copy()), executed: None, preloaded: Arc::default() }
     }
 
     /// A logging database over [`MemoryFileSystem::from_fixture`].

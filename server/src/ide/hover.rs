@@ -17,7 +17,7 @@ use super::functions::{Callee, call_of_label, one_line};
 use super::markup::Style;
 use super::references::in_scopes;
 use super::signatures::Function;
-use super::source::Source;
+use super::source::{self, Source};
 use super::symbol::Symbol;
 use super::why::link_words;
 use places::{Links, short_path};
@@ -71,6 +71,17 @@ pub fn hover(source: &Source<'_>, offset: TextSize, style: Style<'_>) -> Option<
         _ => evaluated(&token),
     };
     Some((token.text_range(), text?))
+}
+
+/// What this file alone says of a name, while the rest of a large package is still unread.
+pub fn as_written(source: &Source<'_>, offset: TextSize, style: Style<'_>) -> Option<(TextRange, Text)> {
+    let token = source.token_at(offset)?;
+    let field = token.parent_ancestors().find_map(ast::Field::cast)?;
+    let line = source::slice(source.text(), field.range()).lines().next()?;
+    let doc = ast::doc_comment(field.syntax()).map(|doc| style.text(&clipped(&doc)));
+    let head = std::iter::once(style.block(&clipped(line))).chain(doc).collect();
+    let tail = vec!["The package is still being read; hover again for the value.".to_owned()];
+    Some((token.text_range(), Text { head, tail }))
 }
 
 fn evaluated(source: &Source<'_>, token: &SyntaxToken, style: Style<'_>) -> Option<Text> {

@@ -180,6 +180,10 @@ impl LanguageServer for Backend {
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let at = params.text_document_position_params;
         let Some(plain) = self.at(at.clone(), reading::hover).await? else { return Ok(None) };
+        if plain.is_early {
+            let (queue, uri) = (self.queue.clone(), at.text_document.uri.clone());
+            tokio::spawn(async move { queue.read(Lane::Idle, None, uri, reading::load_package).await });
+        }
         let instances = match plain.template {
             Some(is_large) => self.searches.paragraph(&self.queue, at, is_large).await,
             None => None,

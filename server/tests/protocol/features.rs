@@ -22,6 +22,18 @@ fn hover_is_markdown_only_for_a_client_that_shows_it() {
 }
 
 #[test]
+fn a_first_hover_in_a_large_package_says_what_is_written() {
+    let bulk = format!("-- b.cue --\npackage p\nn: 2\n// {}", "x".repeat(3 << 20));
+    let mut editor = Editor::pulling(&format!("-- a.cue --\npackage p\n// How many.\ncount: n + 1\n{bulk}"));
+    let params = json!({"textDocument": {"uri": editor.open("a.cue")}, "position": {"line": 2, "character": 1}});
+    let ask = || editor.client.request("textDocument/hover", params.clone()).unwrap()["result"]["contents"].to_string();
+    let mut hovers = std::iter::repeat_with(ask);
+    let first = hovers.next().unwrap();
+    assert!(["count: n + 1", "How many.", "still being read"].iter().all(|part| first.contains(part)), "{first}");
+    assert!(hovers.find(|it| !it.contains("still being read")).unwrap().contains('3'));
+}
+
+#[test]
 fn the_export_command_gives_data_or_the_reason_for_none() {
     let mut editor = Editor::pulling("-- a.cue --\na: {b: 1 + 1}\nc: int");
     let uri = editor.open("a.cue");

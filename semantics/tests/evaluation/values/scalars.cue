@@ -19,5 +19,5 @@ mixed: 1 + "a" //= error
 boundByType: >=int //= error
 negatedType: -int //= error
 _holder: {}
-absentFunction: _holder.f(1) //= error
+absentFunction: _holder.f(1) //= incomplete
 decidedByLeft: true || 0 //= true

@@ -1,5 +1,6 @@
 //! Requests that explain the text, or show its structure.
 
+use cue_semantics::lower;
 use lsp_types::*;
 
 use crate::ide::markup::Style;
@@ -15,6 +16,8 @@ pub struct PlainHover {
     range: Range,
     /// If it may have instances, whether its package is large.
     pub template: Option<bool>,
+    /// It was given from one file, and the package must be read for the next.
+    pub is_early: bool,
 }
 
 impl PlainHover {
@@ -30,11 +33,15 @@ pub fn styled<T>(snapshot: &Snapshot, write: impl FnOnce(Style<'_>) -> T) -> T {
 }
 
 pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<PlainHover> {
-    let mut template = None;
+    let (mut template, mut is_early) = (None, false);
     let (file, (range, text)) = styled(snapshot, |style| {
         snapshot.either(
             at,
             |source, offset| {
+                is_early = lower::is_slow_to_load(source.db, source.instance);
+                if is_early && let Some(found) = hover::as_written(source, offset, style) {
+                    return Some(found);
+                }
                 template = instances::subject(source, offset).map(|_| instances::is_large(source));
                 hover::hover(source, offset, style)
             },
@@ -42,7 +49,11 @@ pub fn hover(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Option<Pla
         )
     })?;
     let kind = if snapshot.abilities.markdown_hover { MarkupKind::Markdown } else { MarkupKind::PlainText };
-    Some(PlainHover { text, kind, range: convert::range(snapshot, file, range), template })
+    Some(PlainHover { text, kind, range: convert::range(snapshot, file, range), template, is_early })
+}
+
+pub fn load_package(snapshot: &Snapshot, uri: &Url) {
+    snapshot.source(uri).inspect(|source| source.load());
 }
 
 pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Option<Vec<InlayHint>> {
