@@ -88,17 +88,13 @@ impl<'a> ClosednessNode<'a> {
         self.chain().filter(move |node| node.closes(vertex))
     }
 
-    /// Lets this call of `close` take the place of the definitions that it tops. The literals that embed it in those
-    /// stay closed all the way down.
+    /// Lets this call of `close` take the place of the definitions that it tops.
     pub(in crate::eval) fn flatten_definitions(&'a self, vertex: V<'a>) {
         self.any_place(|place| {
             let own = || place.chain().take_while(|outer| outer.at.is(vertex) && outer.within == self.within);
             let outermost = own().filter(|outer| outer.kind == ClosednessKind::Definition).last();
             for outer in own().take_while(|outer| outermost.is_some_and(|outermost| outer.depth >= outermost.depth)) {
                 outer.is_shallow.set(true);
-                if outer.kind == ClosednessKind::Group && outer.embeds.get().is_none() {
-                    outer.embeds.set(Some(self));
-                }
             }
             false
         });

@@ -4,31 +4,27 @@ use super::Validator;
 use crate::eval::model::{Conjunct, Env, Eval, Fault, FaultKind, Label, OpenerKind, Stop, V, deeper};
 use crate::ir::{Expr, ExprKind};
 
+/// Whether the vertex stands in a value that has a disjunction.
+fn is_in_choice(vertex: V<'_>) -> bool {
+    let mut outer =
+        std::iter::successors(Some(vertex), |inner| inner.parent.filter(|_| !matches!(inner.label, Label::Inline)));
+    outer.any(|outer| outer.choices().next().is_some())
+}
+
 impl<'a> Validator<'a> {
     /// Like an optional field, a `!` field that is refused or contradicts itself is no error until data fills it;
-    /// except within an arm of a disjunction or a value that has a validator, and where `is_final` asks for data.
+    /// except within an arm of a disjunction, and where `is_final` asks for data. Beside `matchN` a refusal counts too.
     pub fn requirement_error(&self, field: V<'a>, is_final: bool) -> Option<&'a Fault<'a>> {
         let own = || field.error.get().or_else(|| self.scheduler().evaluate(field).error.get());
         if is_final {
             return own().or_else(|| self.validate(field).error).or_else(|| self.failed_requirement(field, true));
         }
-        let parent = field.parent.filter(|parent| self.is_judged_whole(parent))?;
-        // The library's validators run before the struct's own fields are refused.
-        let is_refused_later = |error: &Fault<'a>| {
-            matches!(error.kind, FaultKind::NotAllowed(_))
-                && error.vertex.is(field)
-                && !parent.has_chosen()
-                && parent.openers().all(|opener| opener.kind != OpenerKind::Validator)
-                && !parent.parent.is_some_and(|outer| self.is_judged_whole(outer))
-        };
-        own().or_else(|| self.validate(field).error).filter(|error| !is_refused_later(error))
-    }
-
-    /// Whether the vertex stands in a value that has a disjunction or a validator.
-    fn is_judged_whole(&self, vertex: V<'a>) -> bool {
-        let mut outer =
-            std::iter::successors(Some(vertex), |inner| inner.parent.filter(|_| !matches!(inner.label, Label::Inline)));
-        outer.any(|outer| outer.choices().next().is_some() || outer.constraints().next().is_some())
+        let parent = field.parent?;
+        if is_in_choice(parent) {
+            return own().or_else(|| self.validate(field).error);
+        }
+        let is_matched = parent.openers().any(|opener| opener.kind == OpenerKind::Validator);
+        field.error.get().filter(|error| is_matched && matches!(error.kind, FaultKind::NotAllowed(_)))
     }
 
     /// The first such error at any depth of a validated value.

@@ -42,7 +42,8 @@ tail: [...#Point] & [{x: 1}, {x: 2, z: 1}] //= error
 flat: #Flat & {s: q: 1} //= {"s":{"q":1}}
 flatArgument: close(#Outer) & {n: q: 1} //= {"n":{"a":1,"q":1}}
 #Host: {s: w?: int, close({})}
-host: #Host & {s: q: 1} //= error
+host: #Host & {s: q: 1} //= {"s":{"q":1}}
+hostAtTop: #Host & {q: 1} //= error
 
 // A definition without a struct closes nothing that embeds it.
 #Top: _
@@ -72,7 +73,7 @@ fromCall: (#Function & {in: b: 1}).out //= {"b":1}
 computedWith: (#Function & {in: b: 1}).out.b + 1 //= 2
 let named = #Function & {in: b: 1}
 throughLet: named.in //= error
-copiedInLet: named.out //= {"b":1}
+copiedInLet: named.out & {} //= {"b":1}
 
 // A library function reads an expression without asking what it allows.
 let extended = #Whole & {b: 2}

@@ -39,7 +39,7 @@ usedBadLimit: list.MaxItems("two") & [1] //= error
 #Some: struct.MinFields(1)
 noneInDefinition: #Some & {} //= error
 mayGrow: #Some & {...} //= incomplete
-contradictory: struct.MinFields(1) & {a: 1, b!: 1 & 2} //= error
+contradictory: struct.MinFields(1) & {a: 1, b!: 1 & 2} //= incomplete
 
 // Choosing an arm checks it, even in a value that is only read.
 #Sized: size?: int
