@@ -83,6 +83,11 @@ mod tests {
     }
 
     #[test]
+    fn a_helper_that_names_a_failing_import_fails() {
+        check(&with_team("#Bad: n: int & true //! conflict true", "#Mine: team.#Bad"));
+    }
+
+    #[test]
     fn what_an_importer_adds_is_its_own_mistake() {
         check(&with_team("apps: a: size: 2", "all: team.apps\nall: a: size: 3 //! conflict 3"));
     }

@@ -295,11 +295,6 @@ impl<'a, 'e> Walker<'a, 'e> {
         match summary.error {
             Some(_) if standing.stand_in.is_some() => {}
             Some(_) if vertex.error().is_some() => vertex.errors().for_each(|fault| self.error(vertex, fault)),
-            // Its own package reports it, and `cue` does not look there on behalf of a helper.
-            Some(_)
-                if !standing.is_exported
-                    && eval.is_imported(target)
-                    && (target.in_definition || !vertex.in_definition) => {}
             Some(_) => self.inherited_errors(vertex, target),
             None if !standing.is_exported => {}
             None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),

@@ -144,11 +144,7 @@ impl<'a> Calculator<'a> {
         let named = self.references().vertex_of(value, conjunct.env)?;
         let alone = self.scheduler().evaluate(named);
         if !alone.is_busy() && alone.arms().is_none() {
-            let (operand, kinds) = (self.value_of(named, value, conjunct.env)?, Kinds::STRUCT | Kinds::LIST);
-            if matches!(operand, Operand::Vertex(bare) if !bare.is_concrete() && bare.kinds().intersects(kinds)) {
-                return Err(self.stop(value, conjunct.env, FaultKind::NotConcrete(alone)));
-            }
-            self.require_kinds(operand, value, conjunct.env, kinds, "the argument of `close`")?;
+            self.value_of(named, value, conjunct.env)?;
         }
         let context = self.closedness().under(vertex, conjunct.context, ClosednessKind::Close, conjunct.expr);
         // What it names is taken in past any definition on the way, and so is closed at its top only.

@@ -60,6 +60,8 @@ impl<'a> Functions<'a> {
         let holds = |wanted: (Comparison, Atom<'a>)| {
             wanted == (Comparison::NotEqual, Atom::Null) || bounds(specific).any(|own| implies(own, wanted))
         };
+        // A regular expression also matches bytes, but nobody means that.
+        let is_text = bounds(specific).any(|own| matches!(own, (Comparison::Matches | Comparison::NotMatches, Atom::String(_))));
         let element = |list: V<'a>, index| self.unifier().new_element(list, index);
         let longest = general.list_len().max(specific.list_len());
         let count = longest + usize::from(general.is_open_list() && specific.is_open_list());
@@ -70,7 +72,7 @@ impl<'a> Functions<'a> {
             fields_fit = fields_fit && pair.is_none_or(|it| below(it.0, it.1));
         });
         general.atom.get().is_none()
-            && general.kinds().contains(specific.kinds())
+            && general.kinds().contains(if is_text { Kinds::STRING } else { specific.kinds() })
             && bounds(general).all(holds)
             && fields_fit
             && (!general.is_list()

@@ -183,3 +183,7 @@ viaPattern: {_wrapper, part: [string]: {}} & {part: z: deep: 1} //= error
 
 // `close` waits for a struct where there is only a validator.
 closedValidator: close(matchN(1, [{}])) //= incomplete
+
+// What is no struct or list passes through close().
+closedScalar: close(int) & 1 //= 1
+closedTop: close(_) & {a: 1} //= {"a":1}
