@@ -42,13 +42,16 @@ pub fn run(arguments: &[&str]) -> Result {
     let language = if classic { "v0.17.0" } else { shell::REFERENCE };
     let judge = Judge::new(&bin.map_or_else(|| shell::build_server("release"), Ok)?, language)?;
     let mut tally: BTreeMap<Verdict, u64> = BTreeMap::new();
+    let mut unstable = 0;
     for seed in (seed..).take(count) {
         let program = generate::program(seed, classic, &with);
         let verdict = judge.compare(&program)?;
         *tally.entry(verdict).or_default() += 1;
         if verdict.is_difference() && !no_shrink {
             let small = shrink(&judge, program, verdict)?;
-            let remark = if contradicts_itself(&judge, &small)? { ", and cue depends on the order" } else { "" };
+            let is_unstable = contradicts_itself(&judge, &small)?;
+            unstable += u64::from(is_unstable);
+            let remark = if is_unstable { ", and cue depends on the order" } else { "" };
             println!("== seed {seed}: {verdict:?}{remark}\n{}", small.listing());
         } else if verdict.is_difference() {
             println!("== seed {seed}: {verdict:?}");
@@ -57,6 +60,13 @@ pub fn run(arguments: &[&str]) -> Result {
     tally.iter().for_each(|(verdict, times)| println!("{times:6} {verdict:?}"));
     let agreeing: u64 = tally.range(..=Verdict::BothReject).map(|entry| entry.1).sum();
     println!("{agreeing} of {count} agree ({:.2}%)", 100.0 * agreeing as f64 / count.max(1) as f64);
+    if unstable > 0 {
+        let rest = count as u64 - unstable;
+        let share = 100.0 * agreeing as f64 / rest.max(1) as f64;
+        println!(
+            "In {unstable} others cue depends on the order. Without those, {agreeing} of {rest} agree ({share:.2}%)"
+        );
+    }
     Ok(())
 }
 

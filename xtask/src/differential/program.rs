@@ -119,7 +119,12 @@ impl Program {
 
     pub fn shuffled(&self, random: &mut fastrand::Rng) -> Program {
         let shuffled = |file: &File| File { declarations: file.declarations.shuffled(random), ..file.clone() };
-        Program { files: self.files.iter().map(shuffled).collect() }
+        let mut files: Vec<File> = self.files.iter().map(shuffled).collect();
+        let mut own = files.iter_mut().filter(|file| file.package != "lib");
+        if let (Some(first), Some(second), true) = (own.next(), own.next(), random.bool()) {
+            std::mem::swap(&mut first.path, &mut second.path);
+        }
+        Program { files }
     }
 
     pub fn listing(&self) -> String {

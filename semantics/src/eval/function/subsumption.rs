@@ -61,7 +61,8 @@ impl<'a> Functions<'a> {
             wanted == (Comparison::NotEqual, Atom::Null) || bounds(specific).any(|own| implies(own, wanted))
         };
         // A regular expression also matches bytes, but nobody means that.
-        let is_text = bounds(specific).any(|own| matches!(own, (Comparison::Matches | Comparison::NotMatches, Atom::String(_))));
+        let is_text =
+            bounds(specific).any(|own| matches!(own, (Comparison::Matches | Comparison::NotMatches, Atom::String(_))));
         let element = |list: V<'a>, index| self.unifier().new_element(list, index);
         let longest = general.list_len().max(specific.list_len());
         let count = longest + usize::from(general.is_open_list() && specific.is_open_list());
