@@ -69,3 +69,8 @@ closedOrNot: #Unit | {u: 1} //= {"u":1}
 withPattern: {u: 1, [string]: int} | {u: 1} //= incomplete
 samePattern: {u: 1, [string]: int} | {u: 1, [string]: int} //= {"u":1}
 refusedOptional: ({} | {v?: 1}) & #Unit //= {"u":1}
+
+// Two defaults are none.
+twoDefaults: *1 | *2 | 3 //= incomplete
+sameDefault: *1 | *1 | 3 //= 1
+oneDefaultLeft: (*1 | *2 | 3) & >1 //= 2

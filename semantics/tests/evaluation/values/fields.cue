@@ -26,3 +26,6 @@ partConflicts: #Needs.part & {n: "a"} //= error
 sizeConflicts: #Needs.size & _text //= error
 partWaits: #Needs.part & {n: 1} //= incomplete
 loopWaits: {for k, v in {n!: 1, n!: 2} {(k): v}} //= incomplete
+
+// A pattern leaves hidden fields and definitions alone.
+patterned: {[string]: int, _note: "a", #Kind: "b", n: 1} //= {"n":1}
