@@ -26,8 +26,8 @@ pub fn text(db: &Database, description: &Description, style: Style<'_>) -> Text 
     // A list of fields would push the docs out of sight.
     let (value, fields) = if matches!(shape, Shape::Struct(_)) { (None, value) } else { (value, None) };
     let head = [page.headline()].into_iter().chain(value).chain(page.docs()).chain(notes).chain(page.sources());
-    let tail = fields.into_iter().chain(page.rule_set()).chain(page.places());
-    Text { head: head.collect(), tail: tail.collect() }
+    let tail = page.rule_set().into_iter().chain(page.places());
+    Text { head: head.chain(fields).collect(), tail: tail.collect() }
 }
 
 struct Page<'a> {
