@@ -12,6 +12,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FieldOrder;
+use super::placement::is_user_call;
 use crate::eval::model::{Binding, Conjunct, Env, Part, Source as ConjunctSource, V, address};
 use crate::eval::program::Position;
 use crate::ir::{DeclKind, Expr, ExprKind, Name, Presence, Site};
@@ -283,6 +284,7 @@ impl<'a> FieldOrder<'a> {
             for decl in &literal.decls {
                 has_computed |= matches!(decl.kind, DeclKind::Dynamic(_));
                 if let DeclKind::Embedding(embedded) = &decl.kind
+                    && !is_user_call(embedded)
                     && let Some(brought) = references.get_mut(&embedded.site)
                 {
                     brought.1.insert(address(literal));
@@ -331,6 +333,7 @@ impl<'a> FieldOrder<'a> {
                             .map(|arm| (&arm.value, false, is_operand)),
                     );
                 }
+                _ if is_user_call(expr) => {}
                 _ => operands.extend(is_operand.then_some(expr.site)),
             }
         }

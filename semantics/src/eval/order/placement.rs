@@ -5,6 +5,11 @@
 
 use super::FieldOrder;
 use crate::eval::model::{Conjunct, Placement, Source, V};
+use crate::ir::{Expr, ExprKind};
+
+pub(super) fn is_user_call(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Call(call) if !matches!(call.callee.kind, ExprKind::Builtin(_)))
+}
 
 impl<'a> FieldOrder<'a> {
     /// The placement of an expression that is evaluated apart from the vertex that has this placement.
@@ -23,9 +28,10 @@ impl<'a> FieldOrder<'a> {
     pub fn longer_placement(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Option<&'a Placement<'a>> {
         let placement = reference.context.placement;
 
-        // The result of a function is not a reference that anyone wrote.
+        // The result of a built-in function is not a reference that anyone wrote. A user's stands where it is called.
         let is_argument = reference.context.closedness.is_some_and(|node| node.closes_argument(reference.expr));
-        let written = (matches!(reference.source, Source::Expr) && !is_argument).then_some(reference.expr);
+        let written = ((is_user_call(reference.expr) || matches!(reference.source, Source::Expr)) && !is_argument)
+            .then_some(reference.expr);
         let old = placement.copied().unwrap_or_default();
         let has_fresh = || {
             vertex

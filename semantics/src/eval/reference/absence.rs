@@ -6,7 +6,7 @@
 use super::References;
 use super::sharing::is_closed_by_place;
 use crate::eval::model::{ClosednessKind, Env, Flag, Label, Link, V};
-use crate::ir::Name;
+use crate::ir::{ExprKind, Name};
 
 /// The `#T & {}` of `(#T & {}).name`, which is closed only once it is the value of a field.
 fn is_bare_operand(named: V<'_>) -> bool {
@@ -37,7 +37,9 @@ impl<'a> References<'a> {
 
     fn is_closed_by_call(&self, base: V<'a>) -> bool {
         let mut nodes = base.literals().filter_map(|frame| frame.context.closedness).flat_map(|node| node.chain());
-        base.is_rooted() && nodes.any(|node| node.kind == ClosednessKind::Close && node.at.is(base) && !node.is_opened)
+        let is_unified = base.conjuncts.iter().any(|it| matches!(it.expr.kind, ExprKind::Unify(_)));
+        (base.is_rooted() || is_unified)
+            && nodes.any(|node| node.kind == ClosednessKind::Close && node.at.is(base) && !node.is_opened)
     }
 
     /// Whether only the definition that both stand in closes the struct. What embeds that definition may add to it.

@@ -97,11 +97,10 @@ impl<'a> Unifier<'a> {
         arm.has_chosen() && arm.list_conjuncts().any(|list| list.context.within == 0)
     }
 
-    /// What a further element of an extensible list must be, if some tail says so.
+    /// What a further element of an open list must be, if some tail says so.
     pub fn next_by_tail(&self, list: V<'a>) -> Option<V<'a>> {
         let parts = || list.body.get().into_iter().flat_map(|body| body.lists.iter());
-        let counts =
-            parts().any(|part| part.is_extensible) && parts().all(|part| part.is_extensible || part.tail.is_some());
+        let counts = parts().all(|part| part.is_extensible || part.tail.is_some());
         (counts && parts().any(|part| part.tail.is_some())).then(|| self.new_element(list, list.list_len()))
     }
 

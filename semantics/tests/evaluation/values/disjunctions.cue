@@ -74,3 +74,7 @@ refusedOptional: ({} | {v?: 1}) & #Unit //= {"u":1}
 twoDefaults: *1 | *2 | 3 //= incomplete
 sameDefault: *1 | *1 | 3 //= 1
 oneDefaultLeft: (*1 | *2 | 3) & >1 //= 2
+
+// Open lists differ by their tails, until something ends them.
+otherTails: [...int] | [...string] //= incomplete
+endedTails: ([...int] | [...string]) & [] //= []

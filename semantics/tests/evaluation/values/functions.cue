@@ -77,3 +77,7 @@ selected: (func(): (_template & {n: 5}).out)() //= error
 
 // A validator in a signature is given the benefit of the doubt.
 validated: ((func(=~"a") -> _) & (func(strings.MinRunes(1)) -> int: 1))("a") //= 1
+
+// The literals of a result stand side by side, so their labels go by name.
+sideBySide: (func() -> {q: 1}: {r: 2} & {i: 3})() //= {"i":3,"q":1,"r":2}
+afterResult: (func(): {t: 1, b: 2})() & {a: 3} //= {"t":1,"b":2,"a":3}

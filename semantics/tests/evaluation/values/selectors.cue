@@ -57,3 +57,5 @@ fromScalar: _three._unit //= incomplete
 intoScalar: {n?: 1, 2}.n //= error
 _unknown: _
 sliced: _unknown[0:1] //= error
+
+pastClose: ({a: 1} & close({a: 1})).b //= error
