@@ -62,7 +62,7 @@ fn what_was_closed_is_closed_again() {
     becomes("x: {\n\t#A // Why.\n\tb: 1\n}", "x: __closeAll({\n\t#A... // Why.\n\tb: 1\n})");
     becomes("#B: {#A, b?: int}", "#B: {#A..., b?: int}");
     becomes("x: {close({}), b: {}}", "x: close({close({})..., b: {}})");
-    becomes("#B: {close({c?: 1}), b: {}}", "#B: {close({c?: 1})..., b: {}}");
+    becomes("#B: {close({c?: 1}), b: {}}", "#B: close({close({c?: 1})..., b: {}})");
     becomes("x: {#A & {a: 1}, b: 1}", "x: __closeAll({(#A & {a: 1})..., b: 1})");
     becomes("x: [for n in [1] {#A, b: n}]", "x: [for n in [1] {__closeAll({#A..., b: n})}]");
     becomes("x: {{#A, b: 1}, c: 1}", "x: __closeAll({__closeAll({#A..., b: 1})..., c: 1})");

@@ -294,9 +294,11 @@ mod tests {
     }
 
     #[test]
-    fn a_shared_import_answers_for_itself() {
+    fn a_broken_dependency_is_marked_where_it_is_named() {
         let library = "-- cue.mod/gen/v.test/s/s.cue --\npackage s\n#A: {}\n#Broken: #A & {y: 1}";
-        check(&format!("{MODULE}-- a.cue --\nimport \"v.test/s\"\n#Mine: s.#Broken\n{library}"));
+        check(&format!(
+            "{MODULE}-- a.cue --\nimport \"v.test/s\"\n#Mine: s.#Broken //! not-allowed #Mine `y`\n{library}"
+        ));
     }
 
     #[test]
