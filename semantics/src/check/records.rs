@@ -107,12 +107,18 @@ impl Dealer {
         true
     }
 
-    /// Only one gathering is measured at a time, the outermost.
-    pub fn start_gauge<'a>(&mut self, eval: &Reader<'a>, gathering: Value<'a>, count: usize) -> Option<Gauge> {
+    /// Only one gathering is measured at a time, the outermost. `shared` are the steps that it took to reach it.
+    pub fn start_gauge<'a>(
+        &mut self,
+        eval: &Reader<'a>,
+        gathering: Value<'a>,
+        count: usize,
+        shared: u64,
+    ) -> Option<Gauge> {
         std::mem::take(&mut self.may_plan).then(|| {
             let (count, before) = (count as u64, eval.steps());
             let spared = if eval.is_keyed_loop(gathering) { count * ROUND_STEPS } else { 0 };
-            Gauge { count, before, repeated: before.saturating_sub(spared), first: 0, seen: 0 }
+            Gauge { count, before, repeated: shared.saturating_sub(spared), first: 0, seen: 0 }
         })
     }
 

@@ -204,9 +204,11 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit_children(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let (eval, limits) = (self.scene.eval, self.limits);
         let may_deal = self.dealer.is_active() && standing.stand_in.is_none();
+        // A slice creates only its own records, so what it costs to list them all is not repeated.
+        let shared = eval.steps();
         let gathering = may_deal.then(|| records::gathering(eval, vertex)).flatten();
         let is_dealt = gathering.as_ref().is_some_and(|(path, _)| self.dealer.takes_elements(vertex, path));
-        let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(eval, vertex, *count));
+        let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(eval, vertex, *count, shared));
         let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
         let mut at_top = Vec::from_iter(eval.fields(vertex).take_while(|_| may_deal && vertex.is(self.root)));
         at_top.sort_by_key(|field| records::is_derived(field));

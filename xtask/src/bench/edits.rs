@@ -39,7 +39,8 @@ pub fn of_data(folder: &Path, server: &Path) -> Result<Duration> {
 }
 
 /// From a field added to a definition, in the file that has the most of them, to the first publication for that file.
-pub fn of_schema(folder: &Path, server: &Path) -> Result<Duration> {
+/// Nothing if the folder has no definition.
+pub fn of_schema(folder: &Path, server: &Path) -> Result<Option<Duration>> {
     let (files, mut times) = (cue_files(folder)?, Vec::new());
     let texts = files.iter().map(|file| Ok((file, std::fs::read_to_string(file)?))).collect::<Result<Vec<_>>>()?;
     let (file, text) = texts.iter().max_by_key(|found| definitions(&found.1).len()).ok_or("there is no CUE file")?;
@@ -54,7 +55,7 @@ pub fn of_schema(folder: &Path, server: &Path) -> Result<Duration> {
         client.wait(|message| message["params"]["uri"] == uri && message["params"]["version"] == version)?;
         times.push(start.elapsed());
     }
-    median(times, "no file has a definition to edit")
+    Ok(median(times, "no file has a definition to edit").ok())
 }
 
 /// The offset after the brace of each line that begins like `#Name: {`.

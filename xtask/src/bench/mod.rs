@@ -73,8 +73,11 @@ fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<(Cos
     let (edit, schema_edit) = (edits::of_data(folder, server)?, edits::of_schema(folder, server)?);
     let [hover, completion] = requests::at_labels(folder, server)?;
     let millis = |time: Duration| time.as_secs_f64() * 1e3;
+    let schema_edit = schema_edit.map_or("– | –".to_owned(), |time| {
+        format!("{:.1} ms | {:.0}×", millis(time), theirs.time.div_duration_f64(time))
+    });
     println!(
-        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× | {:.1} ms | {:.0}× | {:.1} ms | {:.1} ms |",
+        "| {name} | {:.0} ms | {:.0} ms | {:.1}× | {:.0} MB | {:.0} MB | {:.1} ms | {:.0}× | {schema_edit} | {:.1} ms | {:.1} ms |",
         millis(theirs.time),
         millis(ours.time),
         theirs.time.div_duration_f64(ours.time),
@@ -82,8 +85,6 @@ fn measure(name: &str, folder: &Path, server: &Path, runs: usize) -> Result<(Cos
         ours.megabytes,
         millis(edit),
         theirs.time.div_duration_f64(edit),
-        millis(schema_edit),
-        theirs.time.div_duration_f64(schema_edit),
         millis(hover),
         millis(completion),
     );

@@ -5,6 +5,8 @@ use std::path::Path;
 use crate::{Result, shell};
 
 const ITEMS_IN_A_FILE: usize = 10;
+/// The packages that a gathered workload is spread over.
+const TEAMS: usize = 8;
 
 pub struct Workload {
     pub name: &'static str,
@@ -163,9 +165,13 @@ impl Workload {
         let each = "import \"bench.test/schema\"\napps: [string]~(Name,_): schema.#Instance & {config: name: Name}";
         let (mut imports, mut gathered) = (String::new(), String::new());
         for file in 0..files {
-            write(&format!("team{file}/apps.cue"), format!("package team{file}\n{each}\n{}", items(file)))?;
-            imports += &format!("import \"bench.test/team{file}\"\n");
-            gathered += &format!("apps: team{file}.apps\n");
+            let team = file % TEAMS;
+            write(&format!("team{team}/apps{file}.cue"), format!("package team{team}\n{}", items(file)))?;
+        }
+        for team in 0..TEAMS {
+            write(&format!("team{team}/team.cue"), format!("package team{team}\n{each}\n"))?;
+            imports += &format!("import \"bench.test/team{team}\"\n");
+            gathered += &format!("apps: team{team}.apps\n");
         }
         let objects = "objects: [for app in apps for object in app.objects {object}]";
         Ok(write("fleet.cue", format!("package bench\n{imports}{gathered}{objects}\n"))?)
