@@ -218,6 +218,7 @@ fn written_literals<'a>(vertex: Value<'a>) -> impl Iterator<Item = (&'a Expr, &'
 fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a>) -> Option<Gap<'a>> {
     let (scene, eval) = (walker.scene, walker.scene.eval);
     let is_required = field.presence() == Presence::Required;
+    let is_in_tool = |site: Site| scene.db.file_by_id(site.file).is_some_and(|file| load::is_tool(scene.db, file));
     let may_be_meant = !is_required && !walker.concrete;
     let is_data = |vertex, literal| !(may_be_meant && intent::is_template(scene, vertex, literal));
     let is_undecided_data = eval
@@ -237,8 +238,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
     }
     if !is_required && field.conjuncts.iter().any(|it| !it.context.is_applied && it.context.via.is_none()) {
         let mark = Mark::exact(intent::placeholder(scene, field).filter(|_| !is_filled_by_host(field))?);
-        let is_task = scene.db.file_by_id(mark.site.file).is_some_and(|file| load::is_tool(scene.db, file));
-        return (!is_task).then_some(Gap { field, holder: field, literal: None, mark });
+        return (!is_in_tool(mark.site)).then_some(Gap { field, holder: field, literal: None, mark });
     }
     if may_be_meant
         && (intent::is_hook(value) || field.parent.is_some_and(|it| !is_written(it) && intent::is_task(scene, it)))
@@ -287,8 +287,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
         .filter(|(expr, literal)| !stating.contains(&expr.site) && scene.is_own(expr.site) && is_data(holder, literal));
     let (literal, _) = candidates.min_by_key(|(expr, _)| is_brought(expr))?;
     // A task gets its results when it runs.
-    let is_task = scene.db.file_by_id(literal.site.file).is_some_and(|file| load::is_tool(scene.db, file));
-    if !is_required && (is_task || is_filled_by_host(holder)) {
+    if !is_required && (is_in_tool(literal.site) || is_filled_by_host(holder)) {
         return None;
     }
     let may_be_filled = field.lineage().take_while(|outer| outer.depth >= holder.depth).any(|outer| {

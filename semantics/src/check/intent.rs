@@ -107,11 +107,10 @@ pub(super) fn placeholder<'a>(scene: Scene<'a, '_>, field: Value<'a>) -> Option<
     let kinds = plain_kinds(only.value.expr).filter(|_| only.presence == Presence::Regular)?;
     let rest = field.conjuncts.iter().filter(|it: &Conjunct<'a>| it.expr.site != only.value.expr.site);
     let wanted = scene.eval.evaluate(scene.eval.stand_in(field, rest));
-    let arms = wanted.arms().into_iter().flat_map(|split| split.arms).map(|arm| arm.0.kinds());
     let is_repeated = others
         .iter()
         .any(|it| it.presence == Presence::Required || it.presence == Presence::Regular && !is_hook(wanted))
-        && kinds.contains(arms.reduce(|left, right| left | right).unwrap_or(wanted.kinds()));
+        && kinds.contains(scene.eval.kinds_of(wanted));
     let mut literals = parent.literals().filter_map(|frame| frame.literal());
     let (around, _) = literals.find(|it| it.1.fields_named(name).any(|field| field.site == only.site))?;
     (is_repeated && scene.is_own(only.site) && !refers_to(around, name)).then_some(only.site)

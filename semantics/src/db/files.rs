@@ -206,8 +206,8 @@ fn built_in_text(path: &Path) -> Option<&'static str> {
 
 fn update_file(db: &mut Database, file: File, content: Content) -> bool {
     let differs = (*file.text(db) != content.text, *file.status(db) != content.status, *file.raw(db) != content.raw);
-    let was_saved = *file.saved(db) != content.saved;
-    if was_saved {
+    let is_saved_anew = *file.saved(db) != content.saved;
+    if is_saved_anew {
         file.set_saved(db).to(content.saved);
     }
     if differs.0 {
@@ -219,7 +219,7 @@ fn update_file(db: &mut Database, file: File, content: Content) -> bool {
     if differs.2 {
         file.set_raw(db).to(content.raw);
     }
-    was_saved || differs != (false, false, false)
+    is_saved_anew || differs != (false, false, false)
 }
 
 fn update_folder(db: &mut Database, folder: Folder, (exists, entries): (bool, Vec<Entry>)) -> bool {

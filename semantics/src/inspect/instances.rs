@@ -162,11 +162,10 @@ impl<'a> Walk<'a, '_> {
         }
         let mut brought = Vec::from_iter(eval.shared_through(vertex).chain(chosen.targets()).chain([chosen]));
         brought.extend(eval.selected_results(vertex));
-        let is_exported = |it: Value<'a>| it.is_rooted() && it.lineage().all(|outer| outer.label.is_data());
-        twins.extend(brought.iter().filter(|it| is_composite && it.key != vertex.key && is_exported(it)));
+        twins.extend(brought.iter().filter(|it| is_composite && it.key != vertex.key && it.has_data_path()));
         let is_repeat = is_composite
             && (twins.iter().any(|&twin| self.repeats(chosen, twin))
-                || eval.original_of(chosen).is_some_and(is_exported));
+                || eval.original_of(chosen).is_some_and(|it| it.has_data_path()));
 
         self.way.push(vertex);
         // What an expression selects from an instance has no path of its own.

@@ -152,14 +152,13 @@ fn lacking<'a>(scene: Scene<'a, '_>, name: &str, field: Value<'a>) -> String {
 /// The exported field that a hidden one is a copy of, since a struct above it is.
 fn original<'a>(scene: Scene<'a, '_>, field: Value<'a>) -> Option<Value<'a>> {
     let eval = scene.eval;
-    let is_exported = |it: Value<'a>| it.is_rooted() && it.lineage().all(|outer| outer.label.is_data());
     let mut path = Vec::new();
-    for (inner, outer) in field.lineage().zip(field.lineage().skip(1)).filter(|_| !is_exported(field)) {
+    for (inner, outer) in field.lineage().zip(field.lineage().skip(1)).filter(|_| !field.has_data_path()) {
         let Label::Name(name) = inner.label else { break };
         path.push(name);
         let within = |top| path.iter().rev().try_fold(top, |it, name| eval.child(eval.evaluate(it), name));
-        let mut twins = outer.targets().filter(|&it| is_exported(it)).filter_map(within);
-        if let Some(twin) = twins.find(|&it| is_exported(it) && !eval.evaluate(it).is_concrete()) {
+        let mut twins = outer.targets().filter(|&it| it.has_data_path()).filter_map(within);
+        if let Some(twin) = twins.find(|&it| it.has_data_path() && !eval.evaluate(it).is_concrete()) {
             return Some(twin);
         }
     }

@@ -97,7 +97,7 @@ impl StructLit {
     /// The fields of this name, in source order.
     pub fn fields_named<'a>(&'a self, name: &Name) -> impl Iterator<Item = &'a Field> + use<'a> {
         let key = name.key();
-        let mut next = self.index.partition_point(|entry| entry.0 < key);
+        let mut next = if self.may_have(name) { self.index.partition_point(|entry| entry.0 < key) } else { usize::MAX };
         std::iter::from_fn(move || {
             let (field, skipped) = match self.index.is_empty() {
                 true => self.fields.get(next..)?.iter().zip(0..).find(|(field, _)| field.name.key() == key)?,

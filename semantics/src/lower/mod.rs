@@ -35,7 +35,7 @@ pub(crate) use header::experiment_edit;
 pub use header::{import_edit, standard_package_named};
 use injections::InjectionError;
 pub(crate) use injections::{Injected, injected};
-pub use package::{instance_diagnostics, is_slow_to_load, preload};
+pub use package::{instance_diagnostics, is_slow_to_load, preload, text_size};
 pub(crate) use positions::text_order;
 pub use positions::{SourceMap, source_map};
 pub use predeclared::PREDECLARED;

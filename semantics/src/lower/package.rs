@@ -57,5 +57,10 @@ pub fn preload(db: &Database, instance: Instance) {
 pub fn is_slow_to_load(db: &Database, instance: Instance) -> bool {
     const QUICK_BYTES: usize = 2 << 20;
     let is_known = db.preloaded.lock().unwrap_or_else(PoisonError::into_inner).contains(&instance.key(db));
-    !is_known && instance_files(db, instance).iter().map(|file| file.text(db).len()).sum::<usize>() > QUICK_BYTES
+    !is_known && text_size(db, instance) > QUICK_BYTES
+}
+
+/// The bytes in a package's own files.
+pub fn text_size(db: &dyn Db, instance: Instance) -> usize {
+    instance_files(db, instance).iter().map(|file| file.text(db).len()).sum()
 }

@@ -1,7 +1,7 @@
 //! The instances of templates and the rounds of loops, across the packages of a module.
 
 use cue_semantics::inspect::{self, Instances, Wanted};
-use cue_semantics::load;
+use cue_semantics::lower;
 use cue_syntax::ast::{self, AstNode, LabelKind};
 use cue_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
@@ -40,8 +40,7 @@ pub fn subject(source: &Source<'_>, offset: TextSize) -> Option<TextRange> {
 }
 
 pub fn is_large(source: &Source<'_>) -> bool {
-    let sizes = load::instance_files(source.db, source.instance).iter().map(|file| file.text(source.db).len());
-    sizes.sum::<usize>() > MOST_AWAITED_BYTES
+    lower::text_size(source.db, source.instance) > MOST_AWAITED_BYTES
 }
 
 /// It evaluates every package that can see the file, unless nothing has changed since it last did.

@@ -35,7 +35,7 @@ pub fn of_data(folder: &Path, server: &Path) -> Result<Duration> {
             client.notify("textDocument/didClose", json!({"textDocument": {"uri": uri}}))?;
         }
     }
-    median(times, "no file has a string to edit")
+    Ok(median(times).ok_or("no file has a string to edit")?)
 }
 
 /// From a field added to a definition, in the file that has the most of them, to the first publication for that file.
@@ -55,7 +55,7 @@ pub fn of_schema(folder: &Path, server: &Path) -> Result<Option<Duration>> {
         client.wait(|message| message["params"]["uri"] == uri && message["params"]["version"] == version)?;
         times.push(start.elapsed());
     }
-    Ok(median(times, "no file has a definition to edit").ok())
+    Ok(median(times))
 }
 
 /// The offset after the brace of each line that begins like `#Name: {`.
@@ -88,7 +88,7 @@ pub fn cue_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn median(mut times: Vec<Duration>, if_none: &str) -> Result<Duration> {
+fn median(mut times: Vec<Duration>) -> Option<Duration> {
     times.sort();
-    Ok(times.get(times.len() / 2).copied().ok_or(if_none)?)
+    times.get(times.len() / 2).copied()
 }

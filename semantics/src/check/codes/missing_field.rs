@@ -54,8 +54,7 @@ fn new_field<'a>(scene: Scene<'a, '_>, label: String, field: Value<'a>) -> NewFi
     if let Some(only) = scene.eval.only_fit(value) {
         return NewField { label, value: only, is_placeholder: false };
     }
-    let arms = value.arms().into_iter().flat_map(|split| split.arms);
-    let kinds = arms.map(|arm| arm.0.kinds()).reduce(|left, right| left | right).unwrap_or(value.kinds());
+    let kinds = scene.eval.kinds_of(value);
     let text = match value.atom() {
         Some((atom, _)) => atom_text(atom, usize::MAX),
         None if kinds == cue_library::Kinds::STRUCT => "{}".to_owned(),

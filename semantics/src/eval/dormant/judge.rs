@@ -19,9 +19,7 @@ fn may_spell(body: &Expr, name: &Name) -> bool {
         DeclKind::Embedding(embedded) => may_spell(embedded, name),
         DeclKind::Dynamic(_) | DeclKind::Pattern(_) => true,
     };
-    literal.may_have(name) && literal.fields_named(name).next().is_some()
-        || literal.ellipsis.is_some()
-        || literal.decls.iter().any(has_it)
+    literal.fields_named(name).next().is_some() || literal.ellipsis.is_some() || literal.decls.iter().any(has_it)
 }
 
 fn is_embedded_somewhere(literal: &StructLit, is_lost: impl Fn(&Expr) -> bool) -> bool {

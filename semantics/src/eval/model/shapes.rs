@@ -22,9 +22,7 @@ pub fn is_wild(shape: &Expr) -> bool {
 pub fn shapes_at<'a>(shape: &'a Expr, name: &Name, visit: &mut dyn FnMut(&'a Expr)) {
     let ExprKind::Struct(literal) = &shape.kind else { return };
     let literal: &StructLit = literal;
-    if literal.may_have(name) {
-        literal.fields_named(name).for_each(|field| visit(&field.value));
-    }
+    literal.fields_named(name).for_each(|field| visit(&field.value));
     for decl in &literal.decls {
         if let DeclKind::Comprehension(comprehension) = &decl.kind {
             bodies(comprehension).for_each(|body| shapes_at(body, name, visit));

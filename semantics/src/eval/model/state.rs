@@ -22,6 +22,11 @@ impl<'a> Vertex<'a> {
             && loaded.next().is_some_and(|it| it.site == only.expr.site && it.is_inert())
     }
 
+    /// Whether it is a field of a package, with no definition or hidden field on its path.
+    pub fn has_data_path(&'a self) -> bool {
+        self.is_rooted() && self.lineage().all(|outer| outer.label.is_data())
+    }
+
     /// Whether more elements could be added.
     pub fn is_open_list(&'a self) -> bool {
         self.body.get().is_none_or(|body| body.lists.iter().all(|part| part.tail.is_some()))

@@ -318,7 +318,8 @@ impl<'a> FieldOrder<'a> {
         let embedded = decls.filter_map(|decl| {
             if let DeclKind::Embedding(expr) = &decl.kind { Some((expr, false, false)) } else { None }
         });
-        let own = vertex.conjuncts.iter().filter_map(|conjunct| Some((self.written(conjunct)?, is_default, false)));
+        let own =
+            vertex.conjuncts.iter().filter_map(|conjunct| Some((self.program().written(conjunct)?, is_default, false)));
         let mut open: Vec<(&Expr, bool, bool)> = own.chain(embedded).collect();
         let mut operands = FxHashSet::default();
         while let Some((expr, takes_default, is_operand)) = open.pop() {
@@ -338,12 +339,5 @@ impl<'a> FieldOrder<'a> {
             }
         }
         operands
-    }
-
-    fn written(&self, conjunct: Conjunct<'a>) -> Option<&'a Expr> {
-        match conjunct.expr.kind {
-            ExprKind::Deferred(deferred) => self.program().load_deferred(conjunct.env, conjunct.expr, deferred),
-            _ => Some(conjunct.expr),
-        }
     }
 }

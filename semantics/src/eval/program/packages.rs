@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Program;
 use crate::eval::model::{Binding, ClosednessKind, Conjunct, Context, Env, Frame, Label, Package, V, Vertex, address};
-use crate::ir::{Deferred, Expr, FileId, Injection, Site};
+use crate::ir::{Deferred, Expr, ExprKind, FileId, Injection, Site};
 use crate::load::Instance;
 use crate::lower::Injected;
 use crate::{load, lower, outline};
@@ -122,6 +122,14 @@ impl<'a> Program<'a> {
             Deferred::Node(key) => outline::node(self.db, instance, key).as_ref(),
             Deferred::Fragment => outline::fragment(self.db, instance, expr.site).as_ref(),
             Deferred::Declaration => outline::declaration(self.db, instance, expr.site).as_ref(),
+        }
+    }
+
+    /// The text of a conjunct, which may have been left for a query to load.
+    pub fn written(&self, conjunct: Conjunct<'a>) -> Option<&'a Expr> {
+        match conjunct.expr.kind {
+            ExprKind::Deferred(deferred) => self.load_deferred(conjunct.env, conjunct.expr, deferred),
+            _ => Some(conjunct.expr),
         }
     }
 

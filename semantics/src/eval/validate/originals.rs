@@ -79,10 +79,7 @@ impl<'a> Validator<'a> {
     /// The field that a vertex names, if it is nothing but that name. Neither of the two is evaluated.
     pub fn repeated_field(&self, vertex: V<'a>) -> Option<V<'a>> {
         let only = vertex.conjuncts.first().filter(|_| vertex.conjuncts.len() == 1 && vertex.error.get().is_none())?;
-        let only = match only.expr.kind {
-            ExprKind::Deferred(piece) => only.part(self.program().load_deferred(only.env, only.expr, piece)?),
-            _ => only,
-        };
+        let only = Conjunct { expr: self.program().written(only)?, ..only };
         let named = if let ExprKind::Struct(literal) = &only.expr.kind { sole_embedding(literal)? } else { only.expr };
         if !is_reference(named) || !matches!(only.source, Source::Expr) || only.context.is_schema {
             return None;

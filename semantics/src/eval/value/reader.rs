@@ -153,6 +153,11 @@ impl<'a> Reader<'a> {
         self.0.references().shared_through(vertex)
     }
 
+    /// The kinds that a value may have, in any of its arms.
+    pub fn kinds_of(&self, vertex: V<'a>) -> cue_library::Kinds {
+        self.0.functions().kinds_of(vertex)
+    }
+
     /// The vertex that a conjunct names, if it is a reference.
     pub fn referent(&self, conjunct: Conjunct<'a>) -> Option<V<'a>> {
         let is_reference = crate::eval::model::is_reference(conjunct.expr);
