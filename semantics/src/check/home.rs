@@ -4,7 +4,7 @@
 use super::codes::{Failure, failures};
 use super::fixes::is_editable;
 use super::marks::Scene;
-use crate::eval::{Label, Value};
+use crate::eval::{Fault, FaultKind, Health, Label, Value};
 use crate::ir::Site;
 use crate::load::{self, Instance};
 
@@ -24,13 +24,21 @@ fn origin(failure: Failure<'_>) -> Option<Site> {
     if let Failure::Fault(fault) = failure { Some(fault.origin.expr.site) } else { None }
 }
 
+fn clashes_with_own_text<'a>(scene: Scene<'a, '_>, failure: Failure<'a>) -> bool {
+    let Failure::Fault(Fault { kind: FaultKind::Conflict(left, right), .. }) = failure else { return false };
+    [left, right].iter().any(|side| scene.eval.owner(side.origin.expr.site.file) == Some(scene.instance))
+}
+
 /// The same fault in a definition that fails by itself, whoever uses it.
 fn as_template<'a>(scene: Scene<'a, '_>, failure: Failure<'a>) -> Option<(Instance, Failure<'a>)> {
-    let site = origin(failure)?;
+    let site = origin(failure).filter(|_| !clashes_with_own_text(scene, failure))?;
     let instance = scene.eval.owner(site.file).filter(|&owner| is_another_of_ours(scene, owner))?;
     let nodes = failure.vertex().conjuncts.iter().filter_map(|it| it.context.closedness).flat_map(|node| node.chain());
     let templates = nodes.filter_map(|node| node.target).filter(|target| scene.eval.is_imported(target));
-    let mut own = templates.take(MOST_SOURCES).flat_map(|template| failures(scene, template));
+    let may_fail = |template: &Value<'a>| {
+        scene.eval.frozen_health(scene.eval.evaluate(template)).is_none_or(|health| health == Health::Failing)
+    };
+    let mut own = templates.take(MOST_SOURCES).filter(may_fail).flat_map(|template| failures(scene, template));
     Some((instance, own.find(|&own| origin(own) == Some(site))?))
 }
 

@@ -9,7 +9,7 @@ use super::marks::Scene;
 use super::records::{self, Dealer, Plan, Portion, Step};
 use crate::db::Db;
 use crate::diagnostics::Code;
-use crate::eval::Class;
+use crate::eval::{Class, Health};
 use crate::eval::{Fault, FaultKind, Label, Link, Reader, Value, address, deeper, path_text};
 use crate::ir::{Name, Site};
 use crate::load::Instance;
@@ -277,7 +277,7 @@ impl<'a, 'e> Walker<'a, 'e> {
     /// A shared value is checked where it stands. Here it only matters whether it fails, or is exported only here.
     fn visit_shared(&mut self, vertex: Value<'a>, standing: Standing<'a>) {
         let eval = self.scene.eval;
-        let summary = eval.validate(vertex);
+        let summary = if self.shares_harmless_import(vertex) { Default::default() } else { eval.validate(vertex) };
         let Link::Shared(target) = vertex.link() else { return self.visit(vertex, standing, None) };
         if self.is_out_of_budget(vertex, vertex) {
             return;
@@ -302,6 +302,14 @@ impl<'a, 'e> Walker<'a, 'e> {
             None if eval.evaluate(target).is_concrete() => self.borrow(vertex, target, standing),
             None => self.exported_through(vertex, target, standing),
         }
+    }
+
+    /// What an imported value merely lacks only matters to a definition, which may rule it out.
+    fn shares_harmless_import(&self, vertex: Value<'a>) -> bool {
+        let Link::Shared(target) = vertex.link() else { return false };
+        vertex.error().is_none()
+            && (!vertex.in_definition || target.in_definition)
+            && self.scene.eval.frozen_health(target).is_some_and(|health| health != Health::Failing)
     }
 
     fn visit_copy(&mut self, vertex: Value<'a>, original: Value<'a>, standing: Standing<'a>) {
@@ -341,9 +349,10 @@ impl<'a, 'e> Walker<'a, 'e> {
             self.scene.eval.unshare(vertex);
             return deeper(|| self.visit(vertex, standing, None));
         }
-        let is_bare_schema = target.in_definition && !self.concrete;
+        // Neither holds any data of this package, and only that is blamed for a gap.
+        let is_blameless = !self.concrete && (target.in_definition || self.scene.eval.is_imported(target));
         let is_composite = self.scene.eval.evaluate(target).atom().is_none();
-        if is_composite && !self.is_exported_in_place(target) && !is_bare_schema && self.borrowed.insert(target.key) {
+        if is_composite && !self.is_exported_in_place(target) && !is_blameless && self.borrowed.insert(target.key) {
             deeper(|| self.visit(target, standing.standing_in(vertex, target), None));
         }
     }

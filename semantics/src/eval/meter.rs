@@ -99,7 +99,12 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// True once for each fourfold growth. Whoever has the heavy turn must not wait for a query that may need it.
+    /// Whether it may wait for another evaluation. Whoever has the heavy turn must not, as that one may need it.
+    pub fn may_wait(&self) -> bool {
+        !HEAVY_TURN.is_owned_by_current_thread() && self.meter.exhausted.get().is_none()
+    }
+
+    /// True once for each fourfold growth.
     fn is_suspicious(&self) -> bool {
         let (meter, part) = (&self.meter, self.meter.suspicious_part.get());
         let is_past = part > 1
@@ -108,7 +113,7 @@ impl<'a> Evaluator<'a> {
         if is_past {
             meter.suspicious_part.set(part / 4);
         }
-        is_past && meter.heavy_turn.get().is_none() && meter.exhausted.get().is_none()
+        is_past && self.may_wait()
     }
 
     fn wait_for_heavy_turn(&self) -> ReentrantMutexGuard<'static, ()> {

@@ -55,8 +55,8 @@ pub(crate) use model::{
     Arena, Atom, CallProblem, Class, ClosednessKind, ClosednessNode, Conjunct, Constraint, Declaration, Fault,
     FaultKind, Label, Limit, Link, OpenerKind, Origin, Rejected, Shown, Side, Split, Violation, address, deeper,
 };
-pub(crate) use program::Access;
 use program::ProgramState;
+pub(crate) use program::{Access, Health};
 use reference::ReferencesState;
 pub(crate) use render::{atom_text, join_some, label_text, path_text, shorten};
 use schedule::SchedulerState;

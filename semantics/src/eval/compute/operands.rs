@@ -31,6 +31,9 @@ impl<'a> Calculator<'a> {
             return self.validator().add_data_of(vertex, conjunct, source);
         }
         match &expr.kind {
+            ExprKind::Call(_) if let Some(atom) = self.program().frozen_atom(vertex, conjunct) => {
+                self.unifier().add_atom(vertex, atom, conjunct)
+            }
             ExprKind::Call(call) => self.functions().add_call(vertex, conjunct, call)?,
             ExprKind::Builtin(builtin) => self.functions().add_builtin(vertex, conjunct, *builtin)?,
             ExprKind::Function(function) => self.functions().add_literal(vertex, conjunct, function)?,

@@ -1,10 +1,11 @@
 //! Packages, imports and data files, as the database has them.
 
 mod documents;
+mod frozen;
 mod packages;
 mod runaways;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -12,6 +13,7 @@ use crate::eval::concern;
 use crate::eval::model::Package;
 use crate::ir::FileId;
 use crate::load::Instance;
+pub use frozen::Health;
 pub use packages::{Access, Position};
 
 concern!(Program, program);
@@ -21,6 +23,9 @@ pub struct ProgramState<'a> {
     packages: RefCell<Vec<&'a Package<'a>>>,
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
+    /// By the key of each field that the database was asked for.
+    frozen: RefCell<FxHashMap<u64, &'a frozen::Frozen>>,
+    spending: Cell<frozen::Spending>,
 }
 
 impl<'a> Program<'a> {

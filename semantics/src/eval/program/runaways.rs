@@ -1,9 +1,10 @@
 //! An imported field that uses up a budget by itself does so once, and not again in each importer.
 
+use super::frozen::path_of;
 use super::{Access, Program};
 use crate::db::{Budget, Db};
 use crate::eval::Evaluator;
-use crate::eval::model::{Arena, Label, Limit, V};
+use crate::eval::model::{Arena, Limit, V};
 use crate::ir::Name;
 use crate::load::Instance;
 
@@ -14,10 +15,7 @@ impl<'a> Program<'a> {
         running.reverse();
         let is_foreign = |field: &V<'a>| self.is_imported(field);
         let field = running.iter().take(MOST_TASKS_SOUGHT).map(|task| task.vertex).find(is_foreign)?;
-        let name = |outer: V<'a>| if let Label::Name(name) = outer.label { Some(name.clone()) } else { None };
-        let mut path: Vec<Name> = field.lineage().take(field.depth as usize).map(name).collect::<Option<_>>()?;
-        path.reverse();
-        limit_of(self.db, self.package_of(field)?, path, self.meter.budget)
+        limit_of(self.db, self.package_of(field)?, path_of(field)?, self.meter.budget)
     }
 }
 
@@ -29,7 +27,6 @@ fn limit_of(db: &dyn Db, instance: Instance, path: Vec<Name>, budget: Budget) ->
     let eval = Evaluator::new(db, &arena, Access::Outline, budget);
     // Imports may lead in a circle.
     eval.meter.never_ask();
-    let step = |vertex, name| eval.unifier().lookup(eval.scheduler().open(vertex), name).ok().flatten();
-    eval.scheduler().evaluate(path.iter().try_fold(eval.program().root(instance), step)?);
+    eval.scheduler().evaluate(eval.program().reach(instance, &path)?);
     eval.exhausted()
 }

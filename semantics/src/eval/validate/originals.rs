@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Validator;
 use crate::eval::model::{
-    Conjunct, FaultKind, Flag, Source, V, deeper, is_reference, is_top, names_definition, sole_embedding,
+    Conjunct, Fault, FaultKind, Flag, Source, V, deeper, is_reference, is_top, names_definition, sole_embedding,
 };
 use crate::eval::reference::{Recurrence, recurrence, relies_on_place};
 use crate::ir::{Expr, ExprKind};
@@ -106,11 +106,13 @@ impl<'a> Validator<'a> {
         embedded.map_or(conjunct, |(expr, env)| Conjunct { expr, env, ..conjunct })
     }
 
-    /// Whether a copy, which leaves the embeddings around the vertex behind, allows all the same fields.
+    /// Whether a copy, which leaves the embeddings around the vertex behind, allows all the same fields. One that
+    /// fails anyway is not asked.
     fn stands_alone(&self, vertex: V<'a>) -> bool {
         let stands = vertex.has(Flag::StandsAlone)
             || !relies_on_place(vertex)
-            || self.validate(vertex).error.is_none() && self.is_unaided(vertex, vertex);
+            || self.validate(vertex).error.is_some()
+            || self.is_unaided(vertex, vertex);
         vertex.set(Flag::StandsAlone, stands);
         stands
     }
@@ -137,10 +139,17 @@ impl<'a> Validator<'a> {
     /// Whether the verdict on a vertex is final, and owes nothing to what closes its place.
     fn holds_for_copies(&self, vertex: V<'a>) -> bool {
         let summary = self.validate(vertex);
-        match summary.error.map(|error| error.kind) {
-            None => summary.blocker.is_none(),
-            Some(FaultKind::NotAllowed(closer)) => closer.at.depth >= vertex.depth,
-            Some(kind) => matches!(kind, FaultKind::Conflict(..)),
+        let Some(error) = summary.error else { return summary.blocker.is_none() };
+        let is_of_another_field =
+            || !error.vertex.is_within(vertex) && error.vertex.is_rooted() && !self.program().is_imported(error.vertex);
+        match error.kind {
+            FaultKind::Conflict(..) => true,
+            FaultKind::NotAllowed(closer) => closer.at.depth >= vertex.depth || is_of_another_field(),
+            FaultKind::NoArm(rejected) => {
+                let clashes = |fault: &Fault<'a>| matches!(fault.kind, FaultKind::Conflict(..));
+                rejected.iter().filter_map(|arm| arm.trial).all(|trial| clashes(trial.1)) || is_of_another_field()
+            }
+            _ => false,
         }
     }
 }

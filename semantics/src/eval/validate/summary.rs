@@ -2,6 +2,7 @@
 
 use super::Validator;
 use crate::eval::model::{Class, Fault, FaultKind, Flag, Label, Link, Summary, V, deeper, stronger};
+use crate::eval::program::Health;
 use crate::ir::Presence;
 
 fn graver<'a>(first: Option<&'a Fault<'a>>, second: Option<&'a Fault<'a>>) -> Option<&'a Fault<'a>> {
@@ -66,6 +67,7 @@ impl<'a> Validator<'a> {
         vertex.set(Flag::BeingValidated, true);
         let summary = match (vertex.error.get(), vertex.link.get()) {
             (Some(error), _) => Summary { error: Some(error), ..Summary::default() },
+            (None, Link::Shared(other)) if self.is_sound_import(vertex, other) => Summary::default(),
             (None, Link::Shared(other) | Link::Arm(other)) => deeper(|| self.validate(other)),
             (None, Link::None) => {
                 deeper(|| self.original_of(vertex).map_or_else(|| self.validate_own(vertex), |it| self.validate(it)))
@@ -76,6 +78,14 @@ impl<'a> Validator<'a> {
             vertex.summary.set(Some(self.arena.alloc(summary)));
         }
         summary
+    }
+
+    /// Only where a value leads into another package is that one asked, and not again at each level within.
+    fn is_sound_import(&self, vertex: V<'a>, target: V<'a>) -> bool {
+        target.summary.get().is_none()
+            && target.body.get().is_some()
+            && !self.program().is_imported(vertex)
+            && self.program().frozen_health(target) == Some(Health::Sound)
     }
 
     fn validate_own(&self, vertex: V<'a>) -> Summary<'a> {

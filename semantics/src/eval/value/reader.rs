@@ -8,6 +8,7 @@ use crate::eval::closedness::Refusal;
 use crate::eval::compute::Gap;
 use crate::eval::model::{Arena, Atom, ClosednessNode, Conjunct, Declaration, Eval, Fault, Limit, Side, Summary, V};
 use crate::eval::program::Access;
+use crate::eval::program::Health;
 use crate::ir::{Expr, FileId, Name, Site};
 use crate::load::Instance;
 
@@ -64,6 +65,11 @@ impl<'a> Reader<'a> {
     /// Whether the vertex is a field of another package than the one that is being evaluated.
     pub fn is_imported(&self, vertex: V<'a>) -> bool {
         self.0.program().is_imported(vertex)
+    }
+
+    /// How an evaluated struct of another package fares, if that is known without validating it here.
+    pub fn frozen_health(&self, value: V<'a>) -> Option<Health> {
+        self.0.program().frozen_health(value)
     }
 
     pub fn package_of(&self, vertex: V<'a>) -> Option<Instance> {
