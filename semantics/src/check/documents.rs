@@ -5,7 +5,7 @@ use cue_library::document::Format;
 
 use super::finding::Report;
 use super::marks::Scene;
-use super::records::Plan;
+use super::records::{self, Plan};
 use super::walk::MOST_FINDINGS;
 use super::walk::Walker;
 use super::{Budget, assemble, codes};
@@ -123,14 +123,10 @@ impl<'a> Under<'a> {
     }
 
     fn in_slices(&self, data: &Expr, first: Plan) -> Vec<Report> {
-        let mut plans = vec![first];
-        let mut rest = loop {
-            let arena = Arena::default();
-            match self.whole(&self.reader(&arena), data, &plans.clone()) {
-                Report { plan: Some(plan), .. } => plans.push(plan),
-                report => break report,
-            }
-        };
+        let mut rest = records::under_plans(|later| {
+            let (plans, arena) = ([std::slice::from_ref(&first), later].concat(), Arena::default());
+            self.whole(&self.reader(&arena), data, &plans)
+        });
         let (slices, mut found) = (std::mem::take(&mut rest.slices), rest.findings.len());
         let mut reports = vec![rest];
         for slice in &slices {

@@ -3,7 +3,7 @@
 use super::codes::dormant;
 use super::finding::Finding;
 use super::marks::Scene;
-use crate::db::{Budget, Database, Db, File, in_parallel};
+use crate::db::{Budget, Database, Db, File, beside, in_parallel};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::eval::{Access, Arena, Reader};
 use crate::ir::Logic;
@@ -29,6 +29,16 @@ pub(super) fn findings<'db>(
     files.retain(|&file| suspect.contains(&file) || has_dormant_code(db, instance, file));
     in_parallel(db, &files, 1, |db, &file| _ = attempt(db, instance, budget, file, wanted(file)));
     files.into_iter().flat_map(|file| attempt(db, instance, budget, file, wanted(file))).collect()
+}
+
+/// Does `work`, and meanwhile surveys the files that need it whatever evaluation finds.
+pub(super) fn ahead_of<T>(db: &Database, instance: Instance, budget: Budget, work: impl FnOnce() -> T) -> T {
+    let survey = |db: &Database, &file: &File| {
+        if has_dormant_code(db, instance, file) {
+            attempt(db, instance, budget, file, Logic::Hidden);
+        }
+    };
+    beside(db, load::instance_files(db, instance), survey, work)
 }
 
 fn attempt(db: &Database, instance: Instance, budget: Budget, file: File, wanted: Logic) -> &[Finding] {

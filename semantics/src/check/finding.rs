@@ -1,7 +1,10 @@
 //! Diagnostics before they have ranges.
 
+use std::sync::Arc;
+
 use super::intent::Omission;
 use super::records::{Plan, Slice};
+use crate::db::Cut;
 use crate::diagnostics::{Code, Severity};
 use crate::ir::Site;
 
@@ -14,6 +17,12 @@ pub(super) struct Report {
     pub steps: u64,
     /// The steps or the memory of its budget were used up.
     pub ran_out: bool,
+    /// That, or some value met another limit.
+    pub met_limit: bool,
+    /// Where the walk could be cut next time.
+    pub proposal: Option<Arc<Cut>>,
+    /// No walk was made. These halves stand for it.
+    pub halves: Option<Arc<Cut>>,
     /// The walk gave up, and should be made again under this plan too.
     pub plan: Option<Plan>,
     /// The records that it left out.

@@ -11,6 +11,7 @@ mod dormant;
 mod finding;
 mod fixes;
 mod gaps;
+mod halves;
 mod home;
 mod hosts;
 mod intent;
@@ -19,6 +20,7 @@ mod marks;
 mod newest;
 #[cfg(test)]
 mod panic_tests;
+mod profile;
 mod records;
 mod schedule;
 mod walk;
@@ -49,7 +51,8 @@ pub fn diagnostics_with_progress(
     options: &Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Diagnostic> {
-    let mut found = of_all_units(db, instance, options, progress);
+    lower::preload(db, instance);
+    let mut found = dormant::ahead_of(db, instance, options.budget, || of_all_units(db, instance, options, progress));
     found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
     let dormant = dormant::findings(db, instance, options.budget, &found);
     assemble::add_dormant(db, instance, &dormant, &mut found);
@@ -63,7 +66,6 @@ fn of_all_units(
     options: &Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Diagnostic> {
-    lower::preload(db, instance);
     let mut found = lower::instance_diagnostics(db, instance);
     for &file in load::instance_files(db, instance) {
         found.extend(assemble::lints(db, instance, file));

@@ -9,11 +9,13 @@
 //! Other gatherings with the same labels, such as `manifests` beside `apps`, join the same slices, since each of their
 //! records mostly needs its namesake.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::finding::Report;
 use crate::eval::{Label, Reader, Value, sought_name};
 use crate::ir::{Element, Expr, ExprKind, Name};
 
@@ -52,6 +54,18 @@ pub(super) struct Portion {
 }
 
 pub(super) type Slice = Vec<Portion>;
+
+/// Walks again under each plan that a walk answers with, and gives the report of the last.
+pub(super) fn under_plans<R: Borrow<Report>>(walk: impl Fn(&[Plan]) -> R) -> R {
+    let mut plans = Vec::new();
+    loop {
+        let report = walk(&plans);
+        match &report.borrow().plan {
+            Some(plan) => plans.push(plan.clone()),
+            None => return report,
+        }
+    }
+}
 
 /// What one walk knows of its gatherings. The default cuts nothing.
 #[derive(Default)]

@@ -5,18 +5,21 @@
 //! dealt into *batches* whose own work is about as great as what they share. An edit then costs at most twice what it
 //! must, and so does a cold check.
 //!
-//! Every decision rests on counted steps, so the result does not depend on the number of cores or on their load.
+//! A job that is heavy is checked again by `halves`. Every decision rests on counted steps, so the result does not depend on the number of cores or on their load.
 
+use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Options;
 use super::finding::Report;
-use super::records::{Plan, Slice};
+use super::halves::{self, Share};
+use super::records::{self, Plan, Slice};
 use super::walk::Walker;
-use crate::db::{Cancelled, Database, Db, in_parallel};
+use crate::db::{Cancelled, Cut, Database, Db, in_parallel};
 use crate::eval::{Access, Arena, Reader};
 use crate::load::Instance;
 use crate::outline::{self, Outline};
@@ -29,6 +32,20 @@ const HEAVY_STEPS: u64 = 6_000;
 const MOST_RUNAWAYS: usize = 2;
 const SHARE_AFTER_RUNAWAYS: u64 = 64;
 
+/// What is checked in one arena, or in two by halves.
+#[derive(Clone, Copy, Hash)]
+enum Job<'db> {
+    Units(&'db [u64]),
+    Slice(&'db Slice),
+}
+
+/// What all the jobs of one check have in common.
+struct Run<'a> {
+    instance: Instance,
+    options: &'a Options,
+    progress: &'a (dyn Fn(usize, usize) + Sync),
+}
+
 /// The reports that cover these units, which come in the order in which to start them. A panic costs only its own
 /// job, which then has no report.
 pub(super) fn run<'db>(
@@ -38,48 +55,72 @@ pub(super) fn run<'db>(
     units: &[u64],
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Option<&'db Report>> {
-    let batches = batches(db, instance, options, units);
-    let mut reports = run_jobs(db, options, &batches, progress, |db, options, it| attempt(db, instance, options, it));
-    let slices: Vec<&Slice> = reports.iter().flatten().flat_map(|report| &report.slices).collect();
-    reports.extend(run_jobs(db, options, &slices, progress, |db, options, &slice| {
-        unless_it_panics(|| check_slice(db, instance, *options, slice.clone()))
-    }));
+    let run = Run { instance, options, progress };
+    let (batches, measured) = batches(db, instance, options, units);
+    // The steps of a measured unit decide the batches, so they must be those of its whole.
+    let may_halve = |batch: &[u64]| !batch.iter().any(|key| measured.contains(key));
+    let mut reports = run.all(db, batches.iter().map(|batch| (Job::Units(batch), may_halve(batch))));
+    let slices = reports.iter().flatten().flat_map(|report| &report.slices);
+    reports.extend(run.all(db, slices.map(|slice| (Job::Slice(slice), true))));
     reports
 }
 
-fn run_jobs<'db, Job: Sync>(
-    db: &'db Database,
-    options: &Options,
-    jobs: &[Job],
-    progress: &(dyn Fn(usize, usize) + Sync),
-    check: impl for<'any> Fn(&'any Database, &Options, &Job) -> Option<&'any Report> + Sync,
-) -> Vec<Option<&'db Report>> {
-    let reduced = Options { budget: options.budget.share(SHARE_AFTER_RUNAWAYS), ..*options };
-    let in_force = |runaways: usize| if runaways < MOST_RUNAWAYS { options } else { &reduced };
-    let is_runaway = |report: Option<&Report>| usize::from(report.is_some_and(|report| report.ran_out));
-    let (runaways, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    in_parallel(db, jobs, 1, |db, job| {
-        let report = check(db, in_force(runaways.load(Ordering::Relaxed)), job);
-        runaways.fetch_add(is_runaway(report), Ordering::Relaxed);
-        progress(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len());
-    });
-    // The threads could only guess how many of the earlier jobs would run out.
-    let mut runaways = 0;
-    let report = |job: &Job| {
-        let report = check(db, in_force(runaways), job);
-        runaways += is_runaway(report);
-        report
-    };
-    jobs.iter().map(report).collect()
+impl Run<'_> {
+    /// Each job comes with whether it may be checked by halves.
+    fn all<'db, 'j>(&self, db: &'db Database, jobs: impl Iterator<Item = (Job<'j>, bool)>) -> Vec<Option<&'db Report>> {
+        let key = |job: Job<'j>| FxBuildHasher.hash_one((self.instance, self.options, job));
+        let share = |job, may_halve| if may_halve { Share::until_cut(db, key(job)) } else { Share::Whole };
+        let jobs = Vec::from_iter(jobs.map(|(job, may_halve)| (job, share(job, may_halve))));
+        let (mut reports, mut halved) = (Vec::new(), Vec::new());
+        for ((job, share), report) in jobs.iter().zip(self.each(db, &jobs)) {
+            match report.and_then(|report| report.halves.as_ref()) {
+                Some(cut) => halved.push((*job, share, cut)),
+                None => reports.push(report.inspect(|whole| halves::learn(db, share, whole))),
+            }
+        }
+        let shares = |cut: &Arc<Cut>| [Share::First(cut.clone()), Share::Second(cut.clone())];
+        let parts = Vec::from_iter(halved.iter().flat_map(|&(job, _, cut)| shares(cut).map(|share| (job, share))));
+        let mut again = Vec::new();
+        for (&(job, share, cut), &pair) in halved.iter().zip(self.each(db, &parts).as_chunks().0) {
+            match halves::review(db, share, cut, pair) {
+                true => reports.extend(pair),
+                false => again.push((job, Share::Whole)),
+            }
+        }
+        reports.extend(self.each(db, &again));
+        reports
+    }
+
+    fn each<'db>(&self, db: &'db Database, jobs: &[(Job<'_>, Share)]) -> Vec<Option<&'db Report>> {
+        let reduced = Options { budget: self.options.budget.share(SHARE_AFTER_RUNAWAYS), ..*self.options };
+        let in_force = |runaways: usize| if runaways < MOST_RUNAWAYS { self.options } else { &reduced };
+        let is_runaway = |report: Option<&Report>| usize::from(report.is_some_and(|report| report.ran_out));
+        let (runaways, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        in_parallel(db, jobs, 1, |db, (job, share)| {
+            let report = attempt(db, self.instance, in_force(runaways.load(Ordering::Relaxed)), *job, share);
+            runaways.fetch_add(is_runaway(report), Ordering::Relaxed);
+            (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len());
+        });
+        // The threads could only guess how many of the earlier jobs would run out.
+        let mut runaways = 0;
+        let report = |(job, share): &(Job<'_>, Share)| {
+            let report = attempt(db, self.instance, in_force(runaways), *job, share);
+            runaways += is_runaway(report);
+            report
+        };
+        jobs.iter().map(report).collect()
+    }
 }
 
-fn batches(db: &Database, instance: Instance, options: &Options, units: &[u64]) -> Vec<Vec<u64>> {
+/// With the units that were measured for them.
+fn batches(db: &Database, instance: Instance, options: &Options, units: &[u64]) -> (Vec<Vec<u64>>, FxHashSet<u64>) {
     let outline: &Outline = outline::outline(db, instance);
     let wanted: FxHashSet<u64> = units.iter().copied().collect();
     let is_measured =
         |family: &&Vec<u64>| family.len() >= MEASURED_FROM && family.iter().any(|key| wanted.contains(key));
     let families: Vec<&Vec<u64>> = outline.families.iter().filter(is_measured).collect();
     in_parallel(db, &families, 1, |db, family| _ = batch_count(db, instance, options, family));
+    let measured = families.iter().flat_map(|family| family.iter().take(2)).copied().collect();
     let mut joint: FxHashMap<u64, (&[u64], u64)> = FxHashMap::default();
     for family in families {
         if let Some(count) = batch_count(db, instance, options, family) {
@@ -93,14 +134,15 @@ fn batches(db: &Database, instance: Instance, options: &Options, units: &[u64]) 
             .insert((family.first(), key % count))
             .then(|| family.iter().copied().filter(|other| other % count == key % count).collect()),
     };
-    units.iter().filter_map(batch_of).collect()
+    (units.iter().filter_map(batch_of).collect(), measured)
 }
 
 /// Into how many batches the units of one node are dealt; nothing if each stays by itself.
 fn batch_count(db: &Database, instance: Instance, options: &Options, family: &[u64]) -> Option<u64> {
-    let steps = |units: &[u64]| attempt(db, instance, options, units).map(|report| report.steps);
+    let whole = |units: &[u64]| attempt(db, instance, options, Job::Units(units), &Share::Whole);
+    let steps = |units: &[u64]| whole(units).map(|report| report.steps);
     let is_heavy = |steps: &u64| *steps >= HEAVY_STEPS;
-    let first = attempt(db, instance, options, family.get(..1)?)?;
+    let first = whole(family.get(..1)?)?;
     if first.ran_out {
         return Some(1);
     }
@@ -112,15 +154,20 @@ fn batch_count(db: &Database, instance: Instance, options: &Options, family: &[u
     (size > 1).then(|| (family.len() as u64 / size).next_power_of_two())
 }
 
-fn attempt<'db>(db: &'db Database, instance: Instance, options: &Options, units: &[u64]) -> Option<&'db Report> {
-    let mut plans = Vec::new();
-    loop {
-        let report = unless_it_panics(|| check_units(db, instance, *options, units.to_vec(), plans.clone()))?;
-        match &report.plan {
-            Some(plan) => plans.push(plan.clone()),
-            None => return Some(report),
-        }
-    }
+fn attempt<'db>(
+    db: &'db Database,
+    instance: Instance,
+    options: &Options,
+    job: Job<'_>,
+    share: &Share,
+) -> Option<&'db Report> {
+    unless_it_panics(|| match job {
+        Job::Slice(slice) => check_slice(db, instance, *options, slice.clone(), share.clone()),
+        Job::Units(units) => records::under_plans(|plans| {
+            let share = if plans.is_empty() { share.clone() } else { Share::Whole };
+            check_units(db, instance, *options, units.to_vec(), plans.to_vec(), share)
+        }),
+    })
 }
 
 pub(super) fn unless_it_panics<T>(query: impl FnOnce() -> T) -> Option<T> {
@@ -132,17 +179,31 @@ pub(super) fn unless_it_panics<T>(query: impl FnOnce() -> T) -> Option<T> {
 }
 
 #[salsa::tracked(no_eq)]
-fn check_units(db: &dyn Db, instance: Instance, options: Options, units: Vec<u64>, plans: Vec<Plan>) -> Report {
+fn check_units(
+    db: &dyn Db,
+    instance: Instance,
+    options: Options,
+    units: Vec<u64>,
+    plans: Vec<Plan>,
+    share: Share,
+) -> Report {
+    if let Some(cut) = share.cut(db) {
+        return Report { halves: Some(cut), ..Report::default() };
+    }
     let arena = Arena::default();
     let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
-    let mut walker = Walker::new(db, &eval, instance, options.concrete).dealing(eval.root(instance), &plans);
+    let walker = Walker::new(db, &eval, instance, options.concrete);
+    let mut walker = if share.is_half() { walker } else { walker.dealing(eval.root(instance), &plans) }.taking(share);
     units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()).for_each(|unit| walker.unit(unit));
     walker.finish()
 }
 
 #[salsa::tracked(no_eq)]
-fn check_slice(db: &dyn Db, instance: Instance, options: Options, slice: Slice) -> Report {
+fn check_slice(db: &dyn Db, instance: Instance, options: Options, slice: Slice, share: Share) -> Report {
+    if let Some(cut) = share.cut(db) {
+        return Report { halves: Some(cut), ..Report::default() };
+    }
     let arena = Arena::default();
     let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
-    Walker::new(db, &eval, instance, options.concrete).slice(eval.root(instance), &slice)
+    Walker::new(db, &eval, instance, options.concrete).taking(share).slice(eval.root(instance), &slice)
 }

@@ -3,6 +3,7 @@
 mod configuration;
 mod disk;
 mod files;
+mod history;
 mod links;
 mod parallel;
 mod system;
@@ -17,7 +18,8 @@ pub(crate) use configuration::{COMMAND_LINE_FILE_NAME, EDITOR_FILE_NAME, SMALLES
 pub use disk::{Disk, Survey};
 pub(crate) use files::built_in_path;
 pub use files::{File, Folder, Status, is_built_in, library_package, library_path};
-pub(crate) use parallel::in_parallel;
+pub(crate) use history::{Cut, History, Lesson};
+pub(crate) use parallel::{beside, in_parallel};
 pub use salsa::{CancellationToken, Cancelled};
 pub use system::{Entry, EntryKind, FileSystem, MemoryFileSystem, OsFileSystem, Stamp, normalize};
 
@@ -44,6 +46,8 @@ pub trait Db: salsa::Database + Configuration {
     /// Folders in which the user has worked, the latest first. They tell which project a dependency was opened from.
     fn project_folders(&self) -> &[PathBuf];
 
+    fn history(&self) -> &History;
+
     /// A handle for another thread. A write waits until every handle is dropped.
     fn fork(&self) -> Database;
 }
@@ -60,8 +64,7 @@ pub struct Database {
     storage: salsa::Storage<Self>,
     files: Arc<Files>,
     executed: Option<Arc<Mutex<Vec<String>>>>,
-    /// The keys of the packages that have been parsed whole at some time. No query reads it.
-    pub(crate) preloaded: Arc<Mutex<rustc_hash::FxHashSet<u64>>>,
+    history: Arc<History>,
 }
 
 #[salsa::db]
@@ -89,6 +92,10 @@ impl Db for Database {
         self.projects().folders(self)
     }
 
+    fn history(&self) -> &History {
+        &self.history
+    }
+
     fn fork(&self) -> Database {
         self.clone()
     }
@@ -97,7 +104,7 @@ impl Db for Database {
 impl Database {
     pub fn new(system: Arc<dyn FileSystem>) -> Database {
         let files = Arc::new(Files::new(system));
-        Database { storage: salsa::Storage::new(None), files, executed: None, preloaded: Arc::default() }
+        Database { storage: salsa::Storage::new(None), files, executed: None, history: Arc::default() }
     }
 
     /// A database for tests, which logs the queries that run.
@@ -115,7 +122,7 @@ impl Database {
                 tell(format!("{database_key:?}"));
             }
         })));
-        Database { storage, files: Arc::new(Files::new(system)), executed: None, preloaded: Arc::default() }
+        Database { storage, files: Arc::new(Files::new(system)), executed: None, history: Arc::default() }
     }
 
     /// A database of its own over the same files, for trying out edits. What cancels this handle cancels it too.
@@ -130,7 +137,7 @@ impl Database {
                 origin.stop_if_cancelled();
             }
         })));
-        Database { storage, files: Arc::new(self.files.fresh_copy()), executed: None, preloaded: Arc::default() }
+        Database { storage, files: Arc::new(self.files.fresh_copy()), executed: None, history: Arc::default() }
     }
 
     /// A logging database over [`MemoryFileSystem::from_fixture`].

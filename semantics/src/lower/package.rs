@@ -1,7 +1,5 @@
 //! Lowers a whole package, and what it imports.
 
-use std::sync::PoisonError;
-
 use crate::db::{Database, Db, File, in_parallel};
 use crate::diagnostics::Diagnostic;
 use crate::load::{Instance, instance_files, module_check, transitive_imports};
@@ -50,13 +48,13 @@ pub fn preload(db: &Database, instance: Instance) {
         .flat_map(|&instance| instance_files(db, instance).iter().map(move |&file| (instance, file)))
         .collect();
     in_parallel(db, &work, FILES_PER_THREAD, |db, &(instance, file)| _ = super::first_pass(db, instance, file));
-    db.preloaded.lock().unwrap_or_else(PoisonError::into_inner).insert(instance.key(db));
+    db.history().preloaded.lock().insert(instance.key(db));
 }
 
 /// Whether [`preload`] would take so long that a user would notice.
 pub fn is_slow_to_load(db: &Database, instance: Instance) -> bool {
     const QUICK_BYTES: usize = 2 << 20;
-    let is_known = db.preloaded.lock().unwrap_or_else(PoisonError::into_inner).contains(&instance.key(db));
+    let is_known = db.history().preloaded.lock().contains(&instance.key(db));
     !is_known && text_size(db, instance) > QUICK_BYTES
 }
 
