@@ -254,6 +254,7 @@ fn omission<'a>(walker: &Walker<'a, '_>, field: Value<'a>, standing: Standing<'a
             },
         )?;
     let Label::Name(name) = child.label else { return None };
+    holder.note_need(None);
     // A struct that is taken from another field lacks only what that does.
     let mut between = field.lineage().skip(1).take_while(|outer| outer.depth > holder.depth);
     let is_taken = |outer: Value<'a>| outer.targets().any(|target| !target.in_definition && target.is_rooted());

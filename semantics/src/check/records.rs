@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 use super::finding::Report;
 use crate::eval::{Label, Reader, Value, sought_name};
 use crate::ir::{Element, Expr, ExprKind, Name};
+use crate::outline::View;
 
 const FEWEST_RECORDS: usize = 12;
 /// Gatherings are only looked for so far below the top.
@@ -51,9 +52,47 @@ pub(super) struct Portion {
     pub path: Vec<Step>,
     pub names: Vec<Name>,
     pub indexes: Range<u32>,
+    /// The paths of the structs that those fields are made from, in whichever package.
+    sources: Vec<Vec<Name>>,
 }
 
 pub(super) type Slice = Vec<Portion>;
+
+/// What hides the other slices' records from this one; nothing for the elements of a list.
+pub(super) fn view(slice: &Slice) -> Option<View> {
+    let mut view = View::default();
+    for portion in slice {
+        extend_unique(&mut view.paths, portion.sources.iter().cloned());
+        extend_unique(&mut view.names, portion.names.iter().cloned());
+    }
+    (!view.paths.is_empty()).then_some(view)
+}
+
+fn extend_unique<T: PartialEq>(all: &mut Vec<T>, more: impl Iterator<Item = T>) {
+    for item in more {
+        if !all.contains(&item) {
+            all.push(item);
+        }
+    }
+}
+
+/// The paths of a record's gathering, of those that it is computed from, and of those that they take in.
+fn sources<'a>(eval: &Reader<'a>, record: Value<'a>) -> Vec<Vec<Name>> {
+    let gatherings = record.parent.into_iter().chain(eval.loop_sources_of(record));
+    let all = gatherings.flat_map(|it| std::iter::once(it).chain(it.targets().filter(|it| !it.in_definition)));
+    let mut paths = Vec::new();
+    extend_unique(&mut paths, all.filter(|it| it.depth <= MOST_DEPTH).filter_map(|it| it.label_path()));
+    paths
+}
+
+/// Parts sorted keys by their leading bits until no part is too long. So a new key disturbs only its own part.
+fn deal<'k>(keys: &'k [u64], bit: u64, most: usize, parts: &mut Vec<&'k [u64]>) {
+    if keys.len() <= most || bit == 0 {
+        return parts.push(keys);
+    }
+    let (low, high) = keys.split_at(keys.partition_point(|key| key & bit == 0));
+    [low, high].into_iter().for_each(|part| deal(part, bit >> 1, most, parts));
+}
 
 /// Walks again under each plan that a walk answers with, and gives the report of the last.
 pub(super) fn under_plans<R: Borrow<Report>>(walk: impl Fn(&[Plan]) -> R) -> R {
@@ -86,7 +125,9 @@ impl Dealer {
             dealer.lists.insert(gathering.key, plan.size);
             let mut labels: Vec<u64> = eval.fields(gathering).map(|field| field.label.key()).collect();
             labels.sort_unstable();
-            for together in labels.chunks(plan.size as usize) {
+            let mut parts = Vec::new();
+            deal(&labels, 1 << 63, plan.size as usize * 3 / 2, &mut parts);
+            for together in parts {
                 dealer.names.extend(together.iter().map(|&label| (label, dealer.slices.len())));
                 dealer.slices.push(Slice::new());
             }
@@ -102,21 +143,30 @@ impl Dealer {
     pub fn takes_elements(&mut self, list: Value<'_>, path: &[Step]) -> bool {
         let Some(&size) = self.lists.get(&list.key) else { return false };
         let len = list.list_len() as u32;
-        let portion =
-            |start: u32| Portion { path: path.to_vec(), names: Vec::new(), indexes: start..len.min(start + size) };
+        let portion = |start: u32| Portion {
+            path: path.to_vec(),
+            names: Vec::new(),
+            indexes: start..len.min(start + size),
+            sources: Vec::new(),
+        };
         self.slices.extend((0..len).step_by(size as usize).map(|start| vec![portion(start)]));
         true
     }
 
     /// Deals out a field whose label is planned, and says whether it was one.
-    pub fn takes_field(&mut self, field: Value<'_>, path: &[Step]) -> bool {
+    pub fn takes_field<'a>(&mut self, eval: &Reader<'a>, field: Value<'a>, path: &[Step]) -> bool {
         let Label::Name(name) = field.label else { return false };
         let Some(slice) = self.names.get(&name.key()).and_then(|&index| self.slices.get_mut(index)) else {
             return false;
         };
         match slice.last_mut().filter(|portion| portion.path == path) {
             Some(portion) => portion.names.push(name.clone()),
-            None => slice.push(Portion { path: path.to_vec(), names: vec![name.clone()], indexes: 0..0 }),
+            None => slice.push(Portion {
+                path: path.to_vec(),
+                names: vec![name.clone()],
+                indexes: 0..0,
+                sources: sources(eval, field),
+            }),
         }
         true
     }

@@ -162,7 +162,10 @@ fn attempt<'db>(
     share: &Share,
 ) -> Option<&'db Report> {
     unless_it_panics(|| match job {
-        Job::Slice(slice) => check_slice(db, instance, *options, slice.clone(), share.clone()),
+        Job::Slice(slice) => {
+            let check = |is_narrow| check_slice(db, instance, *options, slice.clone(), is_narrow, share.clone());
+            Some(check(true)).filter(|report| !report.saw_too_little).unwrap_or_else(|| check(false))
+        }
         Job::Units(units) => records::under_plans(|plans| {
             let share = if plans.is_empty() { share.clone() } else { Share::Whole };
             check_units(db, instance, *options, units.to_vec(), plans.to_vec(), share)
@@ -199,11 +202,18 @@ fn check_units(
 }
 
 #[salsa::tracked(no_eq)]
-fn check_slice(db: &dyn Db, instance: Instance, options: Options, slice: Slice, share: Share) -> Report {
+fn check_slice(
+    db: &dyn Db,
+    instance: Instance,
+    options: Options,
+    slice: Slice,
+    is_narrow: bool,
+    share: Share,
+) -> Report {
     if let Some(cut) = share.cut(db) {
         return Report { halves: Some(cut), ..Report::default() };
     }
-    let arena = Arena::default();
-    let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
+    let (view, arena) = (records::view(&slice).filter(|_| is_narrow), Arena::default());
+    let eval = Reader::new(db, &arena, Access::Declarations, options.budget).narrowed_to(view.as_ref());
     Walker::new(db, &eval, instance, options.concrete).taking(share).slice(eval.root(instance), &slice)
 }

@@ -39,7 +39,7 @@ impl Expr {
         use ExprKind::{Block, Bool, Bytes, Null, Number, String};
         match &self.kind {
             Null | Bool(_) | Number(_) | String(_) | Block(_) | Bytes(_) => true,
-            ExprKind::Struct(literal) => literal.has_inert_members && !literal.is_broken,
+            ExprKind::Struct(literal) => literal.has_inert_members && !literal.is_broken && !literal.is_partial,
             ExprKind::List(list) => {
                 list.tail.is_none() && list.elements.iter().all(|it| matches!(it, Element::Value(it) if it.is_inert()))
             }

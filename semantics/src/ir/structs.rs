@@ -24,6 +24,8 @@ pub struct StructLit {
     pub is_for_host: bool,
     /// Some declaration did not parse, so the struct may have fields that we cannot see.
     pub is_broken: bool,
+    /// A view of the outline hides some of its regular fields.
+    pub is_partial: bool,
     /// Whether any field has a regular name, which makes the value a struct whatever it embeds.
     pub has_regular_name: bool,
 
@@ -78,15 +80,26 @@ impl StructLit {
             is_closed: false,
             is_for_host: false,
             is_broken: false,
+            is_partial: false,
             index: index.into(),
         }
     }
 
-    /// The same literal with other values for its fields.
-    pub(crate) fn with_fields(&self, fields: Vec<Field>) -> StructLit {
-        let StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, .. } = *self;
-        let plain = StructLit::new(fields, self.decls.to_vec(), self.lets.to_vec());
-        StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, ..plain }
+    /// The same literal with what `keep` makes of each field, in order.
+    pub(crate) fn keeping(&self, mut keep: impl FnMut(&Field) -> Option<Field>) -> StructLit {
+        let (mut fields, mut counts) = (Vec::new(), vec![0]);
+        for field in &self.fields {
+            fields.extend(keep(field));
+            counts.push(fields.len() as u32);
+        }
+        let moved = |decl: &Decl| Decl {
+            after_fields: counts.get(decl.after_fields as usize).copied().unwrap_or(0),
+            kind: decl.kind.clone(),
+        };
+        let StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, is_partial, .. } = *self;
+        let plain = StructLit::new(fields, self.decls.iter().map(moved).collect(), self.lets.to_vec());
+        let has_regular_name = self.has_regular_name;
+        StructLit { ellipsis, explicit_open, is_closed, is_for_host, is_broken, is_partial, has_regular_name, ..plain }
     }
 
     /// False only if no field has this name.

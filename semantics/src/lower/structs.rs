@@ -12,6 +12,7 @@ use super::{InjectionUse, bindings};
 use crate::diagnostics::Code;
 use crate::ir::{Decl, DeclKind, DynamicField, Expr, ExprKind, Field, Injection, Name, Pattern, Presence};
 use crate::ir::{Site, StructLit, mix};
+use crate::load::hash_bytes;
 use crate::source::{Feature, aliases};
 
 /// Steps from a literal's site to those of its members, each kind counted apart.
@@ -31,6 +32,8 @@ const VALUE: u64 = 0;
 const LABEL: u64 = 1;
 const WITH_INJECTIONS: u64 = 2;
 const FIRST_INJECTION: u64 = 3;
+
+const MOST_LABELS_OF_A_SITE: usize = 3;
 
 pub(super) enum Member {
     Field(Parts, Name),
@@ -262,7 +265,7 @@ impl Lowerer<'_> {
         for member in members {
             let kind = match member {
                 Member::Field(parts, name) => {
-                    let site = self.member_site(parent, name.key());
+                    let site = self.field_site(parent, &name, &parts);
                     self.recorder.record(site, || parts.label_range());
                     let barrier = parts.marker.map(|_| "an optional or required field");
                     let value = self.field_value(&parts, site, barrier);
@@ -306,6 +309,18 @@ impl Lowerer<'_> {
         (literal.ellipsis, literal.explicit_open, literal.is_broken) =
             (ellipsis, self.dialect.has(Feature::ExplicitOpen), is_broken);
         literal
+    }
+
+    /// A label that repeats goes by those that follow it, as in `apps: web: ...`, so a new line moves no others.
+    fn field_site(&mut self, parent: Site, name: &Name, parts: &Parts) -> Site {
+        let is_repeated = self.occurrences.contains_key(&mix(parent.key, name.key()));
+        let inner = |value: Option<ast::FieldValue>| match value {
+            Some(ast::FieldValue::Field(field)) if is_repeated => Some(Parts::of(&field)),
+            _ => None,
+        };
+        let further = std::iter::successors(inner(parts.value.clone()), |parts| inner(parts.value.clone()));
+        let labels = further.take(MOST_LABELS_OF_A_SITE).filter_map(|parts| parts.label?.syntax().first_token());
+        self.member_site(parent, labels.map(|label| hash_bytes(label.text().as_bytes())).fold(name.key(), mix))
     }
 
     fn member_site(&mut self, parent: Site, step: u64) -> Site {

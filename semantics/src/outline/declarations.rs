@@ -40,7 +40,7 @@ pub(crate) fn declared_roots(db: &dyn Db, instance: Instance) -> Vec<Expr> {
 }
 
 #[salsa::tracked]
-pub(crate) fn declaration(db: &dyn Db, instance: Instance, site: Site) -> Option<Expr> {
+pub(super) fn declaration(db: &dyn Db, instance: Instance, site: Site) -> Option<Expr> {
     shell(db, instance, db.file_by_id(site.file)?).pieces.get(&site.key).cloned()
 }
 
@@ -64,11 +64,13 @@ fn hollow(expr: &Expr, level: usize, depth: usize, pieces: &mut FxHashMap<u64, E
     let kind = match &expr.kind {
         _ if level >= MOST_LEVELS || depth >= MOST_DEPTH => expr.kind.clone(),
         ExprKind::Struct(literal) => {
-            let field = |field: &Field| match field.name.is_definition() {
-                true => field.clone(),
-                false => Field { value: part(&field.value), ..field.clone() },
+            let field = |field: &Field| {
+                Some(match field.name.is_definition() {
+                    true => field.clone(),
+                    false => Field { value: part(&field.value), ..field.clone() },
+                })
             };
-            ExprKind::Struct(Arc::new(literal.with_fields(literal.fields.iter().map(field).collect())))
+            ExprKind::Struct(Arc::new(literal.keeping(field)))
         }
         ExprKind::Unify(operands) => ExprKind::Unify(operands.iter().map(part).collect()),
         ExprKind::List(list) => {

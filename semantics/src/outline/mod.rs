@@ -9,8 +9,10 @@
 
 mod declarations;
 mod layers;
+mod views;
 
-pub(crate) use declarations::{declaration, declared_roots};
+pub(crate) use declarations::declared_roots;
+pub(crate) use views::View;
 
 use std::sync::Arc;
 
@@ -77,13 +79,22 @@ pub(crate) fn roots(db: &dyn Db, instance: Instance) -> Vec<Expr> {
     outline(db, instance).roots.clone().unwrap_or_else(whole)
 }
 
+/// The piece that a deferred expression at this site stands for.
+pub(crate) fn load(db: &dyn Db, instance: Instance, site: Site, deferred: Deferred) -> Option<&Expr> {
+    match deferred {
+        Deferred::Node(key) => node(db, instance, key).as_ref(),
+        Deferred::Fragment => fragment(db, instance, site).as_ref(),
+        Deferred::Declaration => declarations::declaration(db, instance, site).as_ref(),
+    }
+}
+
 #[salsa::tracked]
-pub(crate) fn node(db: &dyn Db, instance: Instance, key: u64) -> Option<Expr> {
+fn node(db: &dyn Db, instance: Instance, key: u64) -> Option<Expr> {
     outline(db, instance).nodes.get(&key).cloned()
 }
 
 #[salsa::tracked]
-pub(crate) fn fragment(db: &dyn Db, instance: Instance, site: Site) -> Option<Expr> {
+fn fragment(db: &dyn Db, instance: Instance, site: Site) -> Option<Expr> {
     let file = db.file_by_id(site.file)?;
     match outline(db, instance).homes.get(&site.key) {
         Some(path) => layers::values(db, instance, file, path.to_vec()).get(&site.key).cloned(),

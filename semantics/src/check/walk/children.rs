@@ -45,14 +45,22 @@ impl<'a> Walker<'a, '_> {
 
     pub fn slice(mut self, top: Value<'a>, slice: &'a [Portion]) -> Report {
         let eval = self.scene.eval;
+        let mut records = Vec::new();
         for portion in slice {
             let Some((gathering, standing)) = self.reach(top, &portion.path, Some(&portion.names)) else { continue };
             let fields = portion.names.iter().filter_map(|name| eval.lookup(gathering, name).ok().flatten());
             let elements = portion.indexes.clone().map(|index| eval.new_element(gathering, index as usize));
-            let limits = self.limits;
-            for record in fields.chain(elements) {
-                if self.limits == limits || self.deserves_a_try(record) {
-                    self.enter(None, record, standing, |walker| walker.visit_record(gathering, record, standing));
+            records.extend(fields.chain(elements).map(|record| (gathering, record, standing)));
+        }
+        // Namesakes stay together, since the later ones mostly need the first.
+        records.sort_by_key(|(_, record, _)| record.label.key());
+        for namesakes in records.chunk_by(|left, right| left.1.label.key() == right.1.label.key()) {
+            for &(gathering, record, standing) in namesakes {
+                if self.limits == 0 || self.deserves_a_try(record) {
+                    self.enter(None, record, standing, |walker| {
+                        namesakes.first().iter().for_each(|first| walker.profile.relies_on(first.1));
+                        walker.visit_record(gathering, record, standing);
+                    });
                 }
             }
         }
@@ -121,7 +129,7 @@ impl<'a> Walker<'a, '_> {
                 });
                 continue;
             };
-            if !self.dealer.takes_field(child, path) {
+            if !self.dealer.takes_field(eval, child, path) {
                 self.enter(Some(vertex), child, standing, |walker| walker.visit_record(vertex, child, standing));
                 let gauge = gauge.as_mut().filter(|_| self.limits == 0 && !is_dealt);
                 if let Some(plan) = gauge.and_then(|gauge| gauge.note(eval.steps(), path)) {

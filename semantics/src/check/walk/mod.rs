@@ -87,6 +87,9 @@ impl<'a, 'e> Walker<'a, 'e> {
     }
 
     pub fn finish(self) -> Report {
+        if self.scene.eval.has_seen_too_little() {
+            return Report { saw_too_little: true, ..Report::default() };
+        }
         let (steps, ran_out) = (self.scene.eval.steps(), self.scene.eval.has_run_out());
         let slices: Vec<_> = self.dealer.slices.into_iter().filter(|slice| !slice.is_empty()).collect();
         let met_limit = ran_out || self.limits > 0;
@@ -99,7 +102,7 @@ impl<'a, 'e> Walker<'a, 'e> {
     fn visit(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {
         let eval = self.scene.eval;
         let found = self.earlier_findings + self.report.findings.len();
-        if self.report.plan.is_some() {
+        if self.report.plan.is_some() || eval.has_seen_too_little() {
             return;
         } else if found > MOST_FINDINGS {
             return self.note_cut(vertex);

@@ -28,4 +28,4 @@ pub use shapes::{
     sole_embedding, spells_data, spelt_labels,
 };
 pub use task::{Feeder, Stage, State, Task, Work, is_at_rest, stronger};
-pub use vertex::{Agenda, Body, Extra, Flag, Label, Link, V, Vertex};
+pub use vertex::{Agenda, Blinkers, Body, Extra, Flag, Label, Link, V, Vertex};

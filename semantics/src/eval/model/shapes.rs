@@ -76,7 +76,7 @@ pub fn embeds(literal: &StructLit) -> bool {
 
 /// A literal is a struct unless it embeds something and has no data of its own, as in `{3, #unit: "m"}`.
 pub fn is_surely_struct(literal: &StructLit) -> bool {
-    !embeds(literal) || has_data(literal)
+    !embeds(literal) || literal.is_partial || has_data(literal)
 }
 
 fn has_data(literal: &StructLit) -> bool {
@@ -115,10 +115,14 @@ pub fn repeated_reference(operands: &[Expr]) -> Option<&Expr> {
 /// The `x` of a literal `{x}`.
 pub fn sole_embedding(literal: &StructLit) -> Option<&Expr> {
     match &*literal.decls {
-        [decl] if literal.fields.is_empty() && literal.ellipsis.is_none() && !literal.is_broken => match &decl.kind {
-            DeclKind::Embedding(expr) => Some(expr),
-            _ => None,
-        },
+        [decl]
+            if literal.fields.is_empty() && literal.ellipsis.is_none() && !literal.is_broken && !literal.is_partial =>
+        {
+            match &decl.kind {
+                DeclKind::Embedding(expr) => Some(expr),
+                _ => None,
+            }
+        }
         _ => None,
     }
 }

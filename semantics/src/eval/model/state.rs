@@ -148,6 +148,7 @@ impl<'a> Vertex<'a> {
 
     /// Visits every declaration of the struct, in the order in which they arrived.
     pub fn all_declarations(&'a self, mut visit: impl FnMut(Declaration<'a>)) {
+        self.note_need(None);
         for part in self.body.get().into_iter().flat_map(|body| body.parts.iter()) {
             part.declarations(None, &mut visit);
         }

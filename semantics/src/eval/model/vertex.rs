@@ -10,6 +10,7 @@ use super::{
     Opener, Origin, Part, Seq, Split, Subscriber, Summary, Task,
 };
 use crate::ir::{Comprehension, Name, Presence};
+use crate::outline::View;
 
 pub type V<'a> = &'a Vertex<'a>;
 
@@ -115,6 +116,15 @@ pub struct Body<'a> {
     pub closers: Cell<(&'a [&'a ClosednessNode<'a>], u32)>,
     pub lists: Seq<'a, &'a ListPart<'a>>,
     pub elements: Seq<'a, V<'a>>,
+    /// Only if some literal is partial.
+    pub blinkers: Cell<Option<&'a Blinkers<'a>>>,
+}
+
+/// The view through which an evaluation reads its packages.
+pub struct Blinkers<'a> {
+    pub view: &'a View,
+    /// A field was needed that the view may hide, so nothing that was evaluated counts.
+    pub hid_too_much: Cell<bool>,
 }
 
 /// Work on a vertex that needs evaluation.
@@ -274,6 +284,14 @@ impl<'a> Vertex<'a> {
         self.lineage().all(|vertex| !matches!(vertex.label, Label::Inline))
     }
 
+    /// The labels that lead to it from the root of its package, if they are all names.
+    pub fn label_path(&'a self) -> Option<Vec<Name>> {
+        let name = |outer: V<'a>| if let Label::Name(name) = outer.label { Some(name.clone()) } else { None };
+        let mut path: Vec<Name> = self.lineage().take(self.depth as usize).map(name).collect::<Option<_>>()?;
+        path.reverse();
+        Some(path)
+    }
+
     /// Whether it is an operand or lies within one. A `let` is none.
     pub(in crate::eval) fn is_in_expression(&'a self) -> bool {
         self.lineage().find(|outer| matches!(outer.label, Label::Inline)).is_some_and(|top| !top.has(Flag::IsLet))
@@ -284,6 +302,15 @@ impl<'a> Vertex<'a> {
         let has_arms = |it: V<'a>| it.extra.get().is_some_and(|extra| !extra.disjunctions.is_empty());
         let is_top = |it: &V<'a>| it.has(Flag::IsOnlyRead) || has_arms(it) || matches!(it.label, Label::Inline);
         self.lineage().find(is_top).is_some_and(|top| top.has(Flag::IsOnlyRead) && !has_arms(top))
+    }
+
+    /// Notes that a result depends on the field with this name or, without one, on all fields.
+    pub fn note_need(&self, name: Option<&Name>) {
+        if let Some(blinkers) = self.body.get().and_then(|body| body.blinkers.get())
+            && name.is_none_or(|name| !blinkers.view.shows(name))
+        {
+            blinkers.hid_too_much.set(true);
+        }
     }
 
     pub fn is_regular(&self) -> bool {

@@ -10,7 +10,7 @@
 use super::{Access, Program};
 use crate::db::{Budget, Db};
 use crate::eval::Evaluator;
-use crate::eval::model::{Arena, Atom, Conjunct, FaultKind, Flag, Label, Link, Source, V};
+use crate::eval::model::{Arena, Atom, Conjunct, FaultKind, Flag, Link, Source, V};
 use crate::ir::{Builtin, ExprKind, Name};
 use crate::load::{self, Instance};
 
@@ -93,7 +93,7 @@ impl<'a> Program<'a> {
         if load::transitive_imports(self.db, instance).contains(&importer) {
             return None;
         }
-        let frozen = freeze(self.db, instance, path_of(field)?, self.meter.budget);
+        let frozen = freeze(self.db, instance, field.label_path()?, self.meter.budget);
         state.spending.set(Spending { total: total + frozen.steps, dearest: dearest.max(frozen.steps) });
         state.frozen.borrow_mut().insert(field.key, frozen);
         Some(frozen)
@@ -110,13 +110,6 @@ impl<'a> Program<'a> {
 fn is_as_written(field: V<'_>) -> bool {
     field.lineage().all(|outer| !outer.has(Flag::IsArm) && !outer.has(Flag::NeverShare))
         && field.lineage().skip(1).all(|outer| !outer.has_chosen() && !outer.is_busy())
-}
-
-pub(super) fn path_of(field: V<'_>) -> Option<Vec<Name>> {
-    let name = |outer: V<'_>| if let Label::Name(name) = outer.label { Some(name.clone()) } else { None };
-    let mut path: Vec<Name> = field.lineage().take(field.depth as usize).map(name).collect::<Option<_>>()?;
-    path.reverse();
-    Some(path)
 }
 
 #[salsa::tracked]

@@ -10,7 +10,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 use crate::eval::concern;
-use crate::eval::model::Package;
+use crate::eval::model::{Blinkers, Package};
 use crate::ir::FileId;
 use crate::load::Instance;
 pub use frozen::Health;
@@ -25,6 +25,7 @@ pub struct ProgramState<'a> {
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
     /// By the key of each field that the database was asked for.
     frozen: RefCell<FxHashMap<u64, &'a frozen::Frozen>>,
+    blinkers: Cell<Option<&'a Blinkers<'a>>>,
     spending: Cell<frozen::Spending>,
 }
 

@@ -1,14 +1,18 @@
 //! What the evaluator reads from the database. Every read is tracked, so salsa knows what a result depends on.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
 use super::Program;
-use crate::eval::model::{Binding, ClosednessKind, Conjunct, Context, Env, Frame, Label, Package, V, Vertex, address};
+use crate::eval::model::{
+    Binding, Blinkers, ClosednessKind, Conjunct, Context, Env, Frame, Label, Package, V, Vertex, address,
+};
 use crate::ir::{Deferred, Expr, ExprKind, FileId, Injection, Site};
 use crate::load::Instance;
 use crate::lower::Injected;
+use crate::outline::View;
 use crate::{load, lower, outline};
 
 /// What it costs to ask the database.
@@ -38,6 +42,15 @@ impl<'a> Program<'a> {
         self.package(instance).root
     }
 
+    /// Has the packages that are yet to be read seen through a view.
+    pub fn narrow_to(&self, view: &'a View) {
+        self.state().blinkers.set(Some(self.arena.alloc(Blinkers { view, hid_too_much: Cell::new(false) })));
+    }
+
+    pub fn blinkers(&self) -> Option<&'a Blinkers<'a>> {
+        self.state().blinkers.get()
+    }
+
     fn package(&self, instance: Instance) -> &'a Package<'a> {
         let known = self.state().packages.borrow().iter().copied().find(|package| package.instance == instance);
         known.unwrap_or_else(|| {
@@ -58,7 +71,10 @@ impl<'a> Program<'a> {
                     .iter()
                     .for_each(|&file| add(lower::file_ir(self.db, instance, file))),
                 Access::Outline => outline::roots(self.db, instance).iter().for_each(add),
-                Access::Declarations => outline::declared_roots(self.db, instance).iter().for_each(add),
+                Access::Declarations => match self.state().blinkers.get() {
+                    Some(blinkers) => blinkers.view.roots(self.db, instance).iter().for_each(add),
+                    None => outline::declared_roots(self.db, instance).iter().for_each(add),
+                },
             }
             package
         })
@@ -117,12 +133,7 @@ impl<'a> Program<'a> {
 
     pub fn load_deferred(&self, env: Env<'a>, expr: &'a Expr, deferred: Deferred) -> Option<&'a Expr> {
         self.tally(QUERY_STEPS);
-        let instance = env.package.instance;
-        match deferred {
-            Deferred::Node(key) => outline::node(self.db, instance, key).as_ref(),
-            Deferred::Fragment => outline::fragment(self.db, instance, expr.site).as_ref(),
-            Deferred::Declaration => outline::declaration(self.db, instance, expr.site).as_ref(),
-        }
+        outline::load(self.db, env.package.instance, expr.site, deferred)
     }
 
     /// The text of a conjunct, which may have been left for a query to load.

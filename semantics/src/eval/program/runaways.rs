@@ -1,6 +1,5 @@
 //! An imported field that uses up a budget by itself does so once, and not again in each importer.
 
-use super::frozen::path_of;
 use super::{Access, Program};
 use crate::db::{Budget, Db};
 use crate::eval::Evaluator;
@@ -15,7 +14,7 @@ impl<'a> Program<'a> {
         running.reverse();
         let is_foreign = |field: &V<'a>| self.is_imported(field);
         let field = running.iter().take(MOST_TASKS_SOUGHT).map(|task| task.vertex).find(is_foreign)?;
-        limit_of(self.db, self.package_of(field)?, path_of(field)?, self.meter.budget)
+        limit_of(self.db, self.package_of(field)?, field.label_path()?, self.meter.budget)
     }
 }
 

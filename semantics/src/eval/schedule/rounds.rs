@@ -4,13 +4,13 @@
 //! struct which runs only the rounds of a few labels has those fields just as the whole has them.
 
 use super::Scheduler;
-use crate::eval::model::{Label, V, address};
+use crate::eval::model::{Binding, Env, Label, V, address};
 use crate::ir::{Clause, Comprehension, DeclKind, Expr, ExprKind, Name};
 
 fn sole_declaration(expr: &Expr) -> Option<&DeclKind> {
     let ExprKind::Struct(literal) = &expr.kind else { return None };
     let [only] = &*literal.decls else { return None };
-    (literal.fields.is_empty() && !literal.is_broken).then_some(&only.kind)
+    (literal.fields.is_empty() && !literal.is_broken && !literal.is_partial).then_some(&only.kind)
 }
 
 fn is_keyed(comprehension: &Comprehension) -> bool {
@@ -50,6 +50,16 @@ impl<'a> Scheduler<'a> {
         let twin = self.fork(field);
         self.state().partial.borrow_mut().insert(address(twin), (field, names));
         twin
+    }
+
+    /// The structs from whose fields of the same name a loop has made this field.
+    pub fn sources_of(&self, field: V<'a>) -> Vec<V<'a>> {
+        let frames = field.conjuncts.iter().flat_map(|it| std::iter::successors(Some(it.env), |frame| frame.parent));
+        let source = |frame: Env<'a>| match frame.binding {
+            Binding::Value(member, label) if label.key() == field.label.key() => member.parent,
+            _ => None,
+        };
+        frames.filter_map(source).collect()
     }
 
     /// What `self` means within a vertex.

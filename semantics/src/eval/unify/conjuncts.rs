@@ -191,6 +191,9 @@ impl<'a> Unifier<'a> {
         } else if literal.is_broken {
             self.closedness().add_opener(vertex, context, OpenerKind::Broken, conjunct.expr.site);
         }
+        if literal.is_partial {
+            self.add_blinkers(vertex);
+        }
         self.add_part(vertex, Part::Literal(frame, self.order().arrival(vertex, context)));
         let inner = Conjunct::new(conjunct.expr, frame, context);
         for decl in &literal.decls {

@@ -59,9 +59,22 @@ impl<'a> Unifier<'a> {
         }
     }
 
+    /// What was asked of the struct before its first partial literal came may have been hidden too.
+    pub(super) fn add_blinkers(&self, vertex: V<'a>) {
+        let body = self.body(vertex);
+        if body.blinkers.replace(self.program().blinkers()).is_none() {
+            let name = |child: V<'a>| if let Label::Name(name) = child.label { Some(name) } else { None };
+            body.children.so_far().for_each(|child| vertex.note_need(name(child)));
+            if body.listed.get() > 0 {
+                vertex.note_need(None);
+            }
+        }
+    }
+
     /// Visits each place that declares the field by name; patterns are not among them.
     pub fn declarations(&self, vertex: V<'a>, name: &Name, mut visit: impl FnMut(Declaration<'a>)) {
         let Some(body) = vertex.body.get() else { return };
+        vertex.note_need(Some(name));
         for part in body.parts.so_far().take(NARROW).filter(|part| part.may_declare(name)) {
             part.declarations(Some(name), &mut visit);
         }
@@ -310,6 +323,7 @@ impl<'a> Unifier<'a> {
     /// The fields of an evaluated struct that are not merely optional, in no particular order.
     pub fn fields(&self, vertex: V<'a>) -> impl Iterator<Item = V<'a>> {
         let body = vertex.body.get();
+        vertex.note_need(None);
         while let Some((body, part)) = body.and_then(|body| Some((body, body.parts.get(body.listed.get() as usize)?))) {
             body.listed.set(body.listed.get() + 1);
             let create = |name: &Name, presence: Presence| {

@@ -11,6 +11,7 @@ use crate::eval::program::Access;
 use crate::eval::program::Health;
 use crate::ir::{Expr, FileId, Name, Site};
 use crate::load::Instance;
+use crate::outline::View;
 
 /// One evaluation, as the layers above see it.
 pub(crate) struct Reader<'a>(pub(super) Evaluator<'a>);
@@ -18,6 +19,22 @@ pub(crate) struct Reader<'a>(pub(super) Evaluator<'a>);
 impl<'a> Reader<'a> {
     pub fn new(db: &'a dyn Db, arena: &'a Arena, access: Access, budget: Budget) -> Self {
         Reader(Evaluator::new(db, arena, access, budget))
+    }
+
+    /// Reads packages through a view, if there is one.
+    pub fn narrowed_to(self, view: Option<&'a View>) -> Self {
+        view.into_iter().for_each(|view| self.0.program().narrow_to(view));
+        self
+    }
+
+    /// Whether a field was needed that the view may hide, so that nothing which was evaluated counts.
+    pub fn has_seen_too_little(&self) -> bool {
+        self.0.program().blinkers().is_some_and(|blinkers| blinkers.hid_too_much.get())
+    }
+
+    /// The structs from whose fields of the same name a loop has made this field.
+    pub fn loop_sources_of(&self, field: V<'a>) -> Vec<V<'a>> {
+        self.0.scheduler().sources_of(field)
     }
 
     /// A name that lives as long as the values do.

@@ -1,0 +1,112 @@
+//! Lets a slice read a package without the other slices' records, so that adding or renaming one leaves it alone.
+//!
+//! A literal that lacks fields says so. Should evaluation ever ask such a struct for another field, or for all of them,
+//! its result is void, and the slice is checked again without a view.
+
+use std::sync::Arc;
+
+use super::layers::plain;
+use super::{declared_roots, load};
+use crate::db::Db;
+use crate::ir::{Expr, ExprKind, Field, Name, Presence, StructLit};
+use crate::load::Instance;
+
+/// Of the structs at these paths, in whichever package, only the regular fields with these names are seen.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct View {
+    pub paths: Vec<Vec<Name>>,
+    pub names: Vec<Name>,
+}
+
+impl View {
+    pub fn shows(&self, name: &Name) -> bool {
+        !name.is_regular() || self.names.contains(name)
+    }
+
+    /// The conjuncts of a package's root.
+    pub fn roots<'db>(&self, db: &'db dyn Db, instance: Instance) -> &'db [Expr] {
+        let declares = |path: &Vec<Name>| path.first().is_none_or(|name| may_declare(db, instance, name.clone()));
+        if self.paths.iter().any(declares) {
+            seen_roots(db, instance, self.clone())
+        } else {
+            declared_roots(db, instance)
+        }
+    }
+}
+
+/// Spares each slice a query of its own for every package of schemas.
+#[salsa::tracked(returns(copy))]
+fn may_declare(db: &dyn Db, instance: Instance, name: Name) -> bool {
+    let has_it = |expr: &Expr| matches!(&expr.kind, ExprKind::Struct(it) if it.fields_named(&name).next().is_some());
+    crate::load::instance_files(db, instance).iter().any(|&file| has_it(crate::lower::file_ir(db, instance, file)))
+}
+
+#[salsa::tracked(returns(deref))]
+fn seen_roots(db: &dyn Db, instance: Instance, view: View) -> Vec<Expr> {
+    let pruner = Pruner { db, instance, view: &view };
+    let seen = |root: &Expr| view.paths.iter().fold(root.clone(), |root, path| pruner.prune(&root, path));
+    declared_roots(db, instance).iter().map(seen).collect()
+}
+
+struct Pruner<'a> {
+    db: &'a dyn Db,
+    instance: Instance,
+    view: &'a View,
+}
+
+impl Pruner<'_> {
+    /// The expression without the hidden records of the struct at `path` within it.
+    fn prune(&self, expr: &Expr, path: &[Name]) -> Expr {
+        let kind = match &expr.kind {
+            ExprKind::Deferred(deferred) => {
+                return load(self.db, self.instance, expr.site, *deferred).map_or(expr.clone(), |loaded| {
+                    Some(self.prune(loaded, path)).filter(|pruned| pruned != loaded).unwrap_or(expr.clone())
+                });
+            }
+            ExprKind::Unify(operands) => ExprKind::Unify(operands.iter().map(|it| self.prune(it, path)).collect()),
+            ExprKind::Struct(literal) => match path.split_first() {
+                None => ExprKind::Struct(Arc::new(self.without_records(literal))),
+                Some((name, rest)) if literal.may_have(name) => {
+                    ExprKind::Struct(Arc::new(self.along(literal, name, rest)))
+                }
+                Some(_) => expr.kind.clone(),
+            },
+            other => other.clone(),
+        };
+        Expr { site: expr.site, kind }
+    }
+
+    fn without_records(&self, literal: &StructLit) -> StructLit {
+        let is_record = |field: &Field| field.presence == Presence::Regular && field.name.is_regular();
+        let is_kept = |field: &&Field| !is_record(field) || self.view.shows(&field.name);
+        let mut pruned = literal.keeping(|field| is_kept(&field).then(|| field.clone()));
+        pruned.is_partial |= literal.fields.iter().any(is_record);
+        pruned
+    }
+
+    /// Of the declarations that lead to nothing but hidden records, only the first is kept, to say that there are some.
+    fn along(&self, literal: &StructLit, name: &Name, rest: &[Name]) -> StructLit {
+        let mut is_declared = false;
+        literal.keeping(|field| {
+            if field.name != *name || field.presence != Presence::Regular {
+                return Some(field.clone());
+            }
+            let value = self.prune(&field.value, rest);
+            let says_so = is_hollow(&value, rest.len());
+            let is_needless = says_so && is_declared;
+            is_declared |= says_so;
+            (!is_needless).then(|| Field { value, ..field.clone() })
+        })
+    }
+}
+
+/// Whether it is only a way of so many labels to a literal whose fields are all hidden.
+fn is_hollow(expr: &Expr, labels: usize) -> bool {
+    plain(expr).filter(|literal| !literal.is_closed && !literal.is_for_host).is_some_and(|literal| {
+        match (&*literal.fields, labels.checked_sub(1)) {
+            ([], None) => literal.is_partial,
+            ([only], Some(rest)) => is_hollow(&only.value, rest),
+            _ => false,
+        }
+    })
+}
