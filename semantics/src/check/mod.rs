@@ -5,6 +5,7 @@
 //! those that repeat one mistake, and places the rest.
 
 mod assemble;
+mod batches;
 mod codes;
 mod documents;
 mod dormant;

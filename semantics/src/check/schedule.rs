@@ -1,20 +1,17 @@
-//! Which units are checked together, in what order, and with what budget.
+//! Runs the jobs of a check on all cores: first its `batches`, then the slices of `records` that those leave. A job
+//! that was heavy before is checked by `halves`.
 //!
-//! A unit by itself is the cheapest to check again after an edit. But where the units of one node all need the same
-//! heavy value, each would compute it anew. So two of them are measured, apart and together, and the node's units are
-//! dealt into *batches* whose own work is about as great as what they share. An edit then costs at most twice what it
-//! must, and so does a cold check.
-//!
-//! A job that is heavy is checked again by `halves`. Every decision rests on counted steps, so the result does not depend on the number of cores or on their load.
+//! Every decision rests on counted steps, so the result does not depend on the number of cores or on their load.
 
 use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::Options;
+use super::batches::{self, Batch};
 use super::finding::Report;
 use super::halves::{self, Share};
 use super::records::{self, Plan, Slice};
@@ -22,12 +19,8 @@ use super::walk::Walker;
 use crate::db::{Cancelled, Cut, Database, Db, in_parallel};
 use crate::eval::{Access, Arena, Reader};
 use crate::load::Instance;
-use crate::outline::{self, Outline};
+use crate::outline::{self};
 
-/// Fewer units than this repeat too little to be worth measuring.
-const MEASURED_FROM: usize = 8;
-/// Shared work of fewer steps than this takes no time that a user would notice.
-const HEAVY_STEPS: u64 = 6_000;
 /// After so many batches have used up their budget, the others get only a share of it.
 const MOST_RUNAWAYS: usize = 2;
 const SHARE_AFTER_RUNAWAYS: u64 = 64;
@@ -35,7 +28,7 @@ const SHARE_AFTER_RUNAWAYS: u64 = 64;
 /// What is checked in one arena, or in two by halves.
 #[derive(Clone, Copy, Hash)]
 enum Job<'db> {
-    Units(&'db [u64]),
+    Batch(&'db Batch),
     Slice(&'db Slice),
 }
 
@@ -56,10 +49,10 @@ pub(super) fn run<'db>(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Option<&'db Report>> {
     let run = Run { instance, options, progress };
-    let (batches, measured) = batches(db, instance, options, units);
+    let batches =
+        batches::of(db, instance, units, |db, batch| attempt(db, instance, options, Job::Batch(batch), &Share::Whole));
     // The steps of a measured unit decide the batches, so they must be those of its whole.
-    let may_halve = |batch: &[u64]| !batch.iter().any(|key| measured.contains(key));
-    let mut reports = run.all(db, batches.iter().map(|batch| (Job::Units(batch), may_halve(batch))));
+    let mut reports = run.all(db, batches.iter().map(|(batch, is_measured)| (Job::Batch(batch), !is_measured)));
     let slices = reports.iter().flatten().flat_map(|report| &report.slices);
     reports.extend(run.all(db, slices.map(|slice| (Job::Slice(slice), true))));
     reports
@@ -112,48 +105,6 @@ impl Run<'_> {
     }
 }
 
-/// With the units that were measured for them.
-fn batches(db: &Database, instance: Instance, options: &Options, units: &[u64]) -> (Vec<Vec<u64>>, FxHashSet<u64>) {
-    let outline: &Outline = outline::outline(db, instance);
-    let wanted: FxHashSet<u64> = units.iter().copied().collect();
-    let is_measured =
-        |family: &&Vec<u64>| family.len() >= MEASURED_FROM && family.iter().any(|key| wanted.contains(key));
-    let families: Vec<&Vec<u64>> = outline.families.iter().filter(is_measured).collect();
-    in_parallel(db, &families, 1, |db, family| _ = batch_count(db, instance, options, family));
-    let measured = families.iter().flat_map(|family| family.iter().take(2)).copied().collect();
-    let mut joint: FxHashMap<u64, (&[u64], u64)> = FxHashMap::default();
-    for family in families {
-        if let Some(count) = batch_count(db, instance, options, family) {
-            joint.extend(family.iter().map(|&key| (key, (family.as_slice(), count))));
-        }
-    }
-    let mut taken = FxHashSet::default();
-    let batch_of = |key: &u64| match joint.get(key) {
-        None => Some(vec![*key]),
-        Some(&(family, count)) => taken
-            .insert((family.first(), key % count))
-            .then(|| family.iter().copied().filter(|other| other % count == key % count).collect()),
-    };
-    (units.iter().filter_map(batch_of).collect(), measured)
-}
-
-/// Into how many batches the units of one node are dealt; nothing if each stays by itself.
-fn batch_count(db: &Database, instance: Instance, options: &Options, family: &[u64]) -> Option<u64> {
-    let whole = |units: &[u64]| attempt(db, instance, options, Job::Units(units), &Share::Whole);
-    let steps = |units: &[u64]| whole(units).map(|report| report.steps);
-    let is_heavy = |steps: &u64| *steps >= HEAVY_STEPS;
-    let first = whole(family.get(..1)?)?;
-    if first.ran_out {
-        return Some(1);
-    }
-    let first = Some(first.steps).filter(is_heavy)?;
-    let second = steps(family.get(1..2)?).filter(is_heavy)?;
-    let own = steps(family.get(..2)?)?.saturating_sub(first.max(second)).max(1);
-    let size = Some(first.min(second).saturating_sub(own)).filter(is_heavy)? / own;
-    // A power of two seldom changes, and then every batch is checked again.
-    (size > 1).then(|| (family.len() as u64 / size).next_power_of_two())
-}
-
 fn attempt<'db>(
     db: &'db Database,
     instance: Instance,
@@ -166,9 +117,9 @@ fn attempt<'db>(
             let check = |is_narrow| check_slice(db, instance, *options, slice.clone(), is_narrow, share.clone());
             Some(check(true)).filter(|report| !report.saw_too_little).unwrap_or_else(|| check(false))
         }
-        Job::Units(units) => records::under_plans(|plans| {
+        Job::Batch(batch) => records::under_plans(|plans| {
             let share = if plans.is_empty() { share.clone() } else { Share::Whole };
-            check_units(db, instance, *options, units.to_vec(), plans.to_vec(), share)
+            check_units(db, instance, *options, batch.clone(), plans.to_vec(), share)
         }),
     })
 }
@@ -186,7 +137,7 @@ fn check_units(
     db: &dyn Db,
     instance: Instance,
     options: Options,
-    units: Vec<u64>,
+    batch: Batch,
     plans: Vec<Plan>,
     share: Share,
 ) -> Report {
@@ -197,7 +148,9 @@ fn check_units(
     let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
     let walker = Walker::new(db, &eval, instance, options.concrete);
     let mut walker = if share.is_half() { walker } else { walker.dealing(eval.root(instance), &plans) }.taking(share);
-    units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()).for_each(|unit| walker.unit(unit));
+    for unit in batch.units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()) {
+        walker.unit(unit, batch.only.as_ref());
+    }
     walker.finish()
 }
 

@@ -13,7 +13,8 @@ use super::Walker;
 use crate::check::halves::Share;
 
 impl<'a> Walker<'a, '_> {
-    pub fn unit(&mut self, unit: &'a Unit) {
+    /// Visits the unit, or `only` one of its fields.
+    pub fn unit(&mut self, unit: &'a Unit, only: Option<&Name>) {
         let eval = self.scene.eval;
         let mut vertex = self.root;
         for name in &unit.path {
@@ -28,7 +29,8 @@ impl<'a> Walker<'a, '_> {
                 self.enter(None, vertex, standing, |walker| walker.visit(eval.admitted(vertex), standing, Some(others)))
             }
             Scope::Only(names) => {
-                for field in names.iter().filter_map(|name| self.field_of_node(vertex, name)).collect::<Vec<_>>() {
+                let names = names.iter().filter(|&name| only.is_none_or(|only| only == name));
+                for field in names.filter_map(|name| self.field_of_node(vertex, name)).collect::<Vec<_>>() {
                     let standing = standing.of_child(field);
                     self.enter(None, field, standing, |walker| walker.visit(eval.admitted(field), standing, None));
                 }

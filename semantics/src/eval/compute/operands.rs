@@ -31,7 +31,7 @@ impl<'a> Calculator<'a> {
             return self.validator().add_data_of(vertex, conjunct, source);
         }
         match &expr.kind {
-            ExprKind::Call(_) if let Some(atom) = self.program().frozen_atom(vertex, conjunct) => {
+            ExprKind::Call(_) if let Some(atom) = self.program().frozen_result(vertex) => {
                 self.unifier().add_atom(vertex, atom, conjunct)
             }
             ExprKind::Call(call) => self.functions().add_call(vertex, conjunct, call)?,
@@ -123,6 +123,7 @@ impl<'a> Calculator<'a> {
     pub fn operand(&self, expr: &'a Expr, env: Env<'a>) -> Eval<'a, Operand<'a>> {
         match self.compute(expr, env) {
             Some(atom) => atom.map(Operand::Atom),
+            None if let Some((atom, _)) = self.program().frozen_selection(expr, env) => Ok(Operand::Atom(atom)),
             None => self.value_of(self.references().vertex_of(expr, env)?, expr, env),
         }
     }

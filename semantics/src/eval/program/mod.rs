@@ -23,8 +23,9 @@ pub struct ProgramState<'a> {
     packages: RefCell<Vec<&'a Package<'a>>>,
     imports: RefCell<FxHashMap<usize, Option<&'a Package<'a>>>>,
     owners: RefCell<FxHashMap<FileId, Option<Instance>>>,
-    /// By the key of each field that the database was asked for.
-    frozen: RefCell<FxHashMap<u64, &'a frozen::Frozen>>,
+    frozen: RefCell<FxHashMap<(Instance, frozen::Question), &'a frozen::Frozen>>,
+    /// It is itself the answer to a question.
+    is_freezing: Cell<bool>,
     blinkers: Cell<Option<&'a Blinkers<'a>>>,
     spending: Cell<frozen::Spending>,
 }

@@ -98,7 +98,7 @@ impl<'a> References<'a> {
     /// Takes the target's atom if that is all there is to take, and says whether it was.
     fn take_atom(&self, vertex: V<'a>, reference: Conjunct<'a>, target: V<'a>) -> Eval<'a, bool> {
         let is_far = vertex.is_scalar() && reference.context.trail.is_some_and(|trail| trail.len >= LONG_TRAIL);
-        if is_far || self.program().has_frozen_atom(target) {
+        if is_far || self.program().frozen_result(target).is_some() {
             self.scheduler().evaluate(target);
         }
         let known = match target.link.get() {

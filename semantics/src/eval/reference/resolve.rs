@@ -4,8 +4,8 @@ use super::References;
 use super::cycles::{Recurrence, recurrence};
 use super::sharing::is_alias_through_definition;
 use crate::eval::model::{
-    Binding, Conjunct, Context, Env, Eval, Fault, FaultKind, Flag, Label, Link, Repeat, Source, Stop, V, Vertex, Work,
-    address, deeper, is_reference, names_definition,
+    Binding, Conjunct, Context, Env, Eval, Fault, FaultKind, Flag, Label, Link, Origin, Repeat, Source, Stop, V,
+    Vertex, Work, address, deeper, is_reference, names_definition,
 };
 use crate::ir::{DeclKind, DynamicField, Expr, ExprKind, Name, mix};
 
@@ -146,6 +146,11 @@ impl<'a> References<'a> {
         }
         let (target, is_sole) = match conjunct.source {
             Source::Vertex(target) => (target, is_sole),
+            _ if let Some((atom, origin)) = self.program().frozen_selection(conjunct.expr, conjunct.env) => {
+                let via = conjunct.context.via.or(Some(conjunct.expr));
+                self.unifier().add_atom_from(vertex, atom, Origin { via, ..origin }, conjunct);
+                return Ok(());
+            }
             _ => match self.resolve(conjunct.expr, conjunct.env) {
                 Ok(target) => (target, is_sole),
                 Err(stop) => (self.validator().unfilled_target(vertex, conjunct, stop)?, false),
