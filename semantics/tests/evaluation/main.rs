@@ -1,6 +1,7 @@
 //! The evaluator, through the crate's public functions.
 
 mod incremental;
+mod kept;
 mod limits;
 mod meaning;
 mod records;

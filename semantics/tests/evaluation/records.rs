@@ -55,7 +55,26 @@ fn an_edit_to_one_instance_checks_its_slice_alone() {
     assert!(slices >= 4, "{slices}");
     type_in(&mut db, &team().replace("size: 17", "size: true"));
     assert_eq!(report(&db).len(), 1);
-    assert_eq!(executed(&db, "check_slice"), 1);
+    // The whole, which only says that it is outdated, and its halves.
+    assert_eq!(executed(&db, "check_slice"), 3);
+}
+
+#[test]
+fn a_new_instance_leaves_the_other_slices_alone() {
+    let mut db = database(&team());
+    report(&db);
+    db.take_executed();
+    type_in(&mut db, &team().replace("apps: a7:", "apps: new: {name: 1}\napps: a7:"));
+    assert_eq!(report(&db).len(), 1);
+    // Its slice may have to be parted.
+    assert!((1..=2).contains(&executed(&db, "check_slice")));
+}
+
+#[test]
+fn an_instance_sees_those_of_other_slices() {
+    let sized = |size: &str| report(&database(&team().replace("size: 17", &format!("size: {size}")))).len();
+    assert_eq!([sized("apps.a30.size & 30"), sized("apps.a30.size & <30")], [0, 1]);
+    assert_eq!([sized("len(apps) & 40"), sized("len(apps) & <3")], [0, 1]);
 }
 
 #[test]
@@ -71,11 +90,13 @@ fn random_edits_give_what_a_fresh_database_gives() {
         ("size: ", "size: true, #n: "),
         ("name: ", "#name: "),
         ("apps: a", "apps: b"),
+        ("apps: a", "apps: more: size: true\napps: a"),
+        ("size: ", "size: apps.a3.size, #n: "),
         ("}", ""),
     ];
     let (mut text, mut random) = (team(), fastrand::Rng::with_seed(0));
     let mut db = database(&text);
-    for step in 0..8 {
+    for step in 0..9 {
         let (old, new) = random.choice(replacements).unwrap();
         let at = random.choice(Vec::from_iter(text.match_indices(old).map(|found| found.0))).unwrap();
         text.replace_range(at..at + old.len(), new);
