@@ -40,6 +40,11 @@ use crate::eval::{Reader, Value};
 use crate::load::{self, Instance};
 use crate::{lower, outline};
 
+/// Readies memory for the checks to come, which a server has the time for while it starts.
+pub fn warm_up() {
+    crate::eval::Arena::warm_up();
+}
+
 /// Everything that is wrong with a package, in the order of the files.
 pub fn diagnostics(db: &Database, instance: Instance, options: &Options) -> Vec<Diagnostic> {
     diagnostics_with_progress(db, instance, options, &|_, _| {})

@@ -64,6 +64,7 @@ impl State {
     }
 
     pub fn serve(mut self, receiver: &Receiver<Message>) {
+        self.idle.run(cue_semantics::check::warm_up);
         loop {
             let next_look = self.watcher.next_look.filter(|_| !self.documents.is_empty());
             let alarm = next_look.into_iter().chain(self.next_check).min();

@@ -32,6 +32,12 @@ fn is_silent_on(expr: &Expr, label: Label<'_>) -> bool {
         && literal.fields_named(name).next().is_none()
 }
 
+/// As they were last gathered, if the vertex is a regular field.
+fn parent_closers(vertex: V<'_>) -> &[&ClosednessNode<'_>] {
+    let parent = vertex.parent.filter(|_| matches!(vertex.label, Label::Name(name) if name.is_regular()));
+    parent.and_then(|parent| parent.body.get()).map_or(&[][..], |body| body.closers.get().0)
+}
+
 impl<'a> Closedness<'a> {
     pub fn add_opener(&self, vertex: V<'a>, context: Context<'a>, kind: OpenerKind, site: Site) {
         self.body(vertex).openers.push(self.arena, Opener { kind, site, node: context.closedness });
@@ -51,7 +57,9 @@ impl<'a> Closedness<'a> {
         let mut found: SmallVec<[&'a ClosednessNode<'a>; 16]> = SmallVec::new();
         self.state().searches.set(self.state().searches.get() + 1);
         let search = self.state().searches.get();
-        let mut own = vertex.closedness_leaves();
+        // A struct may be read after each of many new parts. While nothing closes it, only those need a look.
+        let is_open_so_far = body.is_unclosed.get() && body.lists.is_empty();
+        let mut own = vertex.closedness_leaves_from(if is_open_so_far { parts as usize } else { 0 });
         let mut rejoined: SmallVec<[&'a ClosednessNode<'a>; 16]> = SmallVec::new();
         while let Some(start) = own.next().or_else(|| rejoined.pop()) {
             for node in start.chain().take_while(|node| node.last_search.replace(search) != search) {
@@ -61,7 +69,12 @@ impl<'a> Closedness<'a> {
                 node.rejoins.so_far().for_each(|place| rejoined.push(place));
             }
         }
+        if is_open_so_far && parts > 0 && !(found.is_empty() && parent_closers(vertex).is_empty()) {
+            body.closers.set((&[], 0));
+            return self.closers(vertex);
+        }
         found.extend(self.inherited_closers(vertex, search));
+        body.is_unclosed.set(found.is_empty() && parent_closers(vertex).is_empty());
         if found.is_empty() {
             body.closers.set((&[], count));
             return &[];
@@ -84,8 +97,6 @@ impl<'a> Closedness<'a> {
     /// `search` has marked the nodes above the vertex's own literals.
     fn inherited_closers(&self, vertex: V<'a>, search: u64) -> SmallVec<[&'a ClosednessNode<'a>; 4]> {
         let nodes = || vertex.literals().filter_map(|frame| frame.context.closedness);
-        let parent = vertex.parent.filter(|_| matches!(vertex.label, Label::Name(name) if name.is_regular()));
-        let known = parent.and_then(|parent| parent.body.get()).map_or(&[][..], |body| body.closers.get().0);
         let is_inherited = |closer: &&'a ClosednessNode<'a>| {
             closer.is_lenient
                 && closer.kind == ClosednessKind::Definition
@@ -94,7 +105,7 @@ impl<'a> Closedness<'a> {
                 && !vertex.conjuncts.iter().any(|it| closer.contains(it.context.closedness))
                 && nodes().any(|node| closer.is_served_by(Some(node)))
         };
-        known.iter().copied().filter(is_inherited).collect()
+        parent_closers(vertex).iter().copied().filter(is_inherited).collect()
     }
 
     /// `cue` forgets a node for everything within a value to which the node brings `matchN` or its kin, and within a

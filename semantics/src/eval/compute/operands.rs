@@ -1,6 +1,7 @@
 //! Evaluates expressions whose value is needed, as opposed to those that are unified.
 
 use cue_library::{Kinds, Number};
+use smallvec::SmallVec;
 
 use super::Calculator;
 use crate::eval::model::{
@@ -252,7 +253,7 @@ impl<'a> Calculator<'a> {
     }
 
     fn interpolate(&self, expr: &'a Expr, is_bytes: bool, parts: &'a [Expr], env: Env<'a>) -> Eval<'a, Atom<'a>> {
-        let mut text = Vec::new();
+        let mut text = SmallVec::<[u8; 128]>::new();
         let printable = Kinds::BOOL | Kinds::NUMBER | Kinds::STRING | Kinds::BYTES;
         let mut pending = None;
         for part in parts {
@@ -271,6 +272,7 @@ impl<'a> Calculator<'a> {
         match pending {
             Some(fault) => Err(Stop::Fault(fault)),
             None if is_bytes => Ok(Atom::Bytes(self.arena.slice(&text))),
+            None if let Ok(text) = str::from_utf8(&text) => Ok(Atom::String(self.arena.str(text))),
             None => Ok(Atom::String(self.arena.str(&replace_invalid(&text)))),
         }
     }

@@ -11,7 +11,9 @@ use super::equality::FINGERPRINT_FROM;
 use crate::eval::model::{Atom, Env, Eval, FaultKind, V, deeper};
 use crate::ir::Expr;
 
-pub type Path = SmallVec<[u32; 4]>;
+/// Most disjunctions are small, and there are many.
+pub type Few<T> = SmallVec<[T; 4]>;
+pub type Path = Few<u32>;
 
 /// An arm with all its disjunctions decided.
 pub struct Leaf<'a> {
@@ -34,14 +36,14 @@ enum Standing {
 
 impl<'a> Disjunctions<'a> {
     /// Merges equal leaves, marks the defaults, and says whether there were some that cancelled out.
-    pub(super) fn distinct_arms(&self, leaves: Vec<Leaf<'a>>) -> (Vec<(V<'a>, bool)>, bool) {
+    pub(super) fn distinct_arms(&self, leaves: &[Leaf<'a>]) -> (Few<(V<'a>, bool)>, bool) {
         let standings = self
-            .standings_if_flat(&leaves)
+            .standings_if_flat(leaves)
             .unwrap_or_else(|| self.standings(&leaves.iter().collect::<Vec<_>>(), 0, &[]));
-        let mut arms: Vec<(V<'a>, bool)> = Vec::with_capacity(leaves.len());
+        let mut arms: Few<(V<'a>, bool)> = Few::with_capacity(leaves.len());
         let is_bare = |arm: V<'a>| self.unifier().fields(arm).next().is_none();
         let mut atoms: FxHashMap<Atom<'a>, usize> = FxHashMap::default();
-        let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+        let mut alike: FxHashMap<u64, Few<usize>> = FxHashMap::default();
         for (leaf, standing) in leaves.iter().zip(&standings) {
             let position = match leaf.value.atom.get().filter(|_| is_bare(leaf.value)) {
                 Some((atom, _)) if leaves.len() < FINGERPRINT_FROM => {
@@ -78,7 +80,7 @@ impl<'a> Disjunctions<'a> {
     }
 
     /// The common cases, in which nothing is marked or there is only one disjunction.
-    fn standings_if_flat(&self, leaves: &[Leaf<'a>]) -> Option<Vec<Standing>> {
+    fn standings_if_flat(&self, leaves: &[Leaf<'a>]) -> Option<Few<Standing>> {
         let is_unmarked =
             |leaf: &Leaf<'a>| !leaf.is_inner_default && !leaf.arm.choices().any(|choice| choice.is_marked());
         let is_default = |leaf: &Leaf<'a>| {
@@ -99,10 +101,10 @@ impl<'a> Disjunctions<'a> {
 
     /// The standing of each leaf under the disjunctions that stand directly in the arm `within`. `outer` are the
     /// places of the disjunctions that are decided before that arm is, if it is marked.
-    fn standings(&self, leaves: &[&Leaf<'a>], within: u32, outer: &[u64]) -> Vec<Standing> {
+    fn standings(&self, leaves: &[&Leaf<'a>], within: u32, outer: &[u64]) -> Few<Standing> {
         let direct =
             |leaf: &Leaf<'a>| leaf.arm.choices().filter(move |choice| choice.conjunct.context.within == within);
-        let mut standings = vec![Standing::NoDefaults; leaves.len()];
+        let mut standings = Few::from_elem(Standing::NoDefaults, leaves.len());
         let mut places = FxHashSet::default();
         let mut earlier = outer.to_vec();
         for choice in leaves.iter().flat_map(|leaf| direct(leaf)).filter(|choice| places.insert(choice.place())) {

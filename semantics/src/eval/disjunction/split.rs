@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::Disjunctions;
 use super::choice::Glance;
-use super::defaults::{Leaf, Path};
+use super::defaults::{Few, Leaf, Path};
 use crate::eval::model::{
     Choice, Choices, Class, Eval, Fault, FaultKind, Flag, Link, Rejected, Split, Stage, Stop, Task, V, Work, deeper,
     stronger,
 };
 use crate::ir::{Expr, mix};
+use smallvec::smallvec;
 
 /// With more undecided arms than this, it pays to look into them before they multiply.
 const WEED_FROM: usize = 4;
@@ -25,8 +26,8 @@ const MOST_SCHEMA_ARMS: usize = 64;
 struct Trial<'a> {
     base: V<'a>,
     chooser: &'a Task<'a>,
-    leaves: Vec<Leaf<'a>>,
-    rejected: Vec<Rejected<'a>>,
+    leaves: Few<Leaf<'a>>,
+    rejected: Few<Rejected<'a>>,
     /// Some arm's own value depends on the outcome.
     is_circular: bool,
     /// An outer task that may yet rule out some arm.
@@ -54,7 +55,7 @@ impl<'a> Disjunctions<'a> {
     pub(super) fn split(&self, base: V<'a>, chooser: &'a Task<'a>) -> Eval<'a, ()> {
         let extra = self.extra(base);
         let mut trial =
-            Trial { base, chooser, leaves: Vec::new(), rejected: Vec::new(), is_circular: false, blocker: None };
+            Trial { base, chooser, leaves: Few::new(), rejected: Few::new(), is_circular: false, blocker: None };
         extra.split.set(None);
         base.link.set(Link::None);
         let outcome = self.try_arms(&mut trial).and_then(|()| self.weed_leaves(&mut trial));
@@ -78,7 +79,7 @@ impl<'a> Disjunctions<'a> {
         }
         let has_shared_arm = leaves.iter().any(|leaf| !leaf.value.is(leaf.arm));
         let last_choice = leaves.first().map(|leaf| (leaf.expr, chooser.conjunct.expr));
-        let (arms, defaults_cancel) = self.distinct_arms(leaves);
+        let (arms, defaults_cancel) = self.distinct_arms(&leaves);
         let arms = self.arena.slice(&arms);
         let rejected = self.arena.slice(&rejected);
         extra.split.set(Some(self.arena.alloc(Split { arms, rejected, defaults_cancel, last_choice, has_shared_arm })));
@@ -96,9 +97,9 @@ impl<'a> Disjunctions<'a> {
     /// Builds every combination of arms that does not fail at once.
     fn try_arms(&self, trial: &mut Trial<'a>) -> Eval<'a, ()> {
         let (base, at) = (trial.base, trial.chooser.conjunct);
-        let mut frontier = vec![(base, Path::new(), at.expr)];
+        let mut frontier: Few<_> = smallvec![(base, Path::new(), at.expr)];
         while !frontier.is_empty() {
-            let (mut next, rejected_before) = (Vec::new(), trial.rejected.len());
+            let (mut next, rejected_before) = (Few::new(), trial.rejected.len());
             for (partial, path, _) in frontier {
                 let Some(choice) = partial.choices().find(|choice| choice.chosen.get().is_none()) else { continue };
                 for index in 0..choice.len() {
@@ -171,7 +172,7 @@ impl<'a> Disjunctions<'a> {
 
     /// An arm that is incomplete already is out before the next disjunction is tried, if another is not. Should that
     /// other fail, the value is an error rather than incomplete.
-    fn drop_incomplete_partials(&self, partials: &mut Vec<(V<'a>, Path, &'a Expr)>, rejected: &[Rejected<'a>]) {
+    fn drop_incomplete_partials(&self, partials: &mut Few<(V<'a>, Path, &'a Expr)>, rejected: &[Rejected<'a>]) {
         let is_incomplete = |arm: V<'a>| {
             arm.incomplete()
                 .is_some_and(|fault| fault.class() == Class::Incomplete && !matches!(fault.kind, FaultKind::Circular))
@@ -191,11 +192,11 @@ impl<'a> Disjunctions<'a> {
         }
     }
 
-    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Vec<(V<'a>, Path, &'a Expr)>) -> Eval<'a, ()> {
+    fn weed_partials(&self, trial: &mut Trial<'a>, partials: &mut Few<(V<'a>, Path, &'a Expr)>) -> Eval<'a, ()> {
         let undecided =
             |arm: V<'a>| arm.choices().filter(|choice| choice.chosen.get().is_none()).map(|choice| choice.key);
         let defaults = |arm: V<'a>| arm.choices().filter(|choice| choice.chose_default()).count();
-        let mut kept: Vec<(V<'a>, Path, &'a Expr)> = Vec::new();
+        let mut kept: Few<(V<'a>, Path, &'a Expr)> = Few::new();
         let mut alike: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for partial in partials.drain(..) {
             self.spend(1).map_err(|limit| self.stop(partial.2, trial.chooser.conjunct.env, limit))?;

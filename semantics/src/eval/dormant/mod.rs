@@ -84,7 +84,7 @@ pub enum Suspicion<'a> {
 #[derive(Default)]
 pub struct DormancyState<'a> {
     /// The comprehensions that yield in each scratch copy, by its key, which its arms share.
-    assumed: RefCell<FxHashMap<u64, Vec<&'a Comprehension>>>,
+    assumed: RefCell<FxHashMap<u64, &'a [&'a Comprehension]>>,
     /// What each loop variable stands for, by its address.
     variables: RefCell<FxHashMap<usize, Shapes<'a>>>,
 }
@@ -94,6 +94,11 @@ impl<'a> Dormancy<'a> {
         &self.0.dormancy
     }
 
+    /// The comprehensions that yield in a scratch copy; nothing for any other vertex.
+    pub fn assumed_in(&self, vertex: V<'a>) -> Option<&'a [&'a Comprehension]> {
+        self.state().assumed.borrow().get(&vertex.key).copied()
+    }
+
     /// What a comprehension yields in a scratch copy; nothing for any other vertex.
     pub fn assumed_yields(
         &self,
@@ -101,8 +106,7 @@ impl<'a> Dormancy<'a> {
         comprehension: &'a Comprehension,
         env: Env<'a>,
     ) -> Option<Vec<(&'a Expr, Env<'a>)>> {
-        let is_assumed =
-            self.state().assumed.borrow().get(&vertex.key)?.iter().any(|it| std::ptr::eq(*it, comprehension));
+        let is_assumed = self.assumed_in(vertex)?.iter().any(|it| std::ptr::eq(*it, comprehension));
         let past_clauses = || comprehension.clauses.iter().fold(env, |env, clause| self.past(clause, env));
         Some(Vec::from_iter(is_assumed.then(|| (&comprehension.body, past_clauses()))))
     }
@@ -110,10 +114,8 @@ impl<'a> Dormancy<'a> {
     /// A copy of `host` in which this comprehension yields, and those that `host` assumes already.
     fn assuming(&self, host: V<'a>, comprehension: &'a Comprehension) -> V<'a> {
         let scratch = self.locator().stand_in(host, host.conjuncts.iter());
-        let mut assumed = self.state().assumed.borrow_mut();
-        let outer = assumed.get(&host.key).into_iter().flatten().copied();
-        let all = outer.chain([comprehension]).collect();
-        assumed.insert(scratch.key, all);
+        let all = [self.assumed_in(host).unwrap_or_default(), &[comprehension]].concat();
+        self.state().assumed.borrow_mut().insert(scratch.key, self.arena.slice(&all));
         scratch
     }
 

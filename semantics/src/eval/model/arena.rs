@@ -12,6 +12,7 @@ use crate::ir::{Expr, Name};
 /// blocks are kept for the next ones.
 const BLOCK_BYTES: usize = 8 << 20;
 
+const WARM_BYTES: usize = 2 << 20;
 const MOST_SPARES: usize = 4;
 
 static SPARES: Mutex<Vec<Bump>> = Mutex::new(Vec::new());
@@ -50,6 +51,12 @@ impl Drop for Arena {
 }
 
 impl Arena {
+    /// Touches the blocks that the first edits will need.
+    pub fn warm_up() {
+        let arenas = [Arena::default(), Arena::default()];
+        arenas.iter().for_each(|arena| _ = std::hint::black_box(arena.bump.alloc_slice_fill_copy(WARM_BYTES, 1u8)));
+    }
+
     pub(in crate::eval) fn alloc<T>(&self, item: T) -> &T {
         const { assert!(!std::mem::needs_drop::<T>()) };
         self.bump.alloc(item)

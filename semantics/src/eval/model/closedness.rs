@@ -133,6 +133,7 @@ impl<'a> ClosednessNode<'a> {
         let definition = nodes.find(|node| node.kind == ClosednessKind::Definition && node.is_lenient);
         if let Some(reference) = nodes.find(|node| node.kind == ClosednessKind::Reference) {
             reference.embeds.set(reference.embeds.get().or(definition));
+            vertex.body.get().into_iter().for_each(|body| body.is_unclosed.set(false));
         }
     }
 

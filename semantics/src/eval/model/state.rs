@@ -43,9 +43,26 @@ impl<'a> Vertex<'a> {
 
     /// Where the struct literals and extensible lists that make it stand in the closedness tree.
     pub fn closedness_leaves(&'a self) -> impl Iterator<Item = &'a ClosednessNode<'a>> + use<'a> {
-        let lists = self.body.get().into_iter().flat_map(|body| body.lists.iter()).filter(|part| part.is_extensible);
-        let contexts = self.literals().map(|frame| frame.context).chain(lists.map(|part| part.conjunct.context));
-        contexts.filter_map(|context| context.closedness)
+        self.closedness_leaves_from(0)
+    }
+
+    /// The same, without so many of its first parts.
+    pub(in crate::eval) fn closedness_leaves_from(
+        &'a self,
+        start: usize,
+    ) -> impl Iterator<Item = &'a ClosednessNode<'a>> + use<'a> {
+        let body = self.body.get();
+        let literals =
+            body.into_iter().flat_map(move |body| body.parts.iter_from(start)).filter_map(|part| match part {
+                Part::Literal(frame, _) => frame.context.closedness,
+                Part::Single(..) => None,
+            });
+        literals.chain(
+            body.into_iter()
+                .flat_map(|body| body.lists.iter())
+                .filter(|it| it.is_extensible)
+                .filter_map(|it| it.conjunct.context.closedness),
+        )
     }
 
     /// The lists that make the vertex.
@@ -92,11 +109,15 @@ impl<'a> Vertex<'a> {
 
     /// The tasks of a vertex, less some that are done.
     pub(in crate::eval) fn open_tasks(&'a self) -> impl Iterator<Item = &'a Task<'a>> + use<'a> {
-        self.agenda.get().into_iter().flat_map(|agenda| {
+        self.open_tasks_from(0)
+    }
+
+    pub(in crate::eval) fn open_tasks_from(&'a self, start: usize) -> impl Iterator<Item = &'a Task<'a>> + use<'a> {
+        self.agenda.get().into_iter().flat_map(move |agenda| {
             while agenda.tasks.get(agenda.first_open.get() as usize).is_some_and(Task::is_done) {
                 agenda.first_open.set(agenda.first_open.get() + 1);
             }
-            agenda.tasks.iter_from(agenda.first_open.get() as usize)
+            agenda.tasks.iter_from(start.max(agenda.first_open.get() as usize))
         })
     }
 

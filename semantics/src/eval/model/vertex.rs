@@ -114,6 +114,8 @@ pub struct Body<'a> {
     pub openers: Seq<'a, Opener<'a>>,
     /// The nodes that close this struct, and for how many parts they were gathered.
     pub closers: Cell<(&'a [&'a ClosednessNode<'a>], u32)>,
+    /// None were found then, lifted or not, and its parent had none.
+    pub is_unclosed: Cell<bool>,
     pub lists: Seq<'a, &'a ListPart<'a>>,
     pub elements: Seq<'a, V<'a>>,
     /// Only if some literal is partial.
@@ -133,6 +135,8 @@ pub struct Agenda<'a> {
     pub tasks: Seq<'a, &'a Task<'a>>,
     /// Every task before this index is done.
     pub first_open: Cell<u32>,
+    /// So is every eager one before this.
+    pub first_eager: Cell<u32>,
     /// The innermost of its tasks that are running.
     pub running: Cell<Option<&'a Task<'a>>>,
     /// How often its fields and `let`s were read while it was busy, other than for a label.

@@ -44,8 +44,13 @@ fn references_of(field: V<'_>) -> impl Iterator<Item = Conjunct<'_>> {
 }
 
 /// The conjuncts of a vertex and their operands of `&`, if they are a few references and nothing else.
-fn only_references(vertex: V<'_>) -> Option<SmallVec<[Conjunct<'_>; 2]>> {
-    let mut all: SmallVec<[Conjunct<'_>; 2]> = vertex.conjuncts.iter().take(MOST_REPEATED_REFERENCES + 1).collect();
+fn only_references(vertex: V<'_>) -> Option<SmallVec<[Conjunct<'_>; 4]>> {
+    let may_refer =
+        |it: Conjunct<'_>| matches!(it.expr.kind, ExprKind::Unify(_)) || is_reference(it.expr) || is_top(it);
+    if vertex.conjuncts.len() > MOST_REPEATED_REFERENCES || !vertex.conjuncts.so_far().all(may_refer) {
+        return None;
+    }
+    let mut all: SmallVec<[Conjunct<'_>; 4]> = vertex.conjuncts.so_far().collect();
     let mut checked = 0;
     while let Some(&next) = all.get(checked) {
         match (&next.expr.kind, next.source) {

@@ -54,6 +54,7 @@ impl<'a> Scheduler<'a> {
                 self.run_stages(vertex, start, Stage::Named);
                 if tasks.iter_from(start).all(Task::is_done) {
                     tasks.truncate(start);
+                    self.agenda(vertex).first_eager.update(|first| first.min(start as u32));
                 }
             }
         }

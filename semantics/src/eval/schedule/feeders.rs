@@ -48,7 +48,10 @@ impl<'a> Scheduler<'a> {
         let Some(agenda) = vertex.agenda.get().filter(|_| !is_at_rest(vertex) || vertex.undecided() > 0) else {
             return;
         };
-        self.tally((agenda.tasks.len().saturating_sub(agenda.first_open.get() as usize) + agenda.feeders.len()) / 4);
+        let indexed = if let Label::Name(name) = label { self.tasks_for(agenda, name) } else { None };
+        let (picked, covered) = indexed.unwrap_or_default();
+        let rest = covered.max(agenda.first_open.get() as usize);
+        self.tally((picked.len() + agenda.tasks.len().saturating_sub(rest) + agenda.feeders.len()) / 4);
         let mut descend = |task: &'a Task<'a>, shape: Option<&'a Expr>, is_weak: bool| {
             if let (Some(shape), Label::Name(name)) = (shape, label) {
                 shapes_at(shape, name, &mut |shape| visit(Feeder { task, shape: Some(shape) }, false));
@@ -60,7 +63,7 @@ impl<'a> Scheduler<'a> {
         for feeder in vertex.feeders().filter(|feeder| !feeder.task.is_done()) {
             descend(feeder.task, feeder.shape, false);
         }
-        for task in vertex.open_tasks().filter(|task| !task.is_done()) {
+        for task in picked.into_iter().chain(vertex.open_tasks_from(covered)).filter(|task| !task.is_done()) {
             match task.work {
                 Work::Comprehension(comprehension) => {
                     bodies(comprehension).for_each(|body| descend(task, Some(body), true))

@@ -3,6 +3,7 @@
 mod bottom;
 mod comprehensions;
 mod feeders;
+mod index;
 mod rounds;
 mod tasks;
 
@@ -21,6 +22,8 @@ concern!(Scheduler, scheduler);
 pub struct SchedulerState<'a> {
     /// By the address of each twin that runs only some rounds: the whole field, and the labels of those.
     partial: RefCell<FxHashMap<usize, (V<'a>, &'a [Name])>>,
+    /// By the address of each long agenda.
+    task_indexes: RefCell<FxHashMap<usize, index::TaskIndex<'a>>>,
     /// How many tasks are running.
     level: Cell<u32>,
     /// How many sources of `for` are being evaluated.

@@ -101,8 +101,13 @@ impl<'a> Scheduler<'a> {
             if vertex.open_tasks().next().is_none() {
                 break;
             }
-            self.tally(agenda.tasks.len().saturating_sub(start.max(agenda.first_open.get() as usize)) / 8);
-            for task in agenda.tasks.iter_from(start.max(agenda.first_open.get() as usize)) {
+            let is_past = |task: &Task<'a>| task.stage != Stage::Eager || task.is_done();
+            while stage == Stage::Eager && agenda.tasks.get(agenda.first_eager.get() as usize).is_some_and(is_past) {
+                agenda.first_eager.set(agenda.first_eager.get() + 1);
+            }
+            let first = agenda.first_open.get().max(if stage == Stage::Eager { agenda.first_eager.get() } else { 0 });
+            self.tally(agenda.tasks.len().saturating_sub(start.max(first as usize)) / 8);
+            for task in agenda.tasks.iter_from(start.max(first as usize)) {
                 if task.stage <= stage && task.is_runnable() {
                     self.run(task);
                     any_ended |= !task.is_live();

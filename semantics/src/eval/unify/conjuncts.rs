@@ -196,6 +196,9 @@ impl<'a> Unifier<'a> {
         }
         self.add_part(vertex, Part::Literal(frame, self.order().arrival(vertex, context)));
         let inner = Conjunct::new(conjunct.expr, frame, context);
+        let assumed = (literal.decls.len() > 1).then(|| self.dormancy().assumed_in(vertex)).flatten();
+        let is_ruled_out = |it| assumed.is_some_and(|assumed| !assumed.iter().any(|one| std::ptr::eq(*one, it)));
+        self.tally(literal.decls.len() / 16);
         for decl in &literal.decls {
             match &decl.kind {
                 DeclKind::Dynamic(field) => {
@@ -203,8 +206,12 @@ impl<'a> Unifier<'a> {
                 }
                 DeclKind::Pattern(pattern) => self.add_pattern(vertex, inner.part(&pattern.filter), pattern),
                 DeclKind::Comprehension(comprehension) => {
-                    if bodies(comprehension).any(spells_data) {
+                    if !vertex.has(Flag::MayHaveFields) && bodies(comprehension).any(spells_data) {
                         vertex.set(Flag::MayHaveFields, true);
+                    }
+                    // A scratch copy is made for each of many conditions, so it must not pay for the others.
+                    if vertex.has(Flag::MayHaveFields) && is_ruled_out(&**comprehension) {
+                        continue;
                     }
                     self.scheduler().schedule(
                         vertex,
