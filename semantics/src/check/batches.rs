@@ -6,6 +6,7 @@
 //! - If they need the same heavy value, each would compute it anew. The node's units are then dealt into batches whose
 //!   own work is about as great as what they share. An edit costs at most twice what it must, and so does a cold check.
 //! - If they are heavy and share little, each of their fields is checked by itself.
+//! - If the first needs none of its siblings, each is tried with a view that hides them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,21 +27,18 @@ pub(super) struct Batch {
     pub units: Vec<u64>,
     /// Of its one unit, just this field.
     pub only: Option<Name>,
+    /// It is first tried with a view.
+    pub is_narrow: bool,
 }
 
-impl Batch {
-    fn of(units: &[u64]) -> Batch {
-        Batch { units: units.to_vec(), only: None }
-    }
-}
-
-/// How the units of one node are checked, unless each stays by itself.
+/// How the units of one node are checked.
 #[derive(Clone, Copy)]
-enum Dealing {
-    /// In so many batches.
-    Together(u64),
-    /// Field by field, in units of no more than so many. Each is then worth an arena, and what it has to repeat.
-    Apart(u64),
+struct Dealing {
+    /// Into how many batches they are put, if any.
+    batches: Option<u64>,
+    /// Units of no more fields than this are checked field by field. Each is then worth what it has to repeat.
+    most_apart: u64,
+    is_narrow: bool,
 }
 
 /// The batches that cover these units, in their order, each with whether its steps were a measure for the others.
@@ -55,7 +53,6 @@ pub(super) fn of(
         |family: &&Vec<u64>| family.len() >= MEASURED_FROM && family.iter().any(|key| wanted.contains(key));
     let families: Vec<&Vec<u64>> = outline::outline(db, instance).families.iter().filter(is_measured).collect();
     in_parallel(db, &families, 1, |db, family| _ = dealing(family, |batch| walk(db, batch)));
-    let measured: FxHashSet<u64> = families.iter().flat_map(|family| family.iter().take(2)).copied().collect();
     let mut dealt: FxHashMap<u64, (&[u64], Dealing)> = FxHashMap::default();
     for family in families {
         if let Some(dealing) = dealing(family, |batch| walk(db, batch)) {
@@ -64,42 +61,50 @@ pub(super) fn of(
     }
     let (mut batches, mut taken) = (Vec::new(), FxHashSet::default());
     for &key in units {
-        match dealt.get(&key) {
-            Some(&(family, Dealing::Together(count))) => {
-                let together = || family.iter().copied().filter(|other| other % count == key % count).collect();
-                batches.extend(
-                    taken.insert((family.first(), key % count)).then(|| Batch { units: together(), only: None }),
-                );
-            }
-            Some(&(_, Dealing::Apart(most)))
-                if !measured.contains(&key)
-                    && let Some(Scope::Only(names)) = outline::unit(db, instance, key).as_ref().map(|it| &it.scope)
-                    && names.len() as u64 <= most =>
-            {
-                batches.extend(names.iter().map(|name| Batch { units: vec![key], only: Some(name.clone()) }));
-            }
-            _ => batches.push(Batch::of(&[key])),
+        let Some(&(family, Dealing { batches: count, most_apart, is_narrow })) = dealt.get(&key) else {
+            batches.push((Batch { units: vec![key], only: None, is_narrow: false }, false));
+            continue;
+        };
+        let is_measure = family.iter().take(2).any(|&measured| measured == key);
+        let batch = |units: Vec<u64>, only| {
+            let is_measure = is_measure && units.len() == 1;
+            (Batch { units, only, is_narrow }, is_measure)
+        };
+        let fields = || Some(&outline::unit(db, instance, key).as_ref()?.scope);
+        if let Some(count) = count {
+            let together = || family.iter().copied().filter(|other| other % count == key % count).collect();
+            batches.extend(taken.insert((family.first(), key % count)).then(|| batch(together(), None)));
+        } else if most_apart > 1
+            && !is_measure
+            && let Some(Scope::Only(names)) = fields()
+            && (2..=most_apart).contains(&(names.len() as u64))
+        {
+            batches.extend(names.iter().map(|name| batch(vec![key], Some(name.clone()))));
+        } else {
+            batches.push(batch(vec![key], None));
         }
     }
-    let is_measure = |batch: &Batch| matches!(*batch.units, [only] if measured.contains(&only));
-    let are_measures = Vec::from_iter(batches.iter().map(is_measure));
-    batches.into_iter().zip(are_measures).collect()
+    batches
 }
 
 fn dealing<'db>(family: &[u64], walk: impl Fn(&Batch) -> Option<&'db Report>) -> Option<Dealing> {
-    let steps = |units: &[u64]| walk(&Batch::of(units)).map(|report| report.steps);
-    let is_heavy = |steps: &u64| *steps >= HEAVY_STEPS;
-    let first = walk(&Batch::of(family.get(..1)?))?;
+    let first = walk(&Batch { units: family.get(..1)?.to_vec(), only: None, is_narrow: true })?;
+    let alone = Dealing { batches: None, most_apart: 0, is_narrow: first.is_narrow };
     if first.ran_out {
-        return Some(Dealing::Together(1));
+        return Some(Dealing { batches: Some(1), ..alone });
     }
-    let first = Some(first.steps).filter(is_heavy)?;
-    let second = steps(family.get(1..2)?).filter(is_heavy)?;
-    let own = steps(family.get(..2)?)?.saturating_sub(first.max(second)).max(1);
-    let shared = first.min(second).saturating_sub(own);
-    // A power of two seldom changes, and then every batch is checked again.
-    Some(match shared / own {
-        size if size > 1 && is_heavy(&shared) => Dealing::Together((family.len() as u64 / size).next_power_of_two()),
-        _ => Dealing::Apart(own / shared.max(HEAVY_STEPS / 2)),
-    })
+    let steps =
+        |units: &[u64]| Some(walk(&Batch { units: units.to_vec(), only: None, is_narrow: alone.is_narrow })?.steps);
+    let is_heavy = |steps: &u64| *steps >= HEAVY_STEPS;
+    let measured = || {
+        let first = Some(first.steps).filter(is_heavy)?;
+        let second = steps(family.get(1..2)?).filter(is_heavy)?;
+        let own = steps(family.get(..2)?)?.saturating_sub(first.max(second)).max(1);
+        let shared = first.min(second).saturating_sub(own);
+        let size = Some(shared / own).filter(|&size| size > 1 && is_heavy(&shared));
+        // A power of two seldom changes, and then every batch is checked again.
+        let batches = size.map(|size| (family.len() as u64 / size).next_power_of_two());
+        Some(Dealing { batches, most_apart: own / shared.max(HEAVY_STEPS / 2), ..alone })
+    };
+    Some(measured().unwrap_or(alone))
 }

@@ -21,6 +21,8 @@ pub(super) struct Report {
     pub met_limit: bool,
     /// Where the walk could be cut next time.
     pub proposal: Option<Arc<Cut>>,
+    /// It read its package through a view.
+    pub is_narrow: bool,
     /// Its view hid something that it needed, so it is void.
     pub saw_too_little: bool,
     /// No walk was made. These halves stand for it.

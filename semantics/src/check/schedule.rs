@@ -19,7 +19,7 @@ use super::walk::Walker;
 use crate::db::{Cancelled, Cut, Database, Db, in_parallel};
 use crate::eval::{Access, Arena, Reader};
 use crate::load::Instance;
-use crate::outline::{self};
+use crate::outline::{self, View};
 
 /// After so many batches have used up their budget, the others get only a share of it.
 const MOST_RUNAWAYS: usize = 2;
@@ -112,16 +112,15 @@ fn attempt<'db>(
     job: Job<'_>,
     share: &Share,
 ) -> Option<&'db Report> {
-    unless_it_panics(|| match job {
-        Job::Slice(slice) => {
-            let check = |is_narrow| check_slice(db, instance, *options, slice.clone(), is_narrow, share.clone());
-            Some(check(true)).filter(|report| !report.saw_too_little).unwrap_or_else(|| check(false))
-        }
+    let check = |is_narrow: bool| match job {
+        Job::Slice(slice) => check_slice(db, instance, *options, slice.clone(), is_narrow, share.clone()),
         Job::Batch(batch) => records::under_plans(|plans| {
             let share = if plans.is_empty() { share.clone() } else { Share::Whole };
-            check_units(db, instance, *options, batch.clone(), plans.to_vec(), share)
+            check_units(db, instance, *options, Batch { is_narrow, ..batch.clone() }, plans.to_vec(), share)
         }),
-    })
+    };
+    let is_narrow = !matches!(job, Job::Batch(Batch { is_narrow: false, .. }));
+    unless_it_panics(|| Some(check(is_narrow)).filter(|report| !report.saw_too_little).unwrap_or_else(|| check(false)))
 }
 
 pub(super) fn unless_it_panics<T>(query: impl FnOnce() -> T) -> Option<T> {
@@ -144,13 +143,12 @@ fn check_units(
     if let Some(cut) = share.cut(db) {
         return Report { halves: Some(cut), ..Report::default() };
     }
-    let arena = Arena::default();
-    let eval = Reader::new(db, &arena, Access::Declarations, options.budget);
+    let units = || batch.units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref());
+    let (view, arena) = (View::of_units(db, instance, units()).filter(|_| batch.is_narrow), Arena::default());
+    let eval = Reader::new(db, &arena, Access::Declarations, options.budget).narrowed_to(view.as_ref());
     let walker = Walker::new(db, &eval, instance, options.concrete);
     let mut walker = if share.is_half() { walker } else { walker.dealing(eval.root(instance), &plans) }.taking(share);
-    for unit in batch.units.iter().filter_map(|&key| outline::unit(db, instance, key).as_ref()) {
-        walker.unit(unit, batch.only.as_ref());
-    }
+    units().for_each(|unit| walker.unit(unit, batch.only.as_ref()));
     walker.finish()
 }
 

@@ -1,24 +1,46 @@
-//! Lets a slice read a package without the other slices' records, so that adding or renaming one leaves it alone.
+//! Lets a slice or unit read a package without the others' records, so that adding or renaming one leaves it alone.
 //!
 //! A literal that lacks fields says so. Should evaluation ever ask such a struct for another field, or for all of them,
-//! its result is void, and the slice is checked again without a view.
+//! its result is void, and it is checked again without a view.
 
 use std::sync::Arc;
 
 use super::layers::plain;
-use super::{declared_roots, load};
+use super::{Scope, Unit, declared_roots, load, node};
 use crate::db::Db;
-use crate::ir::{Expr, ExprKind, Field, Name, Presence, StructLit};
+use crate::ir::{Deferred, Expr, ExprKind, Field, Name, Presence, Site, StructLit, mix};
 use crate::load::Instance;
 
-/// Of the structs at these paths, in whichever package, only the regular fields with these names are seen.
+/// Of some structs, only the regular fields with these names are seen.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct View {
-    pub paths: Vec<Vec<Name>>,
     pub names: Vec<Name>,
+    /// Those at these paths, in whichever package.
+    pub paths: Vec<Vec<Name>>,
+    /// And the node with this key.
+    pub node: Option<u64>,
 }
 
 impl View {
+    /// What units of one node need to see of it; nothing if one of them takes all the rest.
+    pub fn of_units<'u>(db: &dyn Db, instance: Instance, units: impl Iterator<Item = &'u Unit>) -> Option<View> {
+        let mut view = View::default();
+        for unit in units {
+            let Scope::Only(names) = &unit.scope else { return None };
+            view.names.extend_from_slice(names);
+            view.node = Some(unit.path.iter().map(Name::key).fold(instance.key(db), mix));
+        }
+        Some(view)
+    }
+
+    /// The piece that a deferred expression at this site stands for.
+    pub fn load<'db>(&self, db: &'db dyn Db, instance: Instance, site: Site, deferred: Deferred) -> Option<&'db Expr> {
+        match deferred {
+            Deferred::Node(key) if self.node == Some(key) => seen_node(db, instance, key, self.names.clone()).as_ref(),
+            _ => load(db, instance, site, deferred),
+        }
+    }
+
     pub fn shows(&self, name: &Name) -> bool {
         !name.is_regular() || self.names.contains(name)
     }
@@ -32,6 +54,16 @@ impl View {
             declared_roots(db, instance)
         }
     }
+}
+
+#[salsa::tracked]
+fn seen_node(db: &dyn Db, instance: Instance, key: u64, names: Vec<Name>) -> Option<Expr> {
+    let Expr { site, kind: ExprKind::Struct(whole) } = node(db, instance, key).as_ref()? else { return None };
+    let helpers = whole.fields.iter().filter(|field| !field.name.is_regular());
+    let seen = names.iter().filter(|name| name.is_regular()).flat_map(|name| whole.fields_named(name));
+    let mut literal = StructLit::new(helpers.chain(seen).cloned().collect(), Vec::new(), Vec::new());
+    literal.is_partial = true;
+    Some(Expr { site: *site, kind: ExprKind::Struct(Arc::new(literal)) })
 }
 
 /// Spares each slice a query of its own for every package of schemas.

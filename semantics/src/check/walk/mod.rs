@@ -96,7 +96,7 @@ impl<'a, 'e> Walker<'a, 'e> {
         let is_plain =
             !met_limit && self.report.plan.is_none() && slices.is_empty() && self.report.findings.len() <= FEW_FINDINGS;
         let proposal = is_plain.then(|| self.profile.cut(steps)).flatten().map(Arc::new);
-        Report { steps, ran_out, met_limit, proposal, slices, ..self.report }
+        Report { steps, ran_out, is_narrow: self.scene.eval.is_narrowed(), met_limit, proposal, slices, ..self.report }
     }
 
     fn visit(&mut self, vertex: Value<'a>, standing: Standing<'a>, others: Option<&FxHashSet<Name>>) {

@@ -301,7 +301,13 @@ impl<'a> Survey<'a, '_> {
 
     fn in_list(&mut self, expr: &'a Expr, list: &'a ListLit, outer: &Place<'a>) {
         let eval = self.eval;
-        let (mut lists, mut place) = self.values(expr, outer);
+        // Only its other conjuncts can say something of the elements, and its loops may be long.
+        let is_alone =
+            outer.hosts.iter().all(|host| matches!(&*eval.locator().operands(host), [it] if it.expr.site == expr.site));
+        let (mut lists, mut place) = match is_alone && list.tail.is_none() {
+            true => (Vec::new(), Place { has_all_hosts: true, ..outer.clone() }),
+            false => self.values(expr, outer),
+        };
         place.has_all_hosts &= lists.iter().all(|list| list.is_list());
         lists.retain(|list| list.is_list());
         let in_element = |survey: &mut Self, value: &'a Expr, place: Place<'a>| {

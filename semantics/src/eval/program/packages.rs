@@ -133,7 +133,10 @@ impl<'a> Program<'a> {
 
     pub fn load_deferred(&self, env: Env<'a>, expr: &'a Expr, deferred: Deferred) -> Option<&'a Expr> {
         self.tally(QUERY_STEPS);
-        outline::load(self.db, env.package.instance, expr.site, deferred)
+        match self.blinkers() {
+            Some(blinkers) => blinkers.view.load(self.db, env.package.instance, expr.site, deferred),
+            None => outline::load(self.db, env.package.instance, expr.site, deferred),
+        }
     }
 
     /// The text of a conjunct, which may have been left for a query to load.

@@ -27,6 +27,10 @@ impl<'a> Reader<'a> {
         self
     }
 
+    pub fn is_narrowed(&self) -> bool {
+        self.0.program().blinkers().is_some()
+    }
+
     /// Whether a field was needed that the view may hide, so that nothing which was evaluated counts.
     pub fn has_seen_too_little(&self) -> bool {
         self.0.program().blinkers().is_some_and(|blinkers| blinkers.hid_too_much.get())
