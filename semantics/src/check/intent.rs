@@ -150,6 +150,11 @@ mod tests {
     }
 
     #[test]
+    fn a_default_that_fails_elsewhere_is_no_gap() {
+        check("#A: {id: string, name: string | *id}\na: #A & {id: 1} //! conflict 1");
+    }
+
+    #[test]
     fn what_no_struct_gives_an_imported_schema_is_for_another_program() {
         let data = |third: &str| with_library("#Step: {id: int, run: int}", &format!("[string]: lib.#Step\n{third}"));
         check(&data("a: run: 1\nb: run: 2\nc: run: 3"));

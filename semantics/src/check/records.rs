@@ -7,7 +7,7 @@
 //! uses every core, and only a slice's values are held at a time.
 //!
 //! Other gatherings with the same labels, such as `manifests` beside `apps`, join the same slices, since each of their
-//! records mostly needs its namesake.
+//! records mostly needs its namesake. So do the rounds of a list that only lines up parts of the records.
 
 use std::borrow::Borrow;
 use std::ops::Range;
@@ -76,9 +76,8 @@ fn extend_unique<T: PartialEq>(all: &mut Vec<T>, more: impl Iterator<Item = T>) 
     }
 }
 
-/// The paths of a record's gathering, of those that it is computed from, and of those that they take in.
-fn sources<'a>(eval: &Reader<'a>, record: Value<'a>) -> Vec<Vec<Name>> {
-    let gatherings = record.parent.into_iter().chain(eval.loop_sources_of(record));
+/// The paths of these gatherings, and of those that they take in.
+fn sources<'a>(gatherings: impl Iterator<Item = Value<'a>>) -> Vec<Vec<Name>> {
     let all = gatherings.flat_map(|it| std::iter::once(it).chain(it.targets().filter(|it| !it.in_definition)));
     let mut paths = Vec::new();
     extend_unique(&mut paths, all.filter(|it| it.depth <= MOST_DEPTH).filter_map(|it| it.label_path()));
@@ -155,7 +154,24 @@ impl Dealer {
 
     /// Deals out a field whose label is planned, and says whether it was one.
     pub fn takes_field<'a>(&mut self, eval: &Reader<'a>, field: Value<'a>, path: &[Step]) -> bool {
-        let Label::Name(name) = field.label else { return false };
+        self.take(field, path, || sources(field.parent.into_iter().chain(eval.loop_sources_of(field))))
+    }
+
+    /// Deals out the rounds of a list that lines up parts of planned records, and says whether it was one.
+    pub fn takes_listing<'a>(&mut self, eval: &Reader<'a>, list: Value<'a>) -> bool {
+        let source = (!self.names.is_empty()).then(|| eval.listed_struct(list)).flatten();
+        let Some((source, path)) = source.and_then(|source| Some((source, path_of(list)?))) else { return false };
+        let records = || eval.fields(source).filter(|field| field.label.is_data());
+        let is_planned = |record: Value<'a>| record.is_regular() && self.names.contains_key(&record.label.key());
+        eval.admitted(list).error().is_none()
+            && records().next().is_some()
+            && records().all(is_planned)
+            && records().all(|record| self.take(record, &path, || sources([source].into_iter())))
+    }
+
+    /// Adds the record's label to the portion at this path in its slice, if it has a slice.
+    fn take(&mut self, record: Value<'_>, path: &[Step], sources: impl Fn() -> Vec<Vec<Name>>) -> bool {
+        let Label::Name(name) = record.label else { return false };
         let Some(slice) = self.names.get(&name.key()).and_then(|&index| self.slices.get_mut(index)) else {
             return false;
         };
@@ -165,7 +181,7 @@ impl Dealer {
                 path: path.to_vec(),
                 names: vec![name.clone()],
                 indexes: 0..0,
-                sources: sources(eval, field),
+                sources: sources(),
             }),
         }
         true
@@ -238,6 +254,11 @@ pub(super) fn gathering<'a>(eval: &Reader<'a>, value: Value<'a>) -> Option<(Vec<
     if common.is_empty() {
         return None;
     }
+    Some((path_of(value)?, count))
+}
+
+/// Nothing if it leads through a choice or an expression.
+fn path_of<'a>(value: Value<'a>) -> Option<Vec<Step>> {
     let step = |outer: Value<'a>| match outer.label {
         _ if outer.chosen_arms().next().is_some() => None,
         Label::Name(name) => Some(Some(Step::Name(name.clone()))),
@@ -246,7 +267,7 @@ pub(super) fn gathering<'a>(eval: &Reader<'a>, value: Value<'a>) -> Option<(Vec<
         Label::Inline => None,
     };
     let steps: Vec<Option<Step>> = value.lineage().map(step).collect::<Option<_>>()?;
-    Some((steps.into_iter().rev().flatten().collect(), count))
+    Some(steps.into_iter().rev().flatten().collect())
 }
 
 fn spread(count: usize) -> Option<[usize; 3]> {

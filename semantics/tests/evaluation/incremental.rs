@@ -105,6 +105,12 @@ fn an_edit_evaluates_only_what_read_it() {
 }
 
 #[test]
+fn a_new_sibling_leaves_the_other_units_alone() {
+    let mut project = Project::new();
+    assert!(project.cost_of("d3.cue", "items: i3", "items: new: name: \"n\"\nitems: i3") < DATA_FILES / 2);
+}
+
+#[test]
 fn random_edits_give_what_a_fresh_database_gives() {
     let replacements = [
         ("size: 2", "size: \"big\""),

@@ -78,6 +78,21 @@ fn an_instance_sees_those_of_other_slices() {
 }
 
 #[test]
+fn a_list_of_the_instances_parts_is_checked_round_by_round() {
+    let with_list = |list: &str| {
+        let fixture = format!("{REST}{list}\n-- team/team.cue --\n{}", team());
+        Database::logging(Arc::new(MemoryFileSystem::from_fixture(&fixture)))
+    };
+    let mut db = with_list("ports: [for app in apps if app.size > 3 for port in app.ports {port}]");
+    assert_eq!(report(&db), [""; 0]);
+    db.take_executed();
+    type_in(&mut db, &team().replace("size: 17", "size: 71"));
+    assert_eq!(report(&db), [""; 0]);
+    assert_eq!(executed(&db, "check_units"), 0);
+    assert_eq!(report(&with_list("ports: [for app in apps for port in app.size {port}]")).len(), 1);
+}
+
+#[test]
 fn no_instance_is_left_out() {
     let misspelt = team().replace("size:", "szie:");
     assert_eq!(report(&database(&misspelt)).iter().filter(|it| it.contains("not-allowed")).count(), APPS);

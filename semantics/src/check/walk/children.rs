@@ -5,12 +5,26 @@ use rustc_hash::FxHashSet;
 use crate::check::finding::Report;
 use crate::check::gaps::Standing;
 use crate::check::records::{self, Dealer, Plan, Portion, Step};
-use crate::eval::{Label, Value, deeper};
+use crate::eval::{Label, Reader, Value, deeper, path_text};
 use crate::ir::Name;
 use crate::outline::{Scope, Unit};
 
 use super::Walker;
 use crate::check::halves::Share;
+
+/// The fields that are not among the `others`. At the top, those that are computed from the rest come last.
+fn own_fields<'a>(
+    eval: &Reader<'a>,
+    vertex: Value<'a>,
+    others: Option<&FxHashSet<Name>>,
+    is_top: bool,
+) -> impl Iterator<Item = Value<'a>> {
+    let mut sorted = Vec::from_iter(eval.fields(vertex).take_while(|_| is_top));
+    sorted.sort_by_key(|field| records::is_derived(field));
+    let rest = eval.fields(vertex).skip(sorted.len());
+    let is_other = move |name: &Name| others.is_some_and(|others| others.contains(name));
+    sorted.into_iter().chain(rest).filter(move |field| !matches!(field.label, Label::Name(name) if is_other(name)))
+}
 
 impl<'a> Walker<'a, '_> {
     /// Visits the unit, or `only` one of its fields.
@@ -47,9 +61,14 @@ impl<'a> Walker<'a, '_> {
 
     pub fn slice(mut self, top: Value<'a>, slice: &'a [Portion]) -> Report {
         let eval = self.scene.eval;
-        let mut records = Vec::new();
+        let (mut records, mut listings) = (Vec::new(), Vec::new());
         for portion in slice {
-            let Some((gathering, standing)) = self.reach(top, &portion.path, Some(&portion.names)) else { continue };
+            let wanted = Some(portion.names.as_slice()).filter(|names| !names.is_empty());
+            let Some((gathering, standing)) = self.reach(top, &portion.path, wanted) else { continue };
+            if wanted.is_some() && eval.is_listing(gathering) {
+                listings.push((gathering, standing));
+                continue;
+            }
             let fields = portion.names.iter().filter_map(|name| eval.lookup(gathering, name).ok().flatten());
             let elements = portion.indexes.clone().map(|index| eval.new_element(gathering, index as usize));
             records.extend(fields.chain(elements).map(|record| (gathering, record, standing)));
@@ -65,6 +84,12 @@ impl<'a> Walker<'a, '_> {
                     });
                 }
             }
+        }
+        for (list, standing) in listings {
+            let found = self.report.findings.len();
+            self.enter(None, list, standing, |walker| walker.visit(list, standing, None));
+            // Its elements have other indexes in the whole list.
+            self.report.findings.iter_mut().skip(found).for_each(|finding| finding.path = Some(path_text(list)));
         }
         self.finish()
     }
@@ -113,33 +138,36 @@ impl<'a> Walker<'a, '_> {
         let gathering = may_deal.then(|| records::gathering(eval, vertex)).flatten();
         let is_dealt = gathering.as_ref().is_some_and(|(path, _)| self.dealer.takes_elements(vertex, path));
         let mut gauge = gathering.as_ref().and_then(|(_, count)| self.dealer.start_gauge(eval, vertex, *count, shared));
-        let is_own = |field: &Value<'a>| !matches!((field.label, others), (Label::Name(name), Some(others)) if others.contains(name));
-        let mut at_top = Vec::from_iter(eval.fields(vertex).take_while(|_| may_deal && vertex.is(self.root)));
-        at_top.sort_by_key(|field| records::is_derived(field));
-        let fields = at_top.iter().copied().chain(eval.fields(vertex).skip(at_top.len())).filter(is_own);
-        for child in fields.chain(eval.elements(vertex).take(if is_dealt { 0 } else { usize::MAX })) {
+        let has_records = gathering.is_some() || vertex.is_list() && eval.is_listing(vertex);
+        let elements = eval.elements(vertex).take(if is_dealt { 0 } else { usize::MAX });
+        for child in own_fields(eval, vertex, others, may_deal && vertex.is(self.root)).chain(elements) {
             if self.limits > limits && !self.deserves_a_try(child) {
                 match child.label {
                     Label::Index(_) => break,
                     _ => continue,
                 }
             }
-            let Some((path, _)) = &gathering else {
-                self.enter(Some(vertex), child, standing, |walker| {
-                    eval.admit(vertex, child);
-                    walker.visit(child, standing.of_child(child), None);
-                });
+            let path = gathering.as_ref().map(|(path, _)| path);
+            if path.is_some_and(|path| self.dealer.takes_field(eval, child, path))
+                || may_deal && self.dealer.takes_listing(eval, child)
+            {
                 continue;
-            };
-            if !self.dealer.takes_field(eval, child, path) {
-                self.enter(Some(vertex), child, standing, |walker| walker.visit_record(vertex, child, standing));
-                let gauge = gauge.as_mut().filter(|_| self.limits == 0 && !is_dealt);
-                if let Some(plan) = gauge.and_then(|gauge| gauge.note(eval.steps(), path)) {
-                    return self.report.plan = Some(plan);
-                }
+            }
+            self.enter(Some(vertex), child, standing, |walker| match has_records {
+                true => walker.visit_record(vertex, child, standing),
+                false => walker.visit_field(vertex, child, standing),
+            });
+            let gauge = gauge.as_mut().filter(|_| self.limits == 0 && !is_dealt).zip(path);
+            if let Some(plan) = gauge.and_then(|(gauge, path)| gauge.note(eval.steps(), path)) {
+                return self.report.plan = Some(plan);
             }
         }
         self.dealer.end_gauge(gauge);
+    }
+
+    fn visit_field(&mut self, parent: Value<'a>, field: Value<'a>, standing: Standing<'a>) {
+        self.scene.eval.admit(parent, field);
+        self.visit(field, standing.of_child(field), None);
     }
 
     /// Visits a field unless it is the other half's. A value that is only borrowed is never cut.

@@ -122,6 +122,16 @@ impl<'a> Reader<'a> {
         self.0.scheduler().is_keyed_loop(field)
     }
 
+    /// Whether the field is a list that only lines up fields which stand elsewhere.
+    pub fn is_listing(&self, field: V<'a>) -> bool {
+        self.0.scheduler().is_listing(field)
+    }
+
+    /// The plain struct whose fields such a list goes through.
+    pub fn listed_struct(&self, field: V<'a>) -> Option<V<'a>> {
+        self.0.scheduler().listed_struct(field)
+    }
+
     /// A vertex that has at least these fields of `field`, and may be far cheaper.
     pub fn with_only(&self, field: V<'a>, names: &'a [Name]) -> V<'a> {
         self.0.scheduler().with_only(field, names)
