@@ -8,7 +8,7 @@ use super::codes::{incomplete, missing_field, not_allowed};
 use super::finding::{Aim, Finding, Mark};
 use super::intent::{self, Omission};
 use super::walk::Walker;
-use crate::eval::{Class, Conjunct, Fault, FaultKind, Label, Link, Rejected, Shown, Value, path_text};
+use crate::eval::{Class, Conjunct, Fault, FaultKind, Label, Link, Shown, Value, path_text};
 use crate::eval::{deeper, sought_name};
 use crate::ir::{DeclKind, Expr, ExprKind, Field, Presence, Site, StructLit};
 use crate::load;
@@ -339,6 +339,12 @@ fn with_branches(expr: &Expr) -> Vec<(Site, &StructLit)> {
     found
 }
 
+/// Whether one of its alternatives, mostly the default, only fails because a field that it refers to does.
+pub(super) fn lost_an_arm_to_another_field(field: Value<'_>) -> bool {
+    let mut faults = field.split().into_iter().flat_map(|split| split.rejected).filter_map(|it| Some(it.trial?.1));
+    faults.any(|fault| fault.class() == Class::Error && fault.vertex.is_rooted() && !fault.vertex.is_within(field))
+}
+
 /// Whether the field only lacks a value because another does or fails, or because a tag is not set.
 fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
     let eval = walker.scene.eval;
@@ -351,13 +357,8 @@ fn is_derived<'a>(walker: &Walker<'a, '_>, field: Value<'a>) -> bool {
     let targets: Vec<Value<'a>> = std::iter::once(value).chain(arms).flat_map(|value| value.targets()).collect();
     let mut operands = targets.iter().chain([&field, &value]).flat_map(|&source| eval.operands(source));
 
-    let failed_elsewhere = |rejected: &Rejected<'a>| {
-        rejected.trial.is_some_and(|(_, fault)| {
-            fault.class() == Class::Error && fault.vertex.is_rooted() && !fault.vertex.is_within(field)
-        })
-    };
     value.incomplete().is_some()
-        || field.split().is_some_and(|split| split.rejected.iter().any(failed_elsewhere))
+        || lost_an_arm_to_another_field(field)
         || matches!(field.link(), Link::Shared(target) if !target.in_definition)
         || eval.shared_through(field).any(is_field)
         || targets.iter().copied().any(is_field)

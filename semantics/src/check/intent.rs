@@ -152,6 +152,7 @@ mod tests {
     #[test]
     fn a_default_that_fails_elsewhere_is_no_gap() {
         check("#A: {id: string, name: string | *id}\na: #A & {id: 1} //! conflict 1");
+        check("#A: {id: string, name: \"x\" | \"y\" | *id}\na: #A & {id: 1} //! conflict 1");
     }
 
     #[test]

@@ -75,7 +75,7 @@ impl Typed {
 
 const TEMPLATE: &str = r#"package lib
 import "list"
-#App: {name!: string, size: *1 | int, peer?: {...}, ports: [for n in list.Range(0, 90, 1) {port: n + size}]}
+#App: {name!: string, size: *1 | int, peer?: {...}, ports: [for n in list.Range(0, 120, 1) {port: n + size}]}
 total: list.Sum([for n in list.Range(0, 50, 1) {n}])
 table: {for n in list.Range(0, 3, 1) {"k\(n)": n}, rows: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24]}
 "#;

@@ -117,9 +117,12 @@ impl<'a> Walker<'a, '_> {
                 self.inherited_errors(vertex, vertex);
             }
         } else if !is_shared {
-            // A default that waits for another field has only been dropped for now.
+            // A default that waits for another field, or for that one to be mended, has only been dropped for now.
             let mut dropped = vertex.split().into_iter().flat_map(|split| split.rejected).filter_map(|it| it.trial);
-            let waits = !self.concrete && !arm.is_concrete() && dropped.any(|(_, fault)| fault.class() != Class::Error);
+            let waits = !self.concrete
+                && !arm.is_concrete()
+                && (dropped.any(|(_, fault)| fault.class() != Class::Error)
+                    || gaps::lost_an_arm_to_another_field(vertex));
             deeper(|| self.visit(arm, Standing { is_exported: standing.is_exported && !waits, ..standing }, None));
         } else if standing.is_exported {
             self.exported_through(vertex, arm, standing);
