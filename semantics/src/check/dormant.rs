@@ -14,31 +14,32 @@ use rustc_hash::FxHashSet;
 /// These are only warnings, so each file gets a small part of the budget.
 const BUDGET_PARTS: u64 = 16;
 
-/// `found` is what evaluation gave. It stops at the first bad selector of an expression, so a file that has one is
-/// surveyed in its live code too. A panic costs only the findings of its own file.
-pub(super) fn findings<'db>(
-    db: &'db Database,
+/// Adds to `evaluate`'s diagnostics those of dormant code, which is surveyed meanwhile.
+///
+/// Evaluation stops at the first bad selector of an expression, so a file that has one is surveyed in its live code too.
+/// A panic costs only the findings of its own file.
+pub(super) fn beside_evaluation(
+    db: &Database,
     instance: Instance,
     budget: Budget,
-    found: &[Diagnostic],
-) -> Vec<&'db Finding> {
+    evaluate: impl FnOnce() -> Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let all = load::instance_files(db, instance);
+    let dormant = Vec::from_iter(all.iter().copied().filter(|&file| has_dormant_code(db, instance, file)));
+    let survey = |db: &Database, &file: &File| _ = attempt(db, instance, budget, file, Logic::Hidden);
+    let mut found = beside(db, &dormant, survey, evaluate);
     let suspect: FxHashSet<File> =
         found.iter().filter(|it| it.code == Code::UndefinedField).map(|it| it.file).collect();
-    let wanted = |file: File| if suspect.contains(&file) { Logic::Plain } else { Logic::Hidden };
-    let mut files = load::instance_files(db, instance).to_vec();
-    files.retain(|&file| suspect.contains(&file) || has_dormant_code(db, instance, file));
-    in_parallel(db, &files, 1, |db, &file| _ = attempt(db, instance, budget, file, wanted(file)));
-    files.into_iter().flat_map(|file| attempt(db, instance, budget, file, wanted(file))).collect()
-}
-
-/// Does `work`, and meanwhile surveys the files that need it whatever evaluation finds.
-pub(super) fn ahead_of<T>(db: &Database, instance: Instance, budget: Budget, work: impl FnOnce() -> T) -> T {
-    let survey = |db: &Database, &file: &File| {
-        if has_dormant_code(db, instance, file) {
-            attempt(db, instance, budget, file, Logic::Hidden);
-        }
+    let wanted = |file: &File| match suspect.contains(file) {
+        true => Some((*file, Logic::Plain)),
+        false => has_dormant_code(db, instance, *file).then_some((*file, Logic::Hidden)),
     };
-    beside(db, load::instance_files(db, instance), survey, work)
+    let surveys = Vec::from_iter(all.iter().filter_map(wanted));
+    let live = Vec::from_iter(all.iter().copied().filter(|file| suspect.contains(file)));
+    in_parallel(db, &live, 1, |db, &file| _ = attempt(db, instance, budget, file, Logic::Plain));
+    let findings = surveys.into_iter().flat_map(|(file, logic)| attempt(db, instance, budget, file, logic));
+    super::assemble::add_dormant(db, instance, &Vec::from_iter(findings), &mut found);
+    found
 }
 
 fn attempt(db: &Database, instance: Instance, budget: Budget, file: File, wanted: Logic) -> &[Finding] {
@@ -52,7 +53,7 @@ fn has_dormant_code(db: &dyn Db, instance: Instance, file: File) -> bool {
 
 #[salsa::tracked(returns(deref))]
 fn survey_file(db: &dyn Db, instance: Instance, budget: Budget, file: File, wanted: Logic) -> Vec<Finding> {
-    let arena = Arena::default();
+    let arena = Arena::small();
     let eval = Reader::new(db, &arena, Access::Declarations, budget.share(BUDGET_PARTS));
     let suspicions = eval.survey(instance, lower::file_ir(db, instance, file), wanted);
     eval.refill();

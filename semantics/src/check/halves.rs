@@ -14,6 +14,8 @@ use super::finding::Report;
 use super::walk::FEW_FINDINGS;
 use crate::db::{Cut, Db, Lesson};
 
+/// Each renamed record makes new jobs. Forgetting the old ones only costs time.
+const MOST_LESSONS: usize = 50_000;
 /// A half that takes a smaller part than this is not worth its arena.
 pub(super) const LEAST_PERCENT: u64 = 15;
 
@@ -67,6 +69,9 @@ fn lesson(db: &dyn Db, job: u64) -> Lesson {
 pub(super) fn learn(db: &dyn Db, share: &Share, whole: &Report) {
     let (&Share::WholeUntilCut { job, generation }, Some(cut)) = (share, &whole.proposal) else { return };
     let mut lessons = db.history().lessons.lock();
+    if lessons.len() > MOST_LESSONS {
+        lessons.clear();
+    }
     let lesson = lessons.entry(job).or_default();
     let was_tried = lesson.indivisible_at.is_some_and(|steps| steps.abs_diff(cut.steps) < steps / 4);
     if lesson.generation == generation && !was_tried {

@@ -1,7 +1,7 @@
 //! From a package to its diagnostics.
 //!
-//! Each unit of the outline, or batch of them, is checked by a query in a fresh arena, and only its findings are kept.
-//! They hold sites, not ranges, so they outlast edits that only move text. `assemble` merges the units' findings, drops
+//! Each job, such as a unit of the outline, is checked by a query in a fresh arena, and only its findings are kept.
+//! They hold sites, not ranges, so they outlast edits that only move text. `assemble` merges the jobs' findings, drops
 //! those that repeat one mistake, and places the rest.
 
 mod assemble;
@@ -58,10 +58,11 @@ pub fn diagnostics_with_progress(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Vec<Diagnostic> {
     lower::preload(db, instance);
-    let mut found = dormant::ahead_of(db, instance, options.budget, || of_all_units(db, instance, options, progress));
-    found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
-    let dormant = dormant::findings(db, instance, options.budget, &found);
-    assemble::add_dormant(db, instance, &dormant, &mut found);
+    let mut found = dormant::beside_evaluation(db, instance, options.budget, || {
+        let mut found = of_all_units(db, instance, options, progress);
+        found.extend(newest::notices(db, instance, &found, |newest| of_all_units(db, newest, options, &|_, _| {})));
+        found
+    });
     hosts::advise(db, instance, &mut found);
     found
 }

@@ -20,14 +20,18 @@ pub(crate) fn in_parallel<T: Sync>(
     with_helpers(db, items, helpers, visit, |take_turns| take_turns(db));
 }
 
-/// Does `work`, while another core, if there is one, gets as far as it can with items that will be wanted next.
+/// Does `work` while another core, if there is one, begins on the items. Then both finish those.
 pub(crate) fn beside<T: Sync, R>(
     db: &Database,
     items: &[T],
     visit: impl Fn(&Database, &T) + Sync,
     work: impl FnOnce() -> R,
 ) -> R {
-    with_helpers(db, items, usize::from(*CORES > 1), visit, |_| work())
+    with_helpers(db, items, usize::from(*CORES > 1 && !items.is_empty()), visit, |take_turns| {
+        let outcome = work();
+        take_turns(db);
+        outcome
+    })
 }
 
 /// The helpers stop after their current item once `work` has ended. It is given the means to join them.

@@ -42,12 +42,14 @@ fn imported_diagnostics(db: &dyn Db, instance: Instance) -> Vec<Diagnostic> {
 
 /// Parses the files of an instance and of its imports on all cores, which the queries would do one by one.
 pub fn preload(db: &Database, instance: Instance) {
-    const FILES_PER_THREAD: usize = 4;
+    // Once they have been parsed, most need only a glance, which is not worth a thread.
+    let is_known = db.history().preloaded.lock().contains(&instance.key(db));
+    let files_per_thread = if is_known { 128 } else { 4 };
     let instances = std::iter::once(&instance).chain(transitive_imports(db, instance));
     let work: Vec<(Instance, File)> = instances
         .flat_map(|&instance| instance_files(db, instance).iter().map(move |&file| (instance, file)))
         .collect();
-    in_parallel(db, &work, FILES_PER_THREAD, |db, &(instance, file)| _ = super::first_pass(db, instance, file));
+    in_parallel(db, &work, files_per_thread, |db, &(instance, file)| _ = super::first_pass(db, instance, file));
     db.history().preloaded.lock().insert(instance.key(db));
 }
 

@@ -12,6 +12,7 @@ use crate::ir::{Expr, Name};
 /// blocks are kept for the next ones.
 const BLOCK_BYTES: usize = 8 << 20;
 
+const SMALL_BYTES: usize = 256 << 10;
 const WARM_BYTES: usize = 2 << 20;
 const MOST_SPARES: usize = 4;
 
@@ -29,13 +30,7 @@ pub struct Arena {
 impl Default for Arena {
     fn default() -> Arena {
         let spare = SPARES.lock().pop();
-        Arena {
-            bump: spare.unwrap_or_else(|| Bump::with_capacity(BLOCK_BYTES)),
-            numbers: typed_arena::Arena::new(),
-            names: typed_arena::Arena::new(),
-            exprs: typed_arena::Arena::new(),
-            heap_bytes: Cell::new(0),
-        }
+        Arena::of(spare.unwrap_or_else(|| Bump::with_capacity(BLOCK_BYTES)))
     }
 }
 
@@ -44,13 +39,23 @@ impl Drop for Arena {
         let mut bump = std::mem::take(&mut self.bump);
         bump.reset();
         let mut spares = SPARES.lock();
-        if bump.allocated_bytes() < 2 * BLOCK_BYTES && spares.len() < MOST_SPARES {
+        if (BLOCK_BYTES..2 * BLOCK_BYTES).contains(&bump.allocated_bytes()) && spares.len() < MOST_SPARES {
             spares.push(bump);
         }
     }
 }
 
 impl Arena {
+    fn of(bump: Bump) -> Arena {
+        let (numbers, names, exprs) = Default::default();
+        Arena { bump, numbers, names, exprs, heap_bytes: Cell::new(0) }
+    }
+
+    /// For work that is mostly small and runs beside a job. With a block of its own, one more would be kept for good.
+    pub fn small() -> Arena {
+        Arena::of(Bump::with_capacity(SMALL_BYTES))
+    }
+
     /// Touches the blocks that the first edits will need.
     pub fn warm_up() {
         let arenas = [Arena::default(), Arena::default()];

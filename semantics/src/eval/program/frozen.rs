@@ -211,7 +211,7 @@ fn is_as_written(field: V<'_>) -> bool {
 
 #[salsa::tracked]
 fn freeze(db: &dyn Db, instance: Instance, question: Question, budget: Budget) -> Frozen {
-    let arena = Arena::default();
+    let arena = Arena::small();
     let eval = Evaluator::new(db, &arena, Access::Declarations, budget.share(BUDGET_PARTS));
     let program = eval.program();
     // The fields of one package may need each other in a circle.
