@@ -116,20 +116,31 @@ impl Pruner<'_> {
         pruned
     }
 
-    /// Of the declarations that lead to nothing but hidden records, only the first is kept, to say that there are some.
+    /// Of the declarations that lead to nothing but hidden records, one is kept, to say that there are some. It stands
+    /// at the label's first site, which no record's name is part of.
     fn along(&self, literal: &StructLit, name: &Name, rest: &[Name]) -> StructLit {
-        let mut is_declared = false;
+        let mut first_site = literal.fields_named(name).next().map(|field| field.site);
         literal.keeping(|field| {
             if field.name != *name || field.presence != Presence::Regular {
                 return Some(field.clone());
             }
-            let value = self.prune(&field.value, rest);
-            let says_so = is_hollow(&value, rest.len());
-            let is_needless = says_so && is_declared;
-            is_declared |= says_so;
-            (!is_needless).then(|| Field { value, ..field.clone() })
+            match self.prune(&field.value, rest) {
+                value if is_hollow(&value, rest.len()) => {
+                    Some(moved(&Field { value, ..field.clone() }, first_site.take()?))
+                }
+                value => Some(Field { value, ..field.clone() }),
+            }
         })
     }
+}
+
+/// A hollow declaration, with all of it at one site.
+fn moved(hollow: &Field, site: Site) -> Field {
+    let kind = match &hollow.value.kind {
+        ExprKind::Struct(literal) => ExprKind::Struct(Arc::new(literal.keeping(|inner| Some(moved(inner, site))))),
+        other => other.clone(),
+    };
+    Field { site, value: Expr { site, kind }, ..hollow.clone() }
 }
 
 /// Whether it is only a way of so many labels to a literal whose fields are all hidden.

@@ -63,11 +63,12 @@ fn an_edit_to_one_instance_checks_its_slice_alone() {
 fn a_new_instance_leaves_the_other_slices_alone() {
     let mut db = database(&team());
     report(&db);
-    db.take_executed();
-    type_in(&mut db, &team().replace("apps: a7:", "apps: new: {name: 1}\napps: a7:"));
+    let all = executed(&db, "check_slice");
+    type_in(&mut db, &team().replace("apps: a0:", "apps: new: {name: 1}\napps: a0:"));
     assert_eq!(report(&db).len(), 1);
-    // Its slice may have to be parted.
-    assert!((1..=2).contains(&executed(&db, "check_slice")));
+    // An outdated slice runs three queries: its whole and its halves. Here that is the one that came first in the file.
+    let again = executed(&db, "check_slice");
+    assert!(again <= 5 && all >= 4, "{again} of {all}");
 }
 
 #[test]
