@@ -112,7 +112,7 @@ fn random_edits_give_what_a_fresh_database_gives() {
     ];
     let (mut text, mut random) = (team(), fastrand::Rng::with_seed(0));
     let mut db = database(&text);
-    for step in 0..7 {
+    for step in 0..8 {
         let (old, new) = random.choice(replacements).unwrap();
         let at = random.choice(Vec::from_iter(text.match_indices(old).map(|found| found.0))).unwrap();
         text.replace_range(at..at + old.len(), new);
